@@ -1,0 +1,1 @@
+"""Plan power-to-gas hydrogen hubs under uncertainty."""

@@ -1,0 +1,1 @@
+"""Download and read series, and put them on one clock."""

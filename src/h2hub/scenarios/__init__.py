@@ -1,0 +1,1 @@
+"""Fit, generate and reduce scenario years."""

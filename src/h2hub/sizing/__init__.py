@@ -1,0 +1,1 @@
+"""The sizing study: how big a hub to build."""

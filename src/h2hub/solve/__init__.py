@@ -1,0 +1,1 @@
+"""Two-stage stochastic programming that knows no hub."""
