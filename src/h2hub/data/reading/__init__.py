@@ -1,0 +1,1 @@
+"""Read users' own files, as they download them, into tables and hourly series."""
