@@ -1,0 +1,154 @@
+"""Read configuration files, and turn what is wrong with them into one clear message."""
+
+import difflib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from h2hub.config.root import Config
+from h2hub.errors import InputError
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 20
+MAX_ENTRIES = 100_000
+
+
+def load_config(*layers: str | Path | Mapping[str, Any]) -> Config:
+    """The defaults, overridden by each YAML file or mapping in turn."""
+    merged: dict[str, Any] = {}
+    files = [str(layer) for layer in layers if not isinstance(layer, Mapping)]
+    for layer in layers:
+        given = layer if isinstance(layer, Mapping) else read_yaml(Path(layer))
+        _check_size(given, "The configuration" if isinstance(layer, Mapping) else str(layer))
+        merged = _merge(merged, given)
+    try:
+        return Config.model_validate(merged)
+    except ValidationError as error:
+        faults = {fault["loc"][:3]: _explain(fault) for fault in error.errors()}
+        where = f" ({', '.join(files)})" if files else ""
+        lines = "".join(f"\n  {line}" for line in list(faults.values())[:20])
+        raise InputError(
+            f"The configuration{where} needs a change:{lines}\nconfig/README.md lists every key."
+        ) from None
+
+
+class _Loader(yaml.SafeLoader):
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        # YAML lets the later of two equal keys win in silence.
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"the key {key.value} stands twice; join the two"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read the configuration {path}: {error.strerror}.") from None
+    if len(raw) > MAX_BYTES:
+        raise InputError(f"{path} is over {MAX_BYTES:,} bytes. Is it a configuration?")
+    try:
+        content = yaml.load(_decode(raw), _Loader)
+    except RecursionError:
+        raise InputError(f"{path} is nested more than {MAX_DEPTH} deep. Flatten it.") from None
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(
+            f"{path}{line}: {error.problem}. Indent with spaces, and put Windows paths in "
+            "single quotes."
+        ) from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path} is not YAML: {error}. Save it as UTF-8 text.") from None
+    if not isinstance(content, dict | None):
+        raise InputError(f"{path} must hold lines of the form `key: value`.")
+    return content or {}
+
+
+def _decode(raw: bytes) -> str:
+    if raw[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        return raw.decode("utf-16")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Notepad's "ANSI". A wrong guess can only garble a name, which then matches nothing.
+        return raw.decode("cp1252")
+
+
+def _check_size(content: Any, name: str) -> None:
+    """Aliases can make a small file huge or endless."""
+    pending, entries = [(content, 0)], 0
+    while pending:
+        value, depth = pending.pop()
+        entries += 1
+        if depth > MAX_DEPTH or entries > MAX_ENTRIES:
+            raise InputError(
+                f"{name} is nested more than {MAX_DEPTH} deep or has over {MAX_ENTRIES:,} "
+                "entries. List only the keys that differ from the defaults."
+            )
+        if isinstance(value, Mapping | list):
+            inner = value.values() if isinstance(value, Mapping) else value
+            pending += [(item, depth + 1) for item in inner]
+
+
+def _merge(
+    base: Mapping[str, Any], over: Mapping[str, Any], model: type[BaseModel] | None = Config
+) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in over.items():
+        section = _section(model, key)
+        if section and value is None:
+            continue  # A heading whose keys are all commented out.
+        if section and isinstance(value, Mapping):
+            below = merged.get(key)
+            value = _merge(below if isinstance(below, Mapping) else {}, value, section)
+        merged[key] = value
+    return merged
+
+
+def _section(model: type[BaseModel] | None, key: Any) -> type[BaseModel] | None:
+    field = model.model_fields.get(key) if model else None
+    return type(field.default) if field and isinstance(field.default, BaseModel) else None
+
+
+def walk(section: BaseModel, key: str = "") -> Iterator[tuple[str, BaseModel]]:
+    """A section and all below it, each with its dotted key."""
+    yield key, section
+    for name, value in section:
+        if isinstance(value, BaseModel):
+            yield from walk(value, f"{key}.{name}".lstrip("."))
+
+
+def _explain(fault: Any) -> str:
+    path = [str(part) for part in fault["loc"] if not str(part).startswith(("[", "literal["))]
+    key = ".".join(path)
+    if fault["type"] == "extra_forbidden":
+        return f"{key}: unknown key. {_suggest(path)}"
+    if fault["type"] == "value_error":
+        message = str(fault["ctx"]["error"])
+    elif fault["type"] == "model_type":
+        message = "should hold keys, indented on the lines below it"
+    else:
+        message = fault["msg"].removeprefix("Input ")
+    if not isinstance(fault["input"], Mapping):
+        message += f" (given: {repr(fault['input'])[:60]})"
+    return f"{key}: {message}." if key else f"{message}."
+
+
+def _suggest(path: list[str]) -> str:
+    *above, name = path
+    sections = {key: list(type(part).model_fields) for key, part in walk(Config())}
+    beside = sections.get(".".join(above), [])
+    elsewhere = [f"{key}.{name}".lstrip(".") for key, names in sections.items() if name in names]
+    close = difflib.get_close_matches(name.lower(), beside, n=1, cutoff=0.8 if elsewhere else 0.6)
+    if close or elsewhere:
+        return f"Did you mean {'.'.join([*above, *close]) if close else ' or '.join(elsewhere[:3])}?"
+    return f"The keys here are {', '.join(beside)}."

@@ -1,0 +1,107 @@
+"""The whole configuration."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, Self
+
+from pydantic import Field, TypeAdapter, field_validator, model_validator
+
+from h2hub.config.base import Section, Whole
+from h2hub.config.hub import Finance, Hub, Premium
+from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
+from h2hub.config.series import (
+    DemandResponseHours,
+    Downloads,
+    GasDemand,
+    GasPrices,
+    GridCo2,
+    GridDemand,
+    Prices,
+)
+from h2hub.config.sizing import Backtest, Certificate, Frontier, Replay, Sizing, Solver, Validation
+
+
+class Config(Section):
+    name: str = Field("default", coerce_numbers_to_str=True)
+    """Results go to `results/<name>/`."""
+    studies: list[Literal["sizing"]] = Field(["sizing"], min_length=1)
+    """The studies to run."""
+    seed: Whole = Field(1, ge=0)
+    """Fixes every random draw."""
+    currency: str = Field("CAD", pattern=r"^[A-Z]{3}$")
+    """Three capital letters. Price files are checked against it; nothing is converted."""
+    prices: Prices = Prices()
+    grid_demand: GridDemand = GridDemand()
+    demand_response_hours: DemandResponseHours = DemandResponseHours()
+    gas_prices: GasPrices = GasPrices()
+    gas_demand: GasDemand = GasDemand()
+    grid_co2: GridCo2 = GridCo2()
+    downloads: Downloads = Downloads()
+    refuelling: Refuelling = Refuelling()
+    fit: Fit = Fit()
+    scenarios: Scenarios = Scenarios()
+    reduction: Reduction = Reduction()
+    hub: Hub = Hub()
+    finance: Finance = Finance()
+    premium: Premium = Premium()
+    sizing: Sizing = Sizing()
+    solver: Solver = Solver()
+    frontier: Frontier = Frontier()
+    certificate: Certificate = Certificate()
+    validation: Validation = Validation()
+    backtest: Backtest = Backtest()
+    replay: Replay = Replay()
+
+    @field_validator("name")
+    @classmethod
+    def _one_folder(cls, name: str) -> str:
+        if not re.fullmatch(r"\w([\w .-]{0,78}\w)?", name):
+            raise ValueError(
+                "should be up to 80 letters, digits, spaces, dots, - and _, and start and end "
+                "with a letter or digit"
+            )
+        return name
+
+    @model_validator(mode="after")
+    def _settle(self) -> Self:
+        """Fill in the defaults that depend on another section."""
+        own = self.scenarios.source == "file" or self.prices.source == "file"
+        self._default("grid_demand", "source", "none" if own else self.prices.source)
+        henry_hub = self.prices.source == "ieso"
+        self._default("gas_prices", "source", "henry_hub" if henry_hub else "constant")
+        if self.scenarios.source == "generated":
+            self._default("reduction", "keep", 40 if self.sizing.method == "benders" else 5)
+        if self.prices.source == "ieso" and self.currency != "CAD":
+            raise ValueError(f"prices.source ieso is in CAD, but currency is {self.currency}")
+        if self.grid_demand.source == "sample" and self.prices.source != "sample":
+            raise ValueError("grid_demand.source sample only goes with prices.source sample")
+        if self.gas_prices.source == "henry_hub" and self.currency in ("CAD", "USD"):
+            self._default("gas_prices", "exchange_rate", 1.0)
+        if self.gas_prices.source == "henry_hub" and self.gas_prices.exchange_rate is None:
+            raise ValueError(
+                f"Henry Hub is in USD: set gas_prices.exchange_rate to {self.currency} per USD"
+            )
+        return self
+
+    def _default(self, section: str, key: str, value: Any) -> None:
+        if getattr(self.__dict__[section], key) is None:
+            self.__dict__[section] = self.__dict__[section].model_copy(update={key: value})
+
+
+def dump_sections(config: Config, sections: Iterable[str]) -> dict[str, Any]:
+    """The settings that one step depends on, as plain data."""
+    whole = config.model_dump(mode="json")
+    return {name: whole[name] for name in sections}
+
+
+def from_sections(sections: Mapping[str, Any]) -> Config:
+    """A configuration that lacks every other section.
+
+    A step that reads a setting it did not declare fails, and so cannot leave a stale result.
+    """
+    config = Config.model_construct()
+    config.__dict__.clear()
+    for name, value in sections.items():
+        kind: Any = Config.model_fields[name].annotation
+        config.__dict__[name] = TypeAdapter(kind).validate_python(value)
+    return config

@@ -1,0 +1,103 @@
+"""How scenario years are fitted, generated and reduced."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from h2hub.config.base import Fraction, NonNegative, Number, Positive, Section, Whole
+from h2hub.config.files import SeriesFile, TableFile
+from h2hub.config.series import check_source, path_means_file
+
+MAX_SCENARIOS = 5000
+
+Family = Literal["log_logistic", "logistic", "normal", "log_normal", "johnson_su"]
+GeneratorName = Literal["persistent", "bootstrap", "independent"]
+
+
+class Fit(Section):
+    distribution: Literal["best"] | Family = "best"
+    """The family for every season and hour, or the best of each. The paper's is `log_logistic`."""
+    rank_by: Literal["aic", "chi_squared"] = "aic"
+    """What makes a fit the best. The paper ranks by `chi_squared`."""
+    price_floor_per_mwh: Number | None = None
+    """No generated price is lower. Unset: the lowest in the history."""
+    price_cap_per_mwh: Number | None = None
+    """No generated price is higher. Unset: the highest in the history."""
+
+    @model_validator(mode="after")
+    def _floor_below_cap(self) -> Self:
+        floor, cap = self.price_floor_per_mwh, self.price_cap_per_mwh
+        if floor is not None and cap is not None and floor >= cap:
+            raise ValueError("price_floor_per_mwh must be below price_cap_per_mwh")
+        return self
+
+
+class Refuelling(Section):
+    vehicles: NonNegative = 1766
+    """Fills a day; the paper counts one for each vehicle."""
+    fleet_spread: Fraction = 0
+    """Standard deviation of the fleet's size between years, as a share of its mean."""
+    busy_hours: tuple[Whole, Whole] = (9, 21)
+    """First and last busy hour of the day, by the clock at its start. Paper."""
+    busy_share: Fraction = 0.0626
+    """Mean share of the day's fills in a busy hour. Paper."""
+    busy_share_sd: Fraction = 0.0112
+    """Its standard deviation. Paper."""
+    quiet_share: Fraction = 0.017
+    """Mean share in any other hour. Paper."""
+    quiet_share_sd: Fraction = 0.009
+    """Its standard deviation. Paper."""
+    fill_kg: Positive = 3.45
+    """Centre of the normal distribution of a fill. Paper."""
+    fill_sd_kg: NonNegative = 1.9
+    """Its standard deviation. Paper."""
+    fill_range_kg: tuple[NonNegative, Positive] = (0.7, 6.95)
+    """Smallest and largest fill. Paper."""
+    fill_log: SeriesFile = SeriesFile()
+    """A log of fills (time, kg) from which the shares and the fill are fitted instead."""
+    hourly: SeriesFile = SeriesFile()
+    """A year or more of hourly demand in kg, used instead of the distributions."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not 0 <= self.busy_hours[0] <= self.busy_hours[1] <= 23:
+            raise ValueError("busy_hours is [first, last], both from 0 to 23")
+        if not self.fill_range_kg[0] <= self.fill_kg <= self.fill_range_kg[1]:
+            raise ValueError("fill_kg must lie within fill_range_kg, which is [smallest, largest]")
+        if self.fill_log.path and self.hourly.path:
+            raise ValueError("give fill_log or hourly, not both")
+        return self
+
+
+class Scenarios(TableFile):
+    source: Literal["generated", "history", "file"] = "generated"
+    """Draw years from the fit, take each year of history as one, or read a table."""
+    generator: GeneratorName = "persistent"
+    """`independent` is the paper's, and understates cost on real prices."""
+    count: Whole = Field(200, ge=1, le=MAX_SCENARIOS)
+    """Years to generate."""
+    block_days: Whole = Field(7, ge=1, le=91)
+    """Length of the `bootstrap` generator's blocks."""
+    price_shift_per_mwh: Number = 0
+    """Added to every price."""
+    price_spread_per_mwh: NonNegative | None = None
+    """Standard deviation of the yearly mean price, in place of the history's."""
+
+    _file_by_default = model_validator(mode="before")(path_means_file)
+
+    @model_validator(mode="after")
+    def _fits_source(self) -> Self:
+        check_source(self, self.source, TableFile)
+        if self.source != "generated" and self.price_spread_per_mwh is not None:
+            raise ValueError("price_spread_per_mwh needs source: generated")
+        return self
+
+
+class Reduction(Section):
+    keep: Whole | None = Field(None, ge=1, le=MAX_SCENARIOS)
+    """Scenarios to size on. Unset: all of a history or a table; of generated years, 40 for
+    `benders` and 5 for `ef` and `ph`."""
+    distance: Literal["cost", "plain"] = "cost"
+    """Between the scenarios' costs at a few designs, or between their hourly series."""
+    weeks: Whole | None = Field(None, ge=1, le=52)
+    """Size on this many representative weeks. Unset: on every hour."""

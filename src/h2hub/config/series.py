@@ -1,0 +1,112 @@
+"""Where each hourly series comes from."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from h2hub.config.base import NonNegative, Number, Section, Whole
+from h2hub.config.files import SeriesFile, TableFile
+
+
+def check_source(section: TableFile, source: str | None, kind: type[TableFile]) -> None:
+    """A file source needs a path, and a path must not be passed over in silence."""
+    if source == "file" and not section.path:
+        raise ValueError("source is file, so give its path")
+    if source != "file" and section.path:
+        raise ValueError(f"path is given but source is {source}; set source: file or drop path")
+    for key, field in kind.model_fields.items():
+        if source != "file" and key != "max_gap_hours" and getattr(section, key) != field.default:
+            raise ValueError(f"{key} only counts for a file; give path or drop {key}")
+
+
+def path_means_file(given: Any) -> Any:
+    if isinstance(given, dict) and given.get("path") and "source" not in given:
+        return {**given, "source": "file"}
+    return given
+
+
+class Sourced(SeriesFile):
+    source: str | None
+
+    _file_by_default = model_validator(mode="before")(path_means_file)
+
+    @model_validator(mode="after")
+    def _path_fits_source(self) -> Self:
+        check_source(self, self.source, SeriesFile)
+        return self
+
+
+class Prices(Sourced):
+    source: Literal["sample", "ieso", "file"] = "sample"
+    """`sample` is synthetic and offline; `ieso` downloads Ontario's HOEP."""
+    years: tuple[Whole, Whole] | None = None
+    """First and last year. Unset: all that a file holds, otherwise 2003 to 2013."""
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        if self.years and not 1950 <= self.years[0] <= self.years[1] <= 2200:
+            raise ValueError("years is [first, last], both from 1950 to 2200, such as [2003, 2013]")
+        return self
+
+    @property
+    def first_and_last_year(self) -> tuple[int, int]:
+        """Of the sample and the download."""
+        return self.years or (2003, 2013)
+
+
+class GridDemand(Sourced):
+    source: Literal["sample", "ieso", "file", "none"] | None = None
+    """Demand of the power system, for the demand-response hours. Unset: as `prices.source` if
+    that is `sample` or `ieso`, otherwise `none`."""
+
+
+class DemandResponseHours(SeriesFile):
+    path: str | None = None
+    """Your own called hours: 1 or 0 for every hour. Unset: found from `grid_demand`."""
+    per_year: Whole = Field(801, ge=0, le=8760)
+    """Called hours a year when they are found from `grid_demand`. Mukherjee et al. (2017b)."""
+    net_imports: SeriesFile = SeriesFile()
+    """Imports less exports in MW, taken off the need for load following in sub-hourly demand."""
+
+
+class GasPrices(Sourced):
+    source: Literal["constant", "henry_hub", "file"] | None = None
+    """Unset: `henry_hub` if `prices.source` is `ieso`, otherwise `constant`."""
+    price_per_mmbtu: Number = 3.65
+    """The constant. Henry Hub's mean from November 2012 to October 2013 (US EIA)."""
+    exchange_rate: Number | None = Field(None, gt=0)
+    """Units of `currency` per unit of the series' currency. Henry Hub in USD is taken at par with
+    CAD, as in 2012, and needs this for any other currency."""
+
+
+class GasDemand(SeriesFile):
+    path: str | None = None
+    """Gas flow in the pipeline that takes the blend. Unset: base load plus heating."""
+    base_mmbtu_per_hour: NonNegative = 800
+    """Assumed."""
+    heating_mmbtu_per_degree_hour: NonNegative = 70
+    """Added per degree below `heating_below_celsius`. Assumed."""
+    heating_below_celsius: Number = 18
+    """The usual base of heating degree-days."""
+    temperature: SeriesFile = SeriesFile()
+    """Air temperature. Without a path: Toronto's monthly and hourly means."""
+
+
+class GridCo2(SeriesFile):
+    path: str | None = None
+    """CO2 of grid electricity by hour. Unset: the constant."""
+    kg_per_mwh: NonNegative = 80
+    """The constant. Inferred from the paper's emissions."""
+
+
+class Downloads(Section):
+    folder: str = "resources"
+    """Downloads land in `ieso/` and `eia/` under it. Files already there are used as they are."""
+    ieso_url: str = "https://reports-public.ieso.ca/public"
+    """The IESO's reports, or a mirror."""
+    henry_hub_url: str = "https://www.eia.gov/dnav/ng/hist_xls/RNGWHHDd.xls"
+    """The US EIA's daily spot prices, or a mirror."""
+    timeout_seconds: Number = Field(30, gt=0, le=3600)
+    """Longest silence from the server."""
+    retries: Whole = Field(3, ge=0, le=10)
+    """Further tries after a failure."""

@@ -1,0 +1,105 @@
+"""The sizing problem on the Pyomo model: the extensive form and progressive hedging."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from h2hub.config.sizing import Solver
+from h2hub.errors import InfeasibleError, SolveError
+from h2hub.progress import progress
+from h2hub.sizing.case import FLOWS, Case
+from h2hub.sizing.infeasible import check_curtailment, explain
+from h2hub.sizing.model import build_model
+from h2hub.sizing.recourse import all_flows
+from h2hub.solve import backend
+from h2hub.solve.risk import NEUTRAL, measure
+from h2hub.solve.solution import Solution, status_of
+from h2hub.solve.spread import ALONE, Spread
+from h2hub.solve.value import combine
+
+
+class PyomoSizing:
+    """mpi-sppy is imported where it is used, because importing it starts MPI."""
+
+    def __init__(self, case: Case, solver: Solver, spread: Spread = ALONE):
+        self.case, self.solver, self.spread = case, solver, spread
+        self.models = backend.Models(case.scenarios.probability, partial(build_model, case))
+
+    def solve(self, *, verbose: bool = False) -> Solution:
+        sizing = self.case.sizing
+        with self._explained():
+            if sizing.method == "ph" and len(self.models) > 1:
+                from h2hub.solve.hedging import solve_hedging
+
+                comm = self.spread.comm
+                return solve_hedging(self.models, self.solver, sizing.risk, sizing.ph, comm)
+            return self._extensive(verbose=verbose)[0]
+
+    def cost_of(self, design: np.ndarray) -> float:
+        costs = np.array([cost for cost, _ in self._operate(design)])
+        return measure(costs, self.case.scenarios.probability, self.case.sizing.risk)
+
+    def schedules(self, design: np.ndarray) -> Iterator[np.ndarray]:
+        """Each scenario's best operation, as the rows of FLOWS."""
+        return (flows for _, flows in self._operate(design))
+
+    def mean_value(self) -> "PyomoSizing":
+        return PyomoSizing(self.case.on(self.case.scenarios.mean()), self.solver)
+
+    def wait_and_see(self, start: np.ndarray) -> Solution:
+        if self.case.pooled:
+            return self._extensive(tied=False)[0]
+        alone = [solution for solution, _ in self._each("Wait and see", None)]
+        return combine(alone, self.case.scenarios.probability, self.case.sizing.risk)
+
+    def _operate(self, design: np.ndarray) -> list[tuple[float, np.ndarray]]:
+        with self._explained(design):
+            if self.case.pooled:
+                models = self._extensive(design=design)[1]
+                return [(model.cost(), _flows(model)) for model in models]
+            return [(solution.cost, flows) for solution, flows in self._each("Operate", design)]
+
+    def _extensive(self, **options: Any) -> tuple[Solution, list[Any]]:
+        from h2hub.solve.extensive import solve_extensive
+
+        return solve_extensive(self.models, self.solver, self.case.sizing.risk, **options)
+
+    def _each(self, what: str, design: np.ndarray | None) -> list[tuple[Solution, np.ndarray]]:
+        scenarios = self.case.scenarios
+        cases = [self.case.on(scenarios.take([s])) for s in range(len(scenarios))]
+        work = partial(_solve_alone, self.solver, design)
+        return list(progress(backend.in_processes(work, cases, self.spread.threads), what, len(cases)))
+
+    @contextmanager
+    def _explained(self, design: np.ndarray | None = None) -> Iterator[None]:
+        check_curtailment(self.case, (self.case.most_units if design is None else design)[0])
+        try:
+            yield
+        except InfeasibleError as error:
+            if cause := explain(self.case, design):
+                raise InfeasibleError(cause) from None
+            raise SolveError(f"{error} Method benders finds it feasible; use that.") from None
+
+
+def _solve_alone(
+    solver: Solver, design: np.ndarray | None, case: Case
+) -> tuple[Solution, np.ndarray]:
+    model = build_model(case, 0)
+    backend.add_objective(model, NEUTRAL)
+    if design is not None:
+        backend.restrict(model, design, design, integer=False)
+    run = backend.run(backend.new_plugin(solver), model, solver, integer=design is None)
+    chosen = np.rint(backend.design_of(model)).astype(int)
+    status = status_of(run.cost, run.bound, solver, run.timed_out)
+    return Solution(chosen, run.cost, run.bound, status), _flows(model)
+
+
+def _flows(model: Any) -> np.ndarray:
+    made, stored, withdrawn, blended, bought, _ = np.array(
+        [[var.value for var in model.component(flow).values()] for flow in FLOWS]
+    )
+    # Where compression is free, an LP may store and withdraw at once.
+    return all_flows(np.array([made, blended, bought, stored - withdrawn]))

@@ -1,0 +1,234 @@
+"""Progressive hedging through mpi-sppy, closed with an evaluated design and a Lagrangian bound.
+
+PH runs on the LP relaxation, whose warm solves are quick and on which it converges. Its consensus
+starts a search among integer designs, each run in every scenario, and its weights price the
+scenarios' separate MILPs, whose sum is a lower bound.
+"""
+
+import itertools
+import logging
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from mpisppy import MPI
+from mpisppy.opt.ph import PH
+from mpisppy.utils.sputils import attach_root_node, solver_options_layer
+
+from h2hub.config.sizing import ProgressiveHedging, Risk, Solver
+from h2hub.errors import HubError, InfeasibleError, SolveError
+from h2hub.solve import backend
+from h2hub.solve.backend import Models
+from h2hub.solve.risk import measure, risk_weights, value_at_risk
+from h2hub.solve.solution import Solution, deadline_of, out_of_time, status_of
+from h2hub.solve.spread import Spread
+
+log = logging.getLogger(__name__)
+
+# Mean distance from the consensus, in units, at which rounding no longer depends on it.
+_AGREED = 0.02
+
+
+class _Probe:
+    """A scenario's own model and solver, for costs and bounds free of the proximal term."""
+
+    def __init__(self, model: Any, solver: Solver):
+        self.model, self.solver, self.plugin = model, solver, backend.new_plugin(solver)
+        self.lower, self.upper = backend.bounds_of(model)
+        model.price = pyo.Param(list(model.design), initialize=0.0, mutable=True)
+        priced = sum(model.price[key] * model.design[key] for key in model.design)
+        model.objective = pyo.Objective(expr=model.cost + priced)
+
+    def cost(self, design: np.ndarray) -> float:
+        backend.restrict(self.model, design, design, integer=False)
+        try:
+            return self._run(np.zeros(len(design)), False, None).cost
+        except InfeasibleError:
+            return np.inf
+
+    def bound(self, price: np.ndarray, integer: bool, seconds: float | None = None) -> float:
+        backend.restrict(self.model, self.lower, self.upper, integer=integer)
+        return self._run(price, integer, seconds).bound
+
+    def _run(self, price: np.ndarray, integer: bool, seconds: float | None) -> backend.Run:
+        self.model.price.store_values(dict(zip(self.model.design, price.tolist(), strict=True)))
+        return backend.run(self.plugin, self.model, self.solver, integer=integer, seconds=seconds)
+
+
+class _Probes:
+    """The probes of all ranks, as one."""
+
+    def __init__(self, models: Models, solver: Solver, comm: Any):
+        self.comm = comm
+        mine = np.array_split(np.arange(len(models)), comm.size)[comm.rank]
+        self.local = {int(s): _Probe(models.build(int(s)), solver) for s in mine}
+        self.first = next(iter(self.local.values()))
+
+    def each(self, ask: Callable[[int, _Probe], float]) -> np.ndarray:
+        """A failure on one rank is raised on all."""
+        found: Any
+        try:
+            found = [ask(s, probe) for s, probe in self.local.items()]
+        except HubError as error:
+            found = error
+        everyone = self.comm.allgather(found)
+        for part in everyone:
+            if isinstance(part, HubError):
+                raise part
+        return np.concatenate(everyone)
+
+
+def solve_hedging(
+    models: Models, solver: Solver, risk: Risk, settings: ProgressiveHedging, comm: Any = None
+) -> Solution:
+    comm = comm or MPI.COMM_SELF
+    deadline, probability = deadline_of(solver), models.probability
+
+    def late() -> bool:
+        return Spread(comm=comm).on_any_rank(time.monotonic() > deadline)
+
+    probes = _Probes(models, solver, comm)
+    lower, upper = probes.first.lower, probes.first.upper
+    alone = probes.each(lambda _, probe: probe.bound(np.zeros(len(lower)), False))
+    unit_cost = np.array(list(probes.first.model.design_cost.values()), dtype=float)
+    consensus, prices = _hedge(models, solver, risk, settings, comm, alone, unit_cost, deadline)
+
+    costs: dict[tuple[int, ...], np.ndarray] = {}
+
+    def cost_of(design: tuple[int, ...]) -> float:
+        if design not in costs:
+            costs[design] = probes.each(lambda _, probe: probe.cost(np.array(design)))
+            log.info("Design %s costs %.2f", design, measure(costs[design], probability, risk))
+        return measure(costs[design], probability, risk)
+
+    best = _search(cost_of, consensus, lower, upper, late)
+    if best is None:
+        raise SolveError(out_of_time(solver)) if late() else InfeasibleError(
+            "Progressive hedging found no design that is feasible in every scenario."
+        )
+    cost = cost_of(best)
+
+    # Any weights of the risk measure, and any prices that sum to zero under them, give a bound.
+    weights = risk_weights(costs[best], probability, risk)
+    counted = weights > 0
+    prices[counted] *= (probability[counted] / weights[counted])[:, None]
+    prices -= weights @ prices
+
+    def lagrangian(s: int, probe: _Probe) -> float:
+        if not counted[s]:
+            return 0.0
+        relaxed = probe.bound(prices[s], False)
+        try:
+            return max(relaxed, probe.bound(prices[s], True, deadline - time.monotonic()))
+        except InfeasibleError:
+            raise
+        except SolveError:
+            return relaxed
+
+    bound = max(measure(alone, probability, risk), float(weights @ probes.each(lagrangian)))
+    bound = min(bound, cost)
+    status = status_of(cost, bound, solver, late())
+    return Solution(np.array(best), cost, bound, status, [(bound, cost)])
+
+
+def _hedge(
+    models: Models,
+    solver: Solver,
+    risk: Risk,
+    settings: ProgressiveHedging,
+    comm: Any,
+    alone: np.ndarray,
+    unit_cost: np.ndarray,
+    deadline: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The consensus design, and each scenario's weights on the design."""
+    centre = value_at_risk(alone, models.probability, risk.level)
+    unit = max(float(unit_cost.max()), 1.0)
+    reach = 10 + 2 * float(np.ptp(alone)) / unit
+    rho = settings.rho * np.append(np.maximum(unit_cost, unit / 100), unit)
+
+    def create(name: str) -> Any:
+        index = int(name.removeprefix("s"))
+        model = models.build(index)
+        backend.restrict(model, *backend.bounds_of(model), integer=False)
+        threshold = backend.add_objective(model, risk, centre, unit)
+        for var in threshold:
+            var.bounds = -reach, reach
+        attach_root_node(model, 0, [model.design, *threshold])
+        model._mpisppy_probability = float(models.probability[index])
+        return model
+
+    def first_stage(model: Any) -> list[Any]:
+        return [*model.design.values(), *([model.threshold] if risk.weight else [])]
+
+    untimed = solver.model_copy(update={"time_limit_seconds": None})
+    seconds = comm.bcast(deadline - time.monotonic())
+    hedging = PH(
+        {
+            "solver_name": backend.plugin_name(solver),
+            "solver_options_layers": [solver_options_layer("default", backend.options(untimed))],
+            "PHIterLimit": settings.max_iterations,
+            "defaultPHrho": 1.0,
+            "convthresh": _AGREED,
+            "time_limit": seconds if np.isfinite(seconds) else None,
+            "linearize_proximal_terms": True,  # HiGHS would take a slower, quadratic solver.
+            "proximal_linearization_tolerance": 1e-3,
+            "smoothed": 0,
+            "verbose": False,
+            "display_progress": True,
+            "display_timing": False,
+        },
+        [f"s{index}" for index in range(len(models))],
+        create,
+        mpicomm=comm,
+        rho_setter=lambda model: list(zip(map(id, first_stage(model)), rho, strict=False)),
+    )
+    hedging.ph_main(finalize=False)
+
+    found = np.zeros((2, len(models), len(unit_cost)))
+    for name, model in hedging.local_scenarios.items():
+        weight = {
+            id(var): model._mpisppy_model.W[key].value
+            for key, var in model._mpisppy_data.nonant_indices.items()
+        }
+        found[:, int(name.removeprefix("s"))] = (
+            backend.design_of(model),
+            [weight[id(var)] for var in model.design.values()],
+        )
+    designs, prices = comm.allreduce(found)
+    return models.probability @ designs, prices
+
+
+def _search(
+    cost_of: Callable[[tuple[int, ...]], float],
+    consensus: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    late: Callable[[], bool],
+) -> tuple[int, ...] | None:
+    """The nearest feasible design to the consensus, improved by single steps while any helps."""
+
+    def around(point: np.ndarray, reach: int) -> list[tuple[int, ...]]:
+        axes = [
+            range(int(max(low, at - reach)), int(min(high, at + reach)) + 1)
+            for at, low, high in zip(point, lower, upper, strict=True)
+        ]
+        return list(itertools.product(*axes))
+
+    near = sorted(around(np.rint(consensus), 2), key=lambda d: np.square(d - consensus).sum())
+    for best in near:
+        if np.isfinite(cost_of(best)):
+            break
+        if late():
+            return None
+    else:
+        return None
+    while True:
+        start = best
+        for design in around(np.array(start), 1):
+            if np.abs(np.subtract(design, start)).sum() == 1 and not late():
+                best = min(best, design, key=cost_of)
+        if best == start:
+            return best

@@ -1,0 +1,53 @@
+"""What every method returns."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from h2hub.config.sizing import Solver
+
+# A "zero" gap is as small as floating point allows.
+SMALLEST_GAP = 1e-9
+
+
+def relative_gap(cost: float, lower_bound: float) -> float:
+    if math.isinf(cost):
+        return math.inf
+    return max(cost - lower_bound, 0.0) / max(abs(cost), 1.0)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A feasible first stage, its cost, and a proven bound on the optimum."""
+
+    design: np.ndarray
+    cost: float
+    lower_bound: float
+    status: str
+    """`optimal` only if the gap is met; otherwise `time_limit` or `gap_not_closed`."""
+    progress: list[tuple[float, float]] = field(default_factory=list)
+    """Lower bound and best cost after each iteration."""
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.cost, self.lower_bound)
+
+
+def status_of(cost: float, lower_bound: float, solver: Solver, timed_out: bool) -> str:
+    if relative_gap(cost, lower_bound) <= solver.gap + SMALLEST_GAP:
+        return "optimal"
+    return "time_limit" if timed_out else "gap_not_closed"
+
+
+def deadline_of(solver: Solver) -> float:
+    """On the clock of `time.monotonic`."""
+    return time.monotonic() + (solver.time_limit_seconds or math.inf)
+
+
+def out_of_time(solver: Solver) -> str:
+    return (
+        f"The time limit of {solver.time_limit_seconds:g} s ran out before a usable solution "
+        "was found. Raise solver.time_limit_seconds, or solve fewer scenarios or hours."
+    )

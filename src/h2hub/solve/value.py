@@ -1,0 +1,62 @@
+"""What knowing the future, and planning for not knowing it, are worth: WS, EV, EEV, VSS, EVPI."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from h2hub.config.sizing import Risk
+from h2hub.errors import InfeasibleError, SolveError
+from h2hub.solve.risk import measure
+from h2hub.solve.solution import Solution
+
+
+class TwoStage(Protocol):
+    """All costs are under the problem's own risk measure, so that WS <= RP <= EEV holds."""
+
+    def solve(self) -> Solution: ...
+
+    def cost_of(self, design: np.ndarray) -> float:
+        """With the first stage fixed. Raises InfeasibleError, naming the cause."""
+
+    def wait_and_see(self, start: np.ndarray) -> Solution:
+        """With a first stage for each scenario. `start` is feasible in all of them."""
+
+    def mean_value(self) -> "TwoStage": ...
+
+
+@dataclass(frozen=True)
+class Values:
+    ws: Solution
+    ev: Solution | None
+    eev: float | None
+    reason: str | None
+    """Why `ev` or `eev` is missing."""
+
+
+def values_of(problem: TwoStage, rp: Solution) -> Values:
+    ws = problem.wait_and_see(rp.design)
+    ev = eev = reason = None
+    try:
+        ev = problem.mean_value().solve()
+        same = np.array_equal(ev.design, rp.design)
+        eev = rp.cost if same else problem.cost_of(ev.design)
+    except InfeasibleError as error:
+        what = "problem" if ev is None else "design"
+        reason = f"The mean-value {what} is infeasible. {error}"
+    slack = 1e-6 * max(abs(rp.cost), 1.0)
+    if ws.lower_bound > rp.cost + slack or (eev is not None and eev < rp.lower_bound - slack):
+        raise SolveError(
+            f"The solves contradict each other (WS {ws.cost:.2f}, RP {rp.cost:.2f}, EEV {eev}). "
+            "Look for settings or data of extreme size."
+        )
+    return Values(ws, ev, eev, reason)
+
+
+def combine(alone: list[Solution], probability: np.ndarray, risk: Risk) -> Solution:
+    """The wait-and-see solution from those of the scenarios."""
+    cost = measure(np.array([solution.cost for solution in alone]), probability, risk)
+    bounds = np.array([solution.lower_bound for solution in alone])
+    bound = measure(bounds, probability, risk) if np.isfinite(bounds).all() else -np.inf
+    status = next((s.status for s in alone if s.status != "optimal"), "optimal")
+    return Solution(np.array([solution.design for solution in alone]), cost, bound, status)
