@@ -83,7 +83,7 @@ TimeZone = Annotated[str, AfterValidator(_known_zone)]
 class TableFile(Section):
     path: FilePath | None = None
     """A file, folder, glob or zip archive, relative to the working directory."""
-    where: dict[Text, Text] = {}
+    where: dict[Text, Text] = Field({})
     """Keep the rows whose columns hold these values."""
     sheet: Text | None = None
     """The sheet of a workbook."""
@@ -98,7 +98,7 @@ class SeriesFile(TableFile):
     """The column of values."""
     unit: str | None = None
     """The unit of the values, such as ct/kWh or kW, where the file does not state it."""
-    time_columns: Annotated[list[Text], BeforeValidator(_as_list)] = []
+    time_columns: Annotated[list[Text], BeforeValidator(_as_list)] = Field([])
     """The column or columns that give the time, where there are several to choose from."""
     time_zone: TimeZone | None = None
     """The clock of the stamps, such as Europe/Berlin; the local time if the file states its own."""

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from h2hub.data.reading import words
 from h2hub.data.reading.numbers import is_missing, is_number
@@ -173,7 +174,7 @@ def _of_table(rows: Rows, filled: list[int], expect: Sequence[str]) -> Header:
 def _header(rows: Rows, chosen: list[int], body: int) -> Header:
     width = max(len(rows[index]) for index in chosen)
     levels = [[*rows[index], *[""] * (width - len(rows[index]))] for index in chosen]
-    for upper, lower in zip(levels, levels[1:], strict=False):
+    for upper, lower in pairwise(levels):
         # A merged cell keeps its text in its first column.
         for column in range(1, width):
             if not upper[column] and lower[column] and (column > 1 or not upper[0]):
