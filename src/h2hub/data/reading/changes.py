@@ -15,6 +15,8 @@ class Placed:
     """NaN for a time that the clock does not have."""
     guessed: list[int] = field(default_factory=list)
     """Rows of a repeated hour that only their order in an unordered file told apart."""
+    counted: list[int] = field(default_factory=list)
+    """Rows of an hour 25 that was taken to be the last of its day."""
 
 
 def instants(wall: np.ndarray, zone: str, first: bool) -> np.ndarray:
@@ -69,6 +71,7 @@ def _count_from_midnight(
                 _put_back(rows, into, midnight, placed)
                 counted[rows] = True
                 continue
+            placed.counted += rows[into[rows] > DAY][:1].tolist() if counts else []
         else:
             unbroken = (np.diff(ends) <= timing.length[rows].max()).all()
             counts = ends[-1] <= length and (unbroken or ends[-1] == length)

@@ -1,4 +1,4 @@
-"""Decide which clock a file's times are on, and whether they are starts or ends."""
+"""Decide which clock a file's times are on, and which is the market's local time."""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,9 +7,10 @@ import numpy as np
 
 from h2hub.data.reading import words
 from h2hub.data.reading.changes import Placed, instants, place
-from h2hub.data.reading.moments import DAY, HOUR
+from h2hub.data.reading.moments import DAY, HOUR, read_moments
 from h2hub.data.reading.publishers import Publisher
 from h2hub.data.reading.request import SeriesRequest
+from h2hub.data.reading.roles import Roles, as_stamps
 from h2hub.data.reading.sheet import Sheet
 from h2hub.data.reading.timing import Timing
 from h2hub.data.reading.zones import (
@@ -34,122 +35,128 @@ class Clock:
     local: str
 
 
-def settle_ends(timing: Timing, sheet: Sheet, request: SeriesRequest, instant: bool) -> str:
-    """Sets `timing.ends`, and returns how it is known. `instant` is for readings and events."""
-    stamps = request.source.stamps
-    if timing.numbered or timing.daily or not np.isnan(timing.length).all():
-        return "the file"
-    if stamps is not None:
-        if timing.ends is not None and timing.ends != (stamps == "end"):
-            request.warn(f"{request.key}.stamps is {stamps}, although {sheet.name} suggests not.")
-        timing.ends = stamps == "end"
-        return "the configuration"
-    if timing.ends is not None:
-        return "the file"
-    titles = " ".join(sheet.preamble)
-    timing.ends = bool(re.search(r"(?i)(hour|interval|period)s?\W(ending|end)\b", titles))
-    if timing.ends or instant:
-        return "the file" if timing.ends else "assumed"
-    walls = np.unique(timing.wall)
-    step = np.median(np.diff(walls)[:50]) if len(walls) > 1 else HOUR
-    clocks = [walls[[0, -1]]]
-    if zone := request.source.local_time_zone or request.source.time_zone:
-        # Stamps in UTC usually cover whole local days.
-        utc = walls[[0, -1]] - np.nan_to_num(
-            timing.offset[[timing.wall.argmin(), timing.wall.argmax()]]
-        )
-        clocks.append(utc + offsets_at(utc, zone))
-    if walls[0] % DAY == 0 or any(a % DAY == 0 and (b + step) % DAY == 0 for a, b in clocks):
-        return "the first stamp, at midnight"
-    remedy = f"If that is wrong, set {request.key}.stamps."
-    if walls[0] % DAY == step:
-        if walls[-1] % DAY != 0:
-            raise request.doubt(
-                f"The stamps of {sheet.name} begin one step after midnight, so each may mark the "
-                "start or the end of its interval: start or end.",
-                stamps="end",
-            )
-        timing.ends = True
-        request.warn(
-            f"The stamps of {sheet.name} were read as the ends of intervals, because they run "
-            f"from one step after midnight to midnight. {remedy}"
-        )
-        return "the last stamp, at midnight"
-    request.warn(f"The stamps of {sheet.name} were taken as the starts of intervals. {remedy}")
-    return "assumed"
-
-
 def find_clock(
     timing: Timing,
     sheet: Sheet,
-    time_names: list[str],
+    roles: Roles,
     values: np.ndarray,
     publisher: Publisher | None,
     request: SeriesRequest,
     default: str | None,
 ) -> Clock:
-    source = request.source
-    configured = source.local_time_zone or source.time_zone
-    label = _label(timing, sheet, time_names, source.time_zone)
-    if label and len(label.readings) > 1 and len(timing.labels) == 1:
+    """Offsets count first, then a label in the header, the publisher and the configuration."""
+    names = [sheet.names[i] for role, i in roles.of.items() if role not in ("zone", "repeat")]
+    configured = request.source.local_time_zone or request.source.time_zone
+    label = _label(timing, sheet, names, request)
+    if (
+        label
+        and label.loose
+        and {name.replace("MEZ", "CET") for name in timing.labels} == {label.text}
+    ):
         # One winter label on every row is a name for the clock, not an offset.
         timing = replace(timing, offset=np.full(len(values), np.nan))
+
+    def checked(zone: str) -> np.ndarray:
+        placed = place(timing, zone, values, sheet.origin)
+        return _checked(placed, zone, timing, sheet, values, request).utc
+
     if not np.isnan(timing.offset).any():
-        utc = timing.wall - timing.offset
-        zone = zone_of_offsets(utc, timing.offset) or "UTC"
-        own = (
-            label.readings[0]
-            if label and zone != "UTC" and timing.labels - {"UTC", "GMT"}
-            else zone
-        )
-        if own.startswith("UTC") and own != "UTC" and not (configured or default):
-            request.warn(
-                f"Seasons and hours of day follow {own}, the offset in {sheet.name}. "
-                f"If the local time differs, set {request.key}.time_zone."
-            )
-        return Clock(utc, zone, "offsets in the file", _local(own, sheet, request, default))
-
-    if label:
-        zones, basis = label.readings, f"{label.text} in the file"
+        utc, basis = timing.wall - timing.offset, "offsets in the file"
+        own = zone = zone_of_offsets(utc, timing.offset) or "UTC"
+        if label and (offsets_at(utc, label.readings[0]) == timing.offset).all():
+            own = label.readings[0]
+    elif label:
+        own = zone = _reading(label, timing, sheet, values, request)
+        utc, basis = checked(zone), f"{label.text} in the file"
     elif publisher:
-        zones, basis = (publisher.clock,), f"the clock of {publisher.name}"
+        zone, basis = publisher.clock, f"the clock of {publisher.name}"
+        return Clock(checked(zone), zone, basis, configured or default or zone)
     else:
-        zone, basis = _given(timing, sheet, request, default)
-        if re.search(r"\bLST\b|(?i:local standard time)", " ".join([*time_names, *sheet.preamble])):
-            standard = standard_zone(zone, timing.wall[0])
-            placed = _checked(
-                place(timing, standard, values, sheet.origin),
-                standard,
-                timing,
-                sheet,
-                values,
-                request,
-            )
-            return Clock(placed.utc, standard, f"standard time of {zone}", configured or zone)
-        zones = (zone,)
+        own, basis = _given(timing, sheet, request, default)
+        zone = own
+        if re.search(r"\bLST\b|(?i:local standard time)", " ".join([*names, *sheet.preamble])):
+            zone, basis = standard_zone(own, timing.wall[0]), f"standard time of {own}"
+        utc = checked(zone)
+        _warn_of_other_clock(utc, zone, sheet, request)
+        return Clock(utc, zone, basis, configured or own)
 
-    readings = {zone: place(timing, zone, values, sheet.origin) for zone in zones}
-    faults = {zone: _faults(placed, values) for zone, placed in readings.items() if len(zones) > 1}
-    zone = min(zones, key=lambda name: faults.get(name, 0))
-    if label and label.loose and len(zones) > 1 and len(set(faults.values())) == 1:
-        one, other = (placed.utc for placed in readings.values())
-        if not np.array_equal(one, other, equal_nan=True):
+    if given := configured or default:
+        return Clock(utc, zone, basis, given)
+    if roles.local is not None:
+        own = _zone_of_twin(sheet, roles.local, utc, request) or own
+    if own.startswith("UTC"):
+        request.warn(
+            f"{sheet.name} names no local time, so seasons and hours of day follow {own}. "
+            f"Set {request.key}.time_zone to the market's time zone."
+        )
+    return Clock(utc, zone, basis, own)
+
+
+def _label(timing: Timing, sheet: Sheet, names: list[str], request: SeriesRequest) -> Label | None:
+    zone, settled = request.source.time_zone, request.source.local_time_zone is not None
+    for text in [*names, "/".join(sorted(timing.labels))]:
+        if label := find_label(text, zone):
+            return label
+    for title in [] if zone and settled else sheet.preamble:
+        # In prose, "est" and "ist" are words; and the time of an export is not the rows' clock.
+        text = re.sub(r"(?i:real.?time|not utc)|\b(?!utc|gmt)[A-Z]?[a-z]{2,3}\b", " ", title)
+        if _ABOUT_TIME(text) and not words.BOOKKEEPING(title) and (label := find_label(text, zone)):
+            return label
+    return None
+
+
+def _reading(
+    label: Label, timing: Timing, sheet: Sheet, values: np.ndarray, request: SeriesRequest
+) -> str:
+    """What the label means, judged by the rows at clock changes where there are any."""
+    given, settled = request.source.time_zone, request.source.local_time_zone is not None
+    sample = timing.wall[:: len(values) // 500 + 1]
+    alike = [
+        zone
+        for zone in label.readings
+        if given and (offsets_at(sample, zone) == offsets_at(sample, given)).all()
+    ]
+    if alike and settled:
+        return alike[0]
+    zone = label.readings[0]
+    if len(label.readings) > 1:
+        placed = {name: place(timing, name, values, sheet.origin) for name in label.readings}
+        faults = {name: _faults(reading, values) for name, reading in placed.items()}
+        zone = min(label.readings, key=lambda name: faults[name])
+        one, other = (reading.utc for reading in placed.values())
+        differ = not np.array_equal(one, other, equal_nan=True)
+        if differ and label.loose and len(set(faults.values())) == 1 and zone not in alike:
             request.warn(
                 f"{sheet.name} says {label.text} in summer, which was read as {zone}. If it means "
-                f"{zones[1]}, write that in its place in the file."
+                f"{label.readings[1]}, set {request.key}.time_zone to that and "
+                f"{request.key}.local_time_zone to the market's time zone."
             )
-    placed = _checked(readings[zone], zone, timing, sheet, values, request)
-    if not label and not publisher:
-        _warn_of_other_clock(placed.utc, zone, sheet, request)
-        return Clock(placed.utc, zone, basis, configured or zone)
-    return Clock(placed.utc, zone, basis, _local(zone, sheet, request, default))
+    if given and not alike and not settled and zone != "UTC":
+        request.warn(
+            f"{sheet.name} says that its times are {label.text}, so they were read as {zone}; "
+            f"{request.key}.time_zone sets only the local time."
+        )
+    return zone
 
 
-def _label(timing: Timing, sheet: Sheet, time_names: list[str], zone: str | None) -> Label | None:
-    # A line with a time of day tells when the file was made, not what its clock is.
-    titles = [t for t in sheet.preamble if _ABOUT_TIME(t) and not words.BOOKKEEPING(t)]
-    texts = [*time_names, "/".join(sorted(timing.labels)), *titles]
-    return next(filter(None, (find_label(text, zone) for text in texts)), None)
+def _zone_of_twin(sheet: Sheet, index: int, utc: np.ndarray, request: SeriesRequest) -> str | None:
+    """The local time that a second column of stamps shows."""
+    name = sheet.names[index]
+    try:
+        local = read_moments(
+            as_stamps(sheet.columns[index]), name, "", replace(request, warnings=[])
+        )
+    except InputError:
+        return None
+    offsets = local.day * DAY + np.nan_to_num(local.seconds) - utc
+    known = np.abs(offsets) <= 14 * HOUR
+    if known.mean() < 0.99:
+        return None
+    label = find_label(name, None)
+    for zone in label.readings if label else ():
+        if (offsets_at(utc[known], zone) == offsets[known]).all():
+            return zone
+    return zone_of_offsets(utc[known], offsets[known])
 
 
 def _given(
@@ -167,16 +174,6 @@ def _given(
         "or UTC-05:00.",
         time_zone="Europe/Berlin",
     )
-
-
-def _local(own: str, sheet: Sheet, request: SeriesRequest, default: str | None) -> str:
-    given = request.source.local_time_zone or request.source.time_zone or default
-    if not given and own == "UTC":
-        request.warn(
-            f"{sheet.name} gives no local time, so seasons and hours of day follow UTC. "
-            f"Set {request.key}.time_zone to the market's time zone."
-        )
-    return given or own
 
 
 def _faults(placed: Placed, values: np.ndarray) -> int:
@@ -205,6 +202,11 @@ def _checked(
                 f"{zone}. Correct the row, or set {request.key}.time_zone to the file's clock."
             )
         raise clock_does_not_change(sheet.locate(row), zone, timing.wall[row], request)
+    for row in placed.counted[:1] if zone.startswith(("America", "US", "Canada")) else []:
+        request.warn(
+            f"{sheet.locate(row)}: hour 25 was read as the last hour of its day. Some operators "
+            "mean the repeated hour by it; if so, move the row to its place after hour 2."
+        )
     for row in placed.guessed[:3]:
         request.warn(
             f"{sheet.locate(row)}: the rows do not run forward and nothing marks the repeated "

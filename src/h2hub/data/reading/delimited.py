@@ -43,12 +43,14 @@ def read_delimited(
 
     pieces: list[list[Column]] = []
     numbers = []
+    odd: list[int] = []
     for block in itertools.chain([body], blocks):
         count = block.count("\n")
         limits.check_shape(name, line + count, len(header.cells))
         cells = _regular(block, separator, count)
         if cells is None:
-            at, cells = _ragged(block, separator, name, line, len(header.cells))
+            at, cells, unusual = _ragged(block, separator, name, line, len(header.cells))
+            odd += unusual
         else:
             at = np.arange(line, line + count, dtype=np.int32)
         pieces.append([_column(column, size > LARGE_BYTES, decimal) for column in cells])
@@ -64,6 +66,7 @@ def read_delimited(
         pa.default_memory_pool().release_unused()
     sheet = Sheet.of(name, header.cells, columns, np.concatenate(numbers))
     sheet.preamble, sheet.separator = header.preamble, separator
+    sheet.odd[np.searchsorted(sheet.lines, odd)] = True
     return sheet
 
 
@@ -155,7 +158,8 @@ def _regular(block: str, separator: str, count: int) -> list[pa.Array] | None:
 
 def _ragged(
     block: str, separator: str, name: str, line: int, width: int
-) -> tuple[np.ndarray, list[pa.Array]]:
+) -> tuple[np.ndarray, list[pa.Array], list[int]]:
+    """Line numbers, columns, and the lines with an unusual number of cells."""
     # An open quote swallows the end mark, which gives it away.
     lines = [*block.split("\n")[:-1], _END]
     records = [pair for pair in _records(lines, separator, name, line) if pair[1]][:-1]
@@ -164,7 +168,10 @@ def _ragged(
         row if len(row) <= width else [*row[:width], "".join(row[width:])] for _, row in records
     ]
     columns = [pa.array(cells, pa.string()) for cells in itertools.zip_longest(*rows, fillvalue="")]
-    return np.array([number for number, _ in records], np.int32), columns
+    widths = Counter(len(row) for _, row in records if len(row) > 1 and any(row))
+    usual = max(widths, key=lambda count: widths[count], default=0)
+    unusual = [number for number, row in records if len(row) != usual]
+    return np.array([number for number, _ in records], np.int32), columns, unusual
 
 
 def _column(cells: pa.Array, large: bool, decimal: str | None) -> Column:

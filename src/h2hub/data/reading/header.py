@@ -92,8 +92,7 @@ def _first_dated(rows: Rows, filled: list[int]) -> tuple[int, int] | None:
         return None
     anchor = Counter(p for index in valued for p in places[index]).most_common(1)[0][0]
     first = next(index for index in valued if anchor in places[index])
-    if len(valued) == 1 and filled[-1] - first > 30 and not any(rows[first + 1][anchor:][:1]):
-        return first, anchor
+
     # Rows without a value may come before the first with one.
     for index in reversed(filled[: filled.index(first)]):
         row = rows[index]
@@ -141,6 +140,9 @@ def _above(rows: Rows, first: int, anchor: int) -> Header:
             words.DATE(name) or words.TIME(name) for name in named
         )
         needed = units or len(set(named)) < len(named) or not names[anchor] or len(named) < 2
+        upper = [cell(index, c) for c in range(width)]
+        if width > 2 and all(upper) and not any(is_number(c) or is_date(c) for c in upper):
+            needed = True
         if not needed and cell(index, anchor) and cell(index, 0):
             break
         chosen.insert(0, index)

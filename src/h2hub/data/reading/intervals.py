@@ -61,7 +61,7 @@ def _of_layout(records: Records, group: int, quantity: Quantity) -> Spans:
     rows = np.flatnonzero(~np.isnan(records.clock.utc))
     at = records.clock.utc[rows]
     filled = np.zeros(len(rows), bool)
-    if records.publisher is OURS:
+    if records.publisher is OURS and len(records.sheet.columns) == 3:
         marks = records.sheet.columns[2].as_text()
         yes = [text.lower() in ("true", "1") for text in marks.levels.to_pylist()]
         filled = np.array(yes)[marks.codes[rows]]
@@ -79,10 +79,7 @@ def _of_layout(records: Records, group: int, quantity: Quantity) -> Spans:
     else:
         given = request.source.step_minutes
         if not (given or len(steps) or stated[0] > 0):
-            raise request.doubt(
-                f"{records.sheet.name} has one row, which does not show how long it lasts.",
-                step_minutes=60,
-            )
+            request.warn(f"The only row of {records.sheet.name} was taken to last an hour.")
         ahead = -at[::-1] if timing.ends else at
         length = lengths_to_next(ahead, given * 60 if given else None)
         room = np.append(np.diff(ahead), np.inf)
@@ -117,6 +114,8 @@ def _whole_days(
             f"{listed(records.notes['time_columns'])}. Export the data in steps of {need} or "
             f"less; if others give the time, list them in {records.request.key}.time_columns."
         )
+    if usual > 4 * DAY and not monthly:
+        records.request.warn(f"Each price in {name} was taken to hold from its date to the next.")
     zone = records.clock.zone
     wall = spans.start + offsets_at(spans.start, zone)
     if monthly:

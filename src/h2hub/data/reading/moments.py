@@ -59,8 +59,14 @@ def read_moments(column: Column, name: str, where: str, request: SeriesRequest) 
         found = [a[column.codes] for a in (day, parts["seconds"], parts["offset"], parts["mark"])]
         day, seconds, offset, mark = (array.astype(float) for array in found)
         results.append(Moments(valid[column.codes], day, seconds, offset, mark, letters, order))
-    results[0].end = results[1] if len(results) > 1 else None
-    return results[0]
+    start = results[0]
+    start.end = results[1] if len(results) > 1 else None
+    if start.end and np.isnan(start.end.day).all() and not np.isnan(start.day).all():
+        # 13:00-05:00 has the shape of a range, but an offset stays while the time moves on.
+        after = start.end.seconds
+        if len(np.unique(after[start.valid])) < min(len(np.unique(start.seconds[start.valid])), 3):
+            start.offset, start.end = -after, None
+    return start
 
 
 def calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -128,7 +134,7 @@ def _fill(
             parts["day"][rows] = number("day") if "day" in shape.spans else 1
     if shape.timed:
         hour, minute, second = number("hour"), number("minute"), number("second_of")
-        valid = (minute < 60) & (second < 60) & (hour <= 25)
+        valid = (minute < 60) & (second < 60) & (hour * 60 + minute <= 25 * 60)
         if "half" in letters:
             valid &= hour <= 12
             hour = hour % 12 + 12 * (letters["half"] == "P")
@@ -176,8 +182,8 @@ def _order(
     orders = [order for order in orders if wrong[order] == min(wrong.values())]
     if dates["dots"].all() and "day_first" in orders:
         orders = ["day_first"]
-    for order, hint in (("day_first", r"(?i)(dd|tt|jj)\Wmm"), ("month_first", r"(?i)mm\Wdd")):
-        if order in orders and re.search(r"(?i)(?<!y\W)" + hint[4:], name):
+    for order, hint in (("day_first", r"(dd|tt|jj)\Wmm"), ("month_first", r"(?<!y\W)mm\Wdd")):
+        if order in orders and re.search(hint, name, re.IGNORECASE):
             orders = [order]
     if len(orders) > 1 and "year_first" in orders:
         spans = {order: np.ptp(np.nan_to_num(days[order])) for order in orders}

@@ -47,6 +47,10 @@ def count_periods(
     assert hour is not None
     if np.nanmax(hour) > 25:
         return _of_day(day, hour, where, request)
+    wraps = np.append(False, (np.diff(day) == 0) & (np.diff(hour) == -23))
+    if period is None and wraps.any() and (np.diff(hour) == 1).mean() > 0.7:
+        # An hour 0 that closes each day is its hour 24.
+        hour = np.where(wraps, 24, hour) if (wraps == (hour == 0)).all() else hour
     hour = hour + (not _counts_from_one(hour, ends, where, request))
     if period is None or (
         np.nanmax(period) <= 1

@@ -19,7 +19,7 @@ class Publisher:
 
 IESO = Publisher("IESO", "Etc/GMT+5", "CAD", {"stamps": "end", "decimal": "."})
 AEMO = Publisher("AEMO", "Etc/GMT-10", "AUD", {"stamps": "end"})
-OURS = Publisher("h2hub", "UTC", None, {"stamps": "start", "step_minutes": 60})
+OURS = Publisher("h2hub", "UTC", None, {"stamps": "start"})
 
 
 def find_publisher(sheet: Sheet) -> Publisher | None:
@@ -33,7 +33,7 @@ def find_publisher(sheet: Sheet) -> Publisher | None:
         return IESO
     if {"settlementdate", "rrp"} <= set(names) and {"region", "regionid"} & set(names):
         return AEMO
-    if names == ["timeutc", "pricepermwh", "filled"]:
+    if names[:2] == ["timeutc", "pricepermwh"] and names[2:] in ([], ["filled"]):
         return OURS
     return None
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from h2hub.data.reading import words
-from h2hub.data.reading.clock import Clock, find_clock, settle_ends
+from h2hub.data.reading.clock import Clock, find_clock
 from h2hub.data.reading.documents import documents
+from h2hub.data.reading.ends import settle_ends
 from h2hub.data.reading.formats import read_sheets
 from h2hub.data.reading.header import hour_headers
 from h2hub.data.reading.numbers import holds_numbers
@@ -152,11 +153,15 @@ def _records(
         raise InputError(f"{sheet.name} has no row with both a time and a value. Check the file.")
     sheet, timing, values.numbers = sheet.take(real), timing.take(real), values.numbers[real]
     refuse_overlong(sheet)
+    if (odd := sheet.odd & ~np.isnan(values.numbers)).any():
+        request.warn(
+            f"{sheet.locate(int(np.argmax(odd)))} has more or fewer cells than most rows "
+            f"({odd.sum():,} such in all). Check that it is whole and its value in its place."
+        )
 
     basis = settle_ends(timing, sheet, request, events or quantity == "temperature")
     names = sheet.names
-    used = [names[index] for role, index in roles.of.items() if role not in ("zone", "repeat")]
-    clock = find_clock(timing, sheet, used, values.numbers, publisher, request, default_zone)
+    clock = find_clock(timing, sheet, roles, values.numbers, publisher, request, default_zone)
     notes = {
         "table": sheet.name,
         "rows": len(sheet),

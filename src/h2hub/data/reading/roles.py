@@ -37,6 +37,8 @@ class Roles:
     of: dict[str, int]
     timely: set[int] = field(default_factory=set)
     """Every column that holds a time, used or not."""
+    local: int | None = None
+    """A column that repeats stamps in UTC in the local time."""
 
 
 def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
@@ -53,14 +55,22 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
             if wanted or not (named or (kind in ("stamp", "date") and words.BOOKKEEPING(name))):
                 kinds.setdefault(kind, []).append(index)
 
-    roles = {role: kinds[role][0] for role in ("zone", "repeat") if role in kinds}
+    def first(*wanted: str) -> dict[str, int]:
+        return {role: kinds[role][0] for role in wanted if role in kinds}
+
+    roles = first("zone", "repeat")
     if "stamp" in kinds:
         roles |= _pair(sheet, kinds["stamp"], "stamp", request)
-        return Roles(roles, timely)
+        local = None
+        if _is_absolute(sheet, roles["stamp"]):
+            side = bool(says_end(names[roles["stamp"]]))
+            twins = [i for i in kinds["stamp"] if bool(says_end(names[i])) == side]
+            local = next((index for index in twins if not _is_absolute(sheet, index)), None)
+        return Roles(roles, timely, local)
     if "date" in kinds:
         roles["date"] = _pair(sheet, kinds["date"], "date", request)["date"]
     elif {"year", "month"} <= set(kinds):
-        roles |= {role: kinds[role][0] for role in ("year", "month", "day") if role in kinds}
+        roles |= first("year", "month", "day")
     elif not any(sheet.headers) and re.match(
         r"(19|20)\d\d \d\d? \d\d?$", " ".join(column.cell(0) for column in sheet.columns[:3])
     ):
@@ -71,7 +81,7 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
             f"its year, such as 2024-01-31 13:00; if one of these is that, name it in "
             f"{request.key}.time_columns."
         )
-    counts = {role: kinds[role][0] for role in ("hour", "minute", "period") if role in kinds}
+    counts = first("hour", "minute", "period")
     if "clock" in kinds:
         roles |= _pair(sheet, kinds["clock"], "clock", request)
     elif counts:
@@ -230,4 +240,4 @@ def _same_instants(sheet: Sheet, choices: list[int], request: SeriesRequest) -> 
     for index in choices:
         moments = read_moments(as_stamps(sheet.columns[index]), "", sheet.name, request)
         instants.append(moments.day * DAY + moments.seconds - np.nan_to_num(moments.offset))
-    return bool(np.array_equal(*instants, equal_nan=True))
+    return bool(np.array_equal(instants[0], instants[1], equal_nan=True))

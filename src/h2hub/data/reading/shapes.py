@@ -128,6 +128,7 @@ def _moment(text: str, at: int, offsets: bool) -> tuple[Shape, int]:
     at = shape._take(_SUFFIX, text, after)
     # Without a date or seconds, 00:00-01:00 is a range and not an offset.
     dash_is_sign = offsets and shape.dated and ("second_of" in shape.spans or "T" in text[:begin])
+    dash_is_sign = dash_is_sign or (shape.dated and text[at:].lstrip() == "-0000")
     if dash_is_sign or not text[at:].lstrip().startswith("-"):
         at = shape._take(_OFFSET, text, at)
     at = shape._take(_LABEL, text, at)

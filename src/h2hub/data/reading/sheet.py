@@ -101,7 +101,7 @@ class Column:
         if len(rows) > size:
             # Golden-ratio steps fall into step with no daily or weekly pattern.
             rows = rows[np.sort((np.arange(size) * 0.6180339887 % 1 * len(rows)).astype(int))]
-        return [self.cell(row) for row in rows]
+        return [self.cell(row) for row in rows.tolist()]
 
 
 def _written(number: float) -> str:
@@ -119,6 +119,8 @@ class Sheet:
     origin: np.ndarray
     overlong: np.ndarray
     """Rows with more cells than the header."""
+    odd: np.ndarray
+    """Rows with another number of cells than most."""
     preamble: list[str] = field(default_factory=list)
     separator: str | None = None
     """None for a workbook; a comma also for formats whose decimal mark is a point."""
@@ -136,7 +138,8 @@ class Sheet:
             overlong |= ~extra.empty()
         columns = columns[: len(headers)]
         columns += [Column.repeat("", len(lines))] * (len(headers) - len(columns))
-        return cls([name], headers, columns, lines, np.zeros(len(lines), np.int32), overlong)
+        origin, odd = np.zeros(len(lines), np.int32), np.zeros(len(lines), bool)
+        return cls([name], headers, columns, lines, origin, overlong, odd)
 
     @classmethod
     def join(cls, sheets: Sequence["Sheet"]) -> "Sheet":
@@ -151,6 +154,7 @@ class Sheet:
             lines=np.concatenate([sheet.lines for sheet in sheets]),
             origin=np.repeat(np.arange(len(sheets), dtype=np.int32), [len(s) for s in sheets]),
             overlong=np.concatenate([sheet.overlong for sheet in sheets]),
+            odd=np.concatenate([sheet.odd for sheet in sheets]),
         )
 
     def __len__(self) -> int:
@@ -184,6 +188,7 @@ class Sheet:
             lines=self.lines[rows],
             origin=self.origin[rows],
             overlong=self.overlong[rows],
+            odd=self.odd[rows],
         )
 
     def without_blank_rows(self) -> "Sheet":

@@ -1,5 +1,6 @@
 """Read a table that is not a time series: scenarios, zones, lines."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -82,7 +83,7 @@ def read_table(source: TableFile, key: str, expect: Sequence[str] = ()) -> Table
                 raise InputError(
                     f"{key}.path: {document.name} is empty or has only a header. Add its rows."
                 )
-            sheets.append(_without_notes(_best(found, expect, request)))
+            sheets.append(_without_notes(_best(found, expect, request), request))
         sheet = Sheet.join([_aligned(sheet, sheets[0], key) for sheet in sheets])
         refuse_overlong(sheet)
         return Table(keep_where(sheet, request), request)
@@ -101,14 +102,15 @@ def _best(sheets: list[Sheet], expect: Sequence[str], request: Request[TableFile
     return best[0]
 
 
-def _without_notes(sheet: Sheet) -> Sheet:
+def _without_notes(sheet: Sheet, request: Request[TableFile]) -> Sheet:
     """Drops comments, repeated headers, notes below the table and empty unnamed columns."""
     first, keep = sheet.columns[0], np.ones(len(sheet), bool)
     marked = pc.or_(pc.starts_with(first.levels, "#"), pc.equal(first.levels, sheet.names[0]))
-    for row in np.flatnonzero(marked.to_numpy(zero_copy_only=False)[first.codes]):
+    for row in np.flatnonzero(marked.to_numpy(zero_copy_only=False)[first.codes]).tolist():
         cells = [column.cell(row) for column in sheet.columns]
         repeated = all(c == " ".join(h) for c, h in zip(cells, sheet.headers, strict=True))
-        keep[row] = not (repeated or (cells[0][:1] == "#" and not any(map(is_number, cells))))
+        comment = cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
+        keep[row] = not (repeated or (comment and not any(map(is_number, cells))))
 
     numeric = [index for index, column in enumerate(sheet.columns) if holds_numbers(column)]
     for row in range(len(sheet) - 1, max(len(sheet) - 50, 0), -1):
@@ -117,10 +119,15 @@ def _without_notes(sheet: Sheet) -> Sheet:
         total = total and first.cell(row - 1) != cells[0]
         if not total and any(is_number(cells[index]) for index in numeric):
             break
-        prose = words.NOTE(cells[0]) or len(cells[0].split()) > 3 or ":" in cells[0]
-        apart = sheet.lines[row] > sheet.lines[row - 1] + 1 and not any(cells[1:])
-        if total or ((prose or apart) and (numeric or (len(cells) > 1 and not any(cells[1:])))):
+        alone = len(cells) > 1 and not any(cells[1:])
+        prose = len(cells[0].split()) > 3 or ": " in cells[0] or cells[0].startswith("*")
+        apart = sheet.lines[row] > sheet.lines[row - 1] + 1
+        note = re.match(r"(?i)(sources?|notes?|quelle|fuente|copyright)\b(:| \w+ )|©", cells[0])
+        if total or (alone and (prose or apart)) or (note and (numeric or alone)):
             keep[row:] = False
+            request.warn(
+                f"{sheet.locate(row)} was left out as a note or a total: {shown(cells[0])}."
+            )
     sheet = sheet.take(keep)
     used = [i for i, c in enumerate(sheet.columns) if sheet.headers[i] or not c.empty().all()]
     return _with_columns(sheet, used)

@@ -12,7 +12,7 @@ from h2hub.data.reading.numbers import number_rows
 from h2hub.data.reading.periods import count_periods, read_counts
 from h2hub.data.reading.request import SeriesRequest, shown
 from h2hub.data.reading.roles import Roles, as_clock, as_stamps, says_end
-from h2hub.data.reading.shapes import LABELS
+from h2hub.data.reading.shapes import LABELS, shape_of
 from h2hub.data.reading.sheet import Column, Sheet
 from h2hub.data.reading.zones import label_hours
 from h2hub.errors import InputError
@@ -58,7 +58,14 @@ def data_rows(sheet: Sheet, roles: Roles, value: int, request: SeriesRequest) ->
             column = column.take(np.where(blank & ~timeless[last], last, np.arange(len(sheet))))
             sheet.columns[lead], timeless = column, _without_time(column)
         keep &= ~timeless
-    for row in np.flatnonzero(~keep & valued):
+    if "year" not in of:
+        # A note may hold digits, and spill over into the column of values.
+        dates = sheet.columns[lead].as_text()
+        suspects = np.unique(dates.codes[keep & ~valued])
+        texts = dates.levels.take(suspects).to_pylist()
+        notes = suspects[np.array([not (shape_of(t) or t[:5].isdigit()) for t in texts], bool)]
+        keep &= valued | ~np.isin(dates.codes, notes)
+    for row in np.flatnonzero(~keep & valued).tolist():
         cells = [column.cell(row) for column in sheet.columns]
         below = row + 1 == len(sheet) or sheet.origin[row + 1] != sheet.origin[row]
         heading = cells[value] in sheet.headers[value] or cells[lead].startswith("#")
@@ -129,6 +136,7 @@ def read_timing(
         _place_midnight(timing, day, sheet, request)
         if np.nanmax(times.seconds, initial=0) >= DAY and np.isnan(timing.length).all():
             _hours_ending(timing, times.seconds, real)
+        require(of[role], timing.numbered | ~(times.seconds > DAY), "a time")
     elif "hour" in of or "period" in of:
         counts = {}
         for role in ("hour", "minute", "period"):

@@ -33,9 +33,9 @@ EXAMPLES: dict[Quantity, tuple[str, ...]] = {
 _MWH_PER_MMBTU = 0.29307107
 _ENERGY_MWH = {
     r"mmbtu|million btu|dth|dekatherms?": _MWH_PER_MMBTU,
-    r"therms?|thm": _MWH_PER_MMBTU / 10,
-    r"kw[ -]?h(?:rs?)?|kilowatt[ -]?(?:hours?|stunden?)|квт.?ч": 1e-3,
-    r"mw[ -]?h(?:rs?)?|megawatt[ -]?(?:hours?|stunden?)|мвт.?ч": 1.0,
+    r"therms?|thm|(?<=/)th": _MWH_PER_MMBTU / 10,
+    r"kw[ -]?h(?:rs?|el?|th)?|kilowatt[ -]?(?:hours?|stunden?)|квт.?ч": 1e-3,
+    r"mw[ -]?h(?:rs?|el?|th)?|megawatt[ -]?(?:hours?|stunden?)|мвт.?ч": 1.0,
     r"gwh": 1e3,
     r"twh": 1e6,
     r"wh": 1e-6,
@@ -54,7 +54,11 @@ _MASS_KG = {
 _HYDROGEN_KG = {**_MASS_KG, r"nm3": 0.08988}
 _HOURS = {r"h|hr|hour": 1.0, r"d|day|tag": 24.0, r"min|minute": 1 / 60, r"s|sec": 1 / 3600}
 _VOLUMES = r"[ns]?m3|m?m?[cs]cf|m?mcf|bcf|mcm|cubic (?:f[eo]+t|met\w+)|tons?|litres?|liters?|gal"
-_CENTS = r"cents?|cts?|c|p|pence|gbp?x|ore|snt|¢|c€|eurocents?|rp|rappen|paise|gr"
+_CENTS = (
+    r"¢|(?<![a-z])(?:(?:euro)?cent(?:s|imes|imos|esimi)?|cts?|pence|gbp?x"
+    r"|ore|snt|rappen|paise)(?![a-z])"
+    r"|(?<![a-z/])(?:c ?(?:€|eur|usd|\$)|(?:€|eur|us|\$)c|[cp]|rp\.?|gr)(?: ?/| kwh| therm)"
+)
 _SCALES = {"1000": 1e3, "1,000": 1e3, "thousand": 1e3, "千": 1e3, "万": 1e4, "million": 1e6}
 
 _DOLLARS = {"USD", "CAD", "AUD", "NZD", "SGD", "MXN", "CLP", "COP", "ARS", "HKD", "TWD"}
@@ -92,6 +96,8 @@ class UnknownUnitError(Exception):
 
 def currencies(text: str) -> set[str]:
     """The currencies that the text may mean; empty if it names none."""
+    # Some codes are also words and names.
+    text = re.sub(r"\b(?:[Tt]ry|[Rr]on|[Cc]op|[Aa]rs|php)\b(?! ?/)", "", text)
     if codes := _CODES & set(words.spaced(text).upper().split()):
         return codes
     plain = _plain(text)
@@ -103,15 +109,21 @@ def read_unit(text: str, quantity: Quantity, configured: bool = False) -> Unit |
     plain = _plain(text)
 
     def find(table: dict[str, float], within: str = plain) -> float | None:
+        scales = r"\d*\.?\d+" if configured else "|".join(_SCALES)
+        sizes = set()
         for pattern, size in table.items():
-            scales = r"\d*\.?\d+" if configured else "|".join(_SCALES)
-            # A single letter counts only in brackets, before a slash or at the very end.
             found = re.search(
-                rf"(?:(?<![\w.])({scales}) ?|(?<![a-z]))({pattern})(?![a-z\d])( ?[)\]/]|$)?", within
+                rf"(?:(?<![\w.])({scales}) ?|(?<![a-z]))({pattern})(?![a-z\d])( ?[)\]/])?", within
             )
-            if found and (len(found[2]) > 1 or found[3] is not None):
-                return size * (_SCALES.get(found[1]) or float(found[1] or 1))
-        return None
+            # A single letter may be a zone or a site, unless it is written as units are.
+            written = configured or within != plain or re.search(r"_[a-z]$", text)
+            if found and (
+                len(found[2]) > 1 or found[3] or (written and found.end() == len(within))
+            ):
+                sizes.add(size * (_SCALES.get(found[1]) or float(found[1] or 1)))
+        if len(sizes) > 1 or 0 in sizes:
+            raise UnknownUnitError
+        return sizes.pop() if sizes else None
 
     if quantity == "flag":
         return None
@@ -126,16 +138,13 @@ def read_unit(text: str, quantity: Quantity, configured: bool = False) -> Unit |
     if quantity in ("price", "gas_price"):
         energy = energy or find(_POWER_MW, "".join(re.findall(r"/ ?\w+", plain)))
         if energy:
-            cents = re.search(rf"(?<![a-z/])(?:{_CENTS})(?: ?/| [km]wh)", plain) or "GBp" in text
+            cents = re.search(_CENTS, plain) or "GBp" in text
             per = _MWH_PER_MMBTU if quantity == "gas_price" else 1
             return Unit(per / energy * (0.01 if cents else 1))
-        if (
-            re.search(r"(?:[$€£]|\beur|\busd|\bcad) ?/ ?[a-z]{1,3}\b", plain)
-            and len(currencies(text)) != 2
-        ):
+        if re.search(r"(?:[$€£]|\beur|\busd|\bcad) ?/ ?[a-z]|\bcents?\b|¢", plain):
             raise UnknownUnitError
     elif quantity == "co2":
-        mass = find(_MASS_KG, re.sub(r" ?co2\W?(?:eq?|aq)?\b", "", plain))
+        mass = find(_MASS_KG, re.sub(r"co2(?:\W?(?:eq?|aq))?\b", "", plain))
         if energy and mass:
             return Unit(mass / energy)
         if energy or mass:
@@ -164,4 +173,6 @@ def _plain(text: str) -> str:
     )
     text = re.sub(r"(?<=[a-z])Per(?=[A-Z])", "/", text)
     plain = words.fold(text).lower().replace("_", " ")
+
+    plain = re.sub(r"\b(kg|t|nm3|gj|mmbtu|dth) (h|hr|d|day)\b", r"\1/\2", plain)
     return re.sub(r" (?:per|pro|par|por) ", "/", plain)

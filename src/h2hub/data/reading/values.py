@@ -1,6 +1,7 @@
 """Choose the column of values, and read it in the project's unit."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,6 +78,7 @@ def choose_column(
         )
     # A column whose meaning is unknown may be another zone, so it stays a candidate.
     fitting = [index for index in numeric if not _is_something_else(names[index], quantity)]
+    fitting = [index for index in fitting if not _is_bookkeeping(sheet, index)] or fitting
     if quantity not in ("price", "gas_price", "power"):
         fitting = [index for index in fitting if _NAMES[quantity](names[index])] or fitting
     if currency and len(fitting) > 1:
@@ -93,6 +95,16 @@ def choose_column(
         f"{sheet.name} has {cause} the {quantity.replace('_', ' ')}: {listed(choices)}.",
         column=likely if names.count(likely) == 1 else f"column {names.index(likely) + 1}",
     )
+
+
+def _is_bookkeeping(sheet: Sheet, index: int) -> bool:
+    """Row numbers without a name, or the count of rows that a JSON reply opens with."""
+    cells = [sheet.columns[index].cell(row) for row in range(min(len(sheet), 20))]
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+        return False
+    if not sheet.headers[index]:
+        return index == 0 and len(set(cells)) == len(cells)
+    return sheet.names[index] in ("total", "limit", "count") and len(set(cells)) == 1
 
 
 def _without_currency(name: str) -> str:
@@ -139,7 +151,7 @@ def read_values(
         texts = Column.of_text([answers.get(t.lower(), t) for t in column.levels.to_pylist()])
         sheet.columns[index] = Column(texts.codes[column.codes], texts.levels, column.exact)
     numbers = read_numbers(sheet, index, request)
-    statements = _statements(sheet, index, ~np.isnan(numbers), request)
+    statements = _statements(sheet, index, ~np.isnan(numbers), quantity, request)
     unit, stated = _unit(statements, sheet, quantity, request)
     if stated is None and quantity != "flag":
         _check_assumed(numbers, sheet, index, quantity, publisher, request)
@@ -147,6 +159,8 @@ def read_values(
     if quantity in ("price", "gas_price"):
         found = _currency(statements, sheet, currency, publisher, request)
     converted = numbers * unit.factor + unit.shift
+    if quantity == "price" and unit.factor == 1000 and request.source.unit is None:
+        _check_per_kwh(converted, sheet, stated or "", found, request)
     low, high = _RANGES.get(quantity, (-1e12, 1e12))
     if (wrong := (converted < low) | (converted > high)).any():
         row = int(np.argmax(wrong))
@@ -165,7 +179,7 @@ def read_values(
 
 
 def _statements(
-    sheet: Sheet, index: int, valued: np.ndarray, request: SeriesRequest
+    sheet: Sheet, index: int, valued: np.ndarray, quantity: Quantity, request: SeriesRequest
 ) -> list[list[str]]:
     """Texts that may state the unit or the currency, from the nearest to the farthest."""
     names, cells = sheet.names, []
@@ -181,7 +195,18 @@ def _statements(
     signs = {re.sub(r"[-+\d.,() ]", "", cell) for cell in sheet.columns[index].sample()}
     own = [" ".join([names[index], *cells, *sorted(sign for sign in signs if currencies(sign))])]
     corner = [names[0]] if sheet.stacked else []
-    return [own, list(request.source.where.values()), [*sheet.preamble, *corner]]
+    # Farther from the values, a unit of price must look like one, and any other must not.
+    priced = quantity in ("price", "gas_price")
+
+    def fitting(texts: Iterable[str]) -> list[str]:
+        return [
+            text
+            for text in texts
+            if len(text) > 1
+            and (bool(currencies(text)) == priced or (priced and re.search(r"(?i)/|per", text)))
+        ]
+
+    return [own, fitting(request.source.where.values()), fitting([*sheet.preamble, *corner])]
 
 
 def _unit(
@@ -208,7 +233,7 @@ def _unit(
     if given is not None:
         try:
             unit = read_unit(given, quantity, configured=True)
-        except (UnknownUnitError, ZeroDivisionError):
+        except UnknownUnitError:
             unit = None
         if unit is None:
             remedy = f"Write one like {listed(examples)}." if examples else "Remove it."
@@ -222,6 +247,19 @@ def _unit(
         )
     default = Unit(amount=quantity in ("hydrogen", "gas_demand"))
     return next(iter(found.items()), (default, None))
+
+
+def _check_per_kwh(
+    prices: np.ndarray, sheet: Sheet, stated: str, currency: str | None, request: SeriesRequest
+) -> None:
+    """Cents that a header does not mention would make every price 100 times too high."""
+    if (prices > 2000).sum() <= (prices <= 2000).sum():
+        return
+    cause = f"{sheet.name}: the values of {shown(stated)} are high for a price per kWh"
+    if currency is None:
+        raise request.doubt(f'{cause}, and may be cents: "ct/kWh" or "per kWh".', unit="ct/kWh")
+    if currency in ("EUR", "GBP", "CHF", "USD", "CAD", "AUD", "dollars"):
+        request.warn(f"{cause}. If they are cents, set {request.key}.unit to ct/kWh.")
 
 
 def _check_assumed(

@@ -21,10 +21,10 @@ _SEASONAL = {
     "Australia/Adelaide": "ACST|ACDT",
     "Pacific/Auckland": "NZST|NZDT|NZT",
     "America/Halifax": "AST|ADT",
-    "America/New_York": "EST|EDT|EPT|ET$|EASTERN (?:PREVAILING|TIME|DATE)",
-    "America/Chicago": "CST|CDT|CPT|CT$|CENTRAL (?:PREVAILING|TIME)",
+    "America/New_York": "EST|EDT|EPT|EASTERN (?:PREVAILING|TIME|DATE)",
+    "America/Chicago": "CST|CDT|CPT|CENTRAL (?:PREVAILING|TIME)",
     "America/Denver": "MST|MDT|MPT|MOUNTAIN (?:PREVAILING|TIME)",
-    "America/Los_Angeles": "PST|PDT|PPT|PT$|PACIFIC (?:PREVAILING|TIME)",
+    "America/Los_Angeles": "PST|PDT|PPT|PACIFIC (?:PREVAILING|TIME)",
 }
 
 
@@ -83,10 +83,11 @@ def find_label(text: str, configured: str | None) -> Label | None:
     if shift := re.search(r"(?i)(?:UTC|GMT) ?([-+\u2212]) ?(\d\d?)(?::?([0-5]\d))?(?!\d)", text):
         seconds = (int(shift[2]) * 60 + int(shift[3] or 0)) * (60 if shift[1] == "+" else -60)
         if abs(seconds) <= 14 * 3600:
-            return Label(
-                shift[0], _with_summer(fixed_zone(seconds), configured if seconds else None)
-            )
-    plain = words.spaced(text).upper().replace("MEZ", "CET")
+            readings = _with_summer(fixed_zone(seconds), configured if seconds else None)
+            return Label(shift[0], readings, loose=len(readings) > 1)
+    if configured is None or configured.startswith(("America", "US", "Canada")):
+        text = re.sub(r"\(([ECMP])T\)", r" \1PT", text)
+    plain = words.spaced(re.sub(r"\b[Ii]st\b", "", text)).upper().replace("MEZ", "CET")
     plain = re.sub(r"\b([ECMP])(?:ASTERN|ENTRAL|OUNTAIN|ACIFIC) STANDARD\b", r"\1ST", plain)
     for zone, pattern in _SEASONAL.items():
         if found := re.search(rf"\b(?:{pattern.partition('|')[2]})\b", plain):
@@ -103,7 +104,7 @@ def find_label(text: str, configured: str | None) -> Label | None:
             chosen = configured is not None and _never_changes(configured, fixed)
             if word in ("CET", "EET", "WET") and not chosen:
                 readings = readings[::-1]
-            return Label(word, readings, loose=not chosen)
+            return Label(word, readings, loose=len(readings) > 1 and not chosen)
     return None
 
 

@@ -1,0 +1,189 @@
+"""A doubt stops the reader, and the lines that it prints settle it."""
+
+import pytest
+import yaml
+from pydantic import ValidationError
+from reading.exports import (
+    BERLIN,
+    assert_same,
+    known,
+    lines,
+    plain,
+    read,
+    refusal,
+    write,
+)
+
+from h2hub.config.files import SeriesFile
+from h2hub.data.reading.series import read_series
+from h2hub.errors import InputError
+
+PRICES = known()
+ZONE = {"time_zone": BERLIN}
+
+
+def table(header, row, prices=PRICES):
+    return lines(header, prices, lambda t, v: row.format(t=t, v=v, w=v + 1))
+
+
+DOUBTS = {
+    "clock": (plain(PRICES), {}, "time_zone", "which clock"),
+    "zones": (table("time,DE price,FR", "{t:%F %T},{v},{w}"), ZONE, "column", "'DE price', 'FR'"),
+    "twins": (table("time,price,price", "{t:%F %T},{v},{w}"), ZONE, "column", "several"),
+    "demand": (table("time,Demand (MW)", "{t:%F %T},{v}"), ZONE, "column", "'Demand (MW)'"),
+    "rows": (
+        table("time,Zone,price", "{t:%F %T},NO,{v}\n{t:%F %T},SE: 1,{w}"),
+        ZONE,
+        "where",
+        "'NO', 'SE: 1'",
+    ),
+    "nodes": (
+        table("time,node id,price", "{t:%F %T},17,{v}\n{t:%F %T},18,{w}"),
+        ZONE,
+        "where",
+        "'17', '18'",
+    ),
+    "day": (
+        table("time,price", "{t:%d/%m/%Y %T},{v}", known("2024-02-01", 1)),
+        ZONE,
+        "date_order",
+        "day_first or month_first",
+    ),
+    "comma": (table("time,price", '{t:%F %T},"1,2{t:%H}"'), ZONE, "decimal", "'1,200'"),
+    "point": (table("time;price", "{t:%F %T};1.2{t:%H}"), ZONE, "decimal", "'1.200'"),
+    "stamps": (plain(PRICES[1:]), ZONE, "stamps", "start or end"),
+    "hours": (table("date,hour,price", "{t:%F,%H},{v}", PRICES[1:9]), ZONE, "stamps", "hour 24"),
+    "periods": (
+        table("date,period,price", "{t:%F,%H},{v}", PRICES[1:9]),
+        ZONE,
+        "step_minutes",
+        "no whole day",
+    ),
+    "small": (plain(PRICES / 1000, "time,price"), ZONE, "unit", "too small"),
+    "cents": (plain(PRICES, "time,price_per_kwh"), ZONE, "unit", "may be cents"),
+    "times": (
+        table("traded,delivered,price", "2024-01-01 {t:%T},{t:%F %T},{v}", PRICES[:24]),
+        ZONE,
+        "time_columns",
+        "'traded', 'delivered'",
+    ),
+}
+
+
+@pytest.mark.parametrize("doubt", DOUBTS)
+def test_the_printed_lines_settle_the_doubt(tmp_path, doubt):
+    text, settings, key, candidates = DOUBTS[doubt]
+    message = refusal(tmp_path, text, **settings)
+    assert candidates in message
+    assert "export.csv" in message
+    added = yaml.safe_load(message.split("\n\n")[-1])["prices"]
+    assert list(added) == [key]
+    assert len(read(tmp_path, text, **settings, **added).values) > 0
+
+
+def test_lines_follow_the_nesting_of_the_key(tmp_path):
+    source = SeriesFile(path=write(tmp_path, plain(PRICES / 2, "time,temp")))
+    with pytest.raises(InputError, match="gas_demand:\n  temperature:\n    time_zone: "):
+        read_series(source, "temperature", "gas_demand.temperature")
+
+
+@pytest.mark.parametrize(("form", "order"), [("%d/%m", "day first"), ("%m/%d", "month first")])
+def test_days_that_follow_one_another_show_their_order(tmp_path, form, order):
+    prices = known("2024-02-01")
+    series = read(tmp_path, table("time,€/MWh", f"{{t:{form}/%Y %T}},{{v}}", prices), **ZONE)
+    assert_same(series, prices)
+    assert order in series.warnings[0]
+
+
+def test_the_header_or_the_configuration_gives_the_date_order(tmp_path):
+    prices = known("2024-02-01", 1)
+    text = table("time,price", "{t:%m/%d/%Y %T},{v}", prices)
+    assert_same(read(tmp_path, text, date_order="month_first", **ZONE), prices)
+    assert_same(read(tmp_path, text.replace("time", "time (MM/DD/YYYY)"), **ZONE), prices)
+
+
+def test_another_column_shows_the_decimal_mark(tmp_path):
+    text = table("time;price;volume", "{t:%F %T};1.234;0,5")
+    assert set(read(tmp_path, text, **ZONE).values) == {1234}
+
+
+ROW = "2024-01-13 05:00,"
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        (ROW + "12.5x", "'12.5x' in 'Price (EUR/MWh)' is not a number"),
+        (ROW + "inf", "not a number"),
+        (ROW + "1e999", "not a finite number"),
+        (ROW + "12,5", "more cells than the header"),
+        (ROW + '"12,5"', "decimal mark"),
+        (ROW + '"12.5', "quotation mark"),
+        ("2024-02-30 05:00,1.5", "not a date"),
+        ("2024-01-13 05:61,1.5", "not a date"),
+        ("2024-01-13 25:30,1.5", "not a"),
+        ("2024-01-13,1.5", "both give a value"),
+        (",1.5", "no time"),
+        ("soon,1.5", "no time"),
+        ("2024-01-13 04:00,999", "both give a value"),
+    ],
+)
+def test_a_bad_row_is_named(tmp_path, row, cause):
+    rows = plain(PRICES).split("\n")
+    rows[6] = row
+    message = refusal(tmp_path, "\n".join(rows), **ZONE)
+    assert "export.csv, line 7" in message
+    assert cause in message
+
+
+def test_a_row_that_is_cut_short_is_flagged(tmp_path):
+    text = table("time,€/MWh,zone", "{t:%F %T},{v},DE")[:-5]
+    assert "line 73 has more or fewer cells" in read(tmp_path, text, **ZONE).warnings[0]
+
+
+def test_a_bad_first_row_is_not_taken_for_the_header(tmp_path):
+    text = plain(PRICES).replace("2024-01-13 00:00", "2024-01-1x 00:00")
+    assert "line 2" in refusal(tmp_path, text, **ZONE)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"column": "prise"}, "Did you mean 'price'?"),
+        ({"where": {"zone": "NO9"}}, "Did you mean 'NO1'?"),
+        ({"where": {"area": "NO1"}}, "prices.where"),
+        ({"unit": "furlongs"}, "prices.unit"),
+    ],
+)
+def test_a_setting_that_fits_nothing_is_named(tmp_path, settings, cause):
+    text = table("time,zone,price", "{t:%F %T},NO1,{v}")
+    assert cause in refusal(tmp_path, text, **ZONE, **settings)
+
+
+def test_daily_prices_are_refused(tmp_path):
+    text = table("date,price", "{t:%F},{v}", PRICES[::24])
+    assert "steps of an hour or less" in refusal(tmp_path, text, **ZONE)
+    assert "every 2 hours" in refusal(tmp_path, plain(PRICES[::2]), **ZONE)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"time_zone": "Europe/Berln"}, "did you mean Europe/Berlin"),
+        ({"time_zone": "Toronto"}, "did you mean America/Toronto"),
+        ({"time_zone": "EST"}, "America/New_York"),
+        ({"time_zone": "../../x"}, "not a time zone"),
+        ({"where": {"Area": False}}, "in quotes"),
+        ({"path": "C:\new"}, "single quotes"),
+        ({"encoding": "rot13"}, "not an encoding"),
+    ],
+)
+def test_bad_settings_are_refused_with_a_remedy(settings, cause):
+    with pytest.raises(ValidationError, match=cause):
+        SeriesFile(**settings)
+
+
+def test_settings_as_people_write_them():
+    source = SeriesFile(path="data\\a b.csv", where={"id": 7}, time_zone="utc+5:30", sheet=2024)
+    assert (source.path, source.where) == ("data/a b.csv", {"id": "7"})
+    assert (source.time_zone, source.sheet) == ("UTC+05:30", "2024")

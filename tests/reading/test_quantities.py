@@ -1,0 +1,168 @@
+"""Units, currencies, and the series that are not electricity prices."""
+
+import pandas as pd
+import pytest
+from reading.exports import (
+    BERLIN,
+    CHICAGO,
+    known,
+    lines,
+    read,
+    refusal,
+    write,
+)
+
+from h2hub.config.files import SeriesFile
+from h2hub.data.reading.events import read_events
+from h2hub.errors import InputError
+
+QUARTERS = known(days=1, minutes=15)
+
+
+def steady(header, value=2):
+    return lines(f"time;{header}", QUARTERS, lambda t, v: f"{t:%F %T};{value}")
+
+
+@pytest.mark.parametrize(
+    ("quantity", "header", "expected"),
+    [
+        ("price", "Price [EUR/kWh]", 2000),
+        ("price", "price_per_kwh", 2000),
+        ("price", "PricePerKWh", 2000),
+        ("price", "Preis ct/kWh", 20),
+        ("price", "price_ct_kwh", 20),
+        ("price", "Price (Euro cents per kWh)", 20),
+        ("price", "Price (cEUR/kWh)", 20),
+        ("price", "Price in cents (kWh)", 20),
+        ("price", "Pris (öre/kWh)", 20),
+        ("price", "Hinta snt/kWh", 20),
+        ("price", "Rate (p/kWh)", 20),
+        ("price", "Price ¢/kWh", 20),
+        ("price", "LBMP ($/MWHr)", 2),
+        ("price", "Day-ahead", 2),
+        ("power", "Load (kW)", 0.002),
+        ("power", "Load [GW]", 2000),
+        ("power", "Verbrauch [MWh]", 8),
+        ("power", "Load (MWh/h)", 2),
+        ("power", "実績(万kW)", 20),
+        ("gas_price", "EUR/MWh", 0.58614214),
+        ("gas_price", "Price (CAD/GJ)", 2.1101117),
+        ("gas_price", "Price (p/therm)", 0.2),
+        ("gas_price", "Price (p/th)", 0.2),
+        ("gas_demand", "gas_demand_mmbtu", 8),
+        ("gas_demand", "Flow (GJ/h)", 1.8956342),
+        ("gas_demand", "Flow (Dth/day)", 2 / 24),
+        ("hydrogen", "hydrogen_demand_kg", 8),
+        ("hydrogen", "H2 (kg/h)", 2),
+        ("hydrogen", "kg per hour", 2),
+        ("hydrogen", "flow_kg_h", 2),
+        ("hydrogen", "Demand (t/day)", 2000 / 24),
+        ("hydrogen", "Flow (kg H2/hr)", 2),
+        ("co2", "Carbon Intensity gCO₂eq/kWh", 2),
+        ("co2", "grid_co2_kg_per_mwh", 2),
+        ("co2", "tCO2/MWh", 2000),
+        ("co2", "lbs/MWh", 0.90718474),
+        ("temperature", "Temp (°C)", 2),
+        ("temperature", "Temp (°F)", -50 / 3),
+    ],
+)
+def test_units_in_the_header(tmp_path, quantity, header, expected):
+    series = read(tmp_path, steady(header), quantity, time_zone=BERLIN)
+    assert list(series.values) == pytest.approx([expected] * 24)
+
+
+def test_units_in_a_title_a_column_or_the_configuration(tmp_path):
+    for text in ("Prices in ct/kWh\n" + steady("DE"), steady("unit;value", "ct/kWh;2")):
+        assert set(read(tmp_path, text, time_zone=BERLIN).values) == {20}
+    assert set(read(tmp_path, steady("DE"), time_zone=BERLIN, unit="EUR/kWh").values) == {2000}
+
+
+def test_a_missing_unit_is_said(tmp_path):
+    assert "prices.unit" in read(tmp_path, steady("load"), "power", time_zone=BERLIN).warnings[0]
+
+
+def test_a_volume_of_gas_needs_its_heating_value(tmp_path):
+    text = steady("Gas (m³)")
+    assert "unit: " in refusal(tmp_path, text, "gas_demand", time_zone=BERLIN)
+    series = read(tmp_path, text, "gas_demand", time_zone=BERLIN, unit="0.0364 MMBtu")
+    assert series.values.iloc[0] == pytest.approx(8 * 0.0364)
+
+
+@pytest.mark.parametrize(
+    ("text", "fits", "not_"),
+    [
+        (steady("Price [€/MWh]"), "EUR", "CAD"),
+        (steady("Price ($/MWh)"), "AUD", "EUR"),
+        (steady("Price (US$/MWh)"), "USD", "CAD"),
+        (steady("Price;Currency", "2;PLN"), "PLN", "EUR"),
+        (steady("Price", "£2.50"), "GBP", "USD"),
+        ("All in SEK/MWh\n" + steady("SE3"), "SEK", "NOK"),
+    ],
+    ids=["sign", "dollar", "us-dollar", "column", "cell", "title"],
+)
+def test_the_currency_is_checked(tmp_path, text, fits, not_):
+    assert read(tmp_path, text, currency=fits, time_zone=BERLIN).notes["currency"] == fits
+    assert f"currency is {not_}" in refusal(tmp_path, text, currency=not_, time_zone=BERLIN)
+
+
+def test_gas_prices_are_carried_over_closed_days_but_not_over_months(tmp_path):
+    days = {"01-12": 3.5, "01-15": ".", "01-16": 4.5, "01-17": 5.5, "01-18": "", "03-01": 2.5}
+    text = "observation_date,DHHNGSP\n" + "".join(f"2024-{d},{v}\n" for d, v in days.items())
+    series = read(tmp_path, text, "gas_price", time_zone=CHICAGO)
+    daily = series.values.tz_convert(CHICAGO).resample("D").mean().dropna()
+    assert list(daily) == [3.5, 3.5, 3.5, 3.5, 4.5, 5.5, 2.5]
+    assert (series.filled.sum(), len(series.notes["gaps"]["open"])) == (72, 1)
+
+
+@pytest.mark.parametrize("form", ["%Y-%m", "%Y-%m-15", "%b %Y", "%m/%Y"])
+def test_monthly_gas_prices_cover_their_calendar_month(tmp_path, form):
+    months = pd.Series([1.5, 2.5, 3.5], pd.date_range("2024-01", periods=3, freq="MS"))
+    text = lines("Month,Price", months, lambda t, v: f"{t.strftime(form)},{v}")
+    values = read(tmp_path, text, "gas_price", time_zone=BERLIN).values
+    assert values.value_counts().to_dict() == {1.5: 744, 2.5: 696, 3.5: 743}
+
+
+def test_daily_gas_demand_keeps_its_total_on_a_short_day(tmp_path):
+    text = "Gas day,Demand (MMBtu)\n2024-03-30,240\n2024-03-31,460\n"
+    values = read(tmp_path, text, "gas_demand", time_zone=BERLIN).values
+    assert values.value_counts().to_dict() == {10: 24, 20: 23}
+
+
+def test_flags_as_words_are_shares_of_the_hour(tmp_path):
+    text = lines("time,event", QUARTERS, lambda t, v: f"{t:%F %T},{'No' if t.minute else 'Yes'}")
+    assert set(read(tmp_path, text, "flag", time_zone=BERLIN).values) == {0.25}
+
+
+@pytest.mark.parametrize(
+    ("quantity", "value"), [("flag", 2), ("hydrogen", -1), ("temperature", -9999)]
+)
+def test_impossible_values_are_refused(tmp_path, quantity, value):
+    assert "line 2" in refusal(tmp_path, steady("value", value), quantity, time_zone=BERLIN)
+
+
+def test_two_meters_with_equal_amounts_are_not_one(tmp_path):
+    text = lines("time,site,kg", QUARTERS, lambda t, v: f"{t:%F %T},A,2\n{t:%F %T},B,2")
+    assert "where: {site: A}" in refusal(tmp_path, text, "hydrogen", time_zone=BERLIN)
+
+
+LOG = (
+    "Fill ID;Date;Time;Pressure (bar);Dispensed (kg);Price (EUR)\n"
+    "3;14.01.2024;17:03;700;2,5;30\n1;13.01.2024;08:15;700;4,25;51\n"
+    "2;13.01.2024;08:15;700;4,25;51\n4;15.01.2024;00:00;700;;0\n"
+)
+
+
+def test_a_log_of_fills_keeps_repeats_in_local_time(tmp_path):
+    fills = read_events(SeriesFile(path=write(tmp_path, LOG)), "fills", default_time_zone=BERLIN)
+    assert list(fills) == [4.25, 4.25, 2.5]
+    assert fills.index[-1].isoformat() == "2024-01-14T17:03:00+01:00"
+    assert "without a mass" in fills.attrs["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("date,kg\n2024-01-13,4\n", "no time of day"), ("time,kg/h\n2024-01-13 08:00,4\n", "a rate")],
+)
+def test_a_log_needs_times_and_masses(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_events(SeriesFile(path=write(tmp_path, text), time_zone=BERLIN), "fills")

@@ -1,0 +1,96 @@
+"""Scenario and network tables."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from reading.exports import workbook, write
+
+from h2hub.config.files import TableFile
+from h2hub.data.reading import delimited
+from h2hub.data.reading.table import read_table
+from h2hub.errors import InputError
+
+ZONES = "Zone Name,Peak_MW\n007,1200.5\n West ,\nEast,N/A\n"
+
+
+def table(folder, content, **settings):
+    source = TableFile(path=write(folder, content), **settings)
+    return read_table(source, "network.zones", ["zone_name", "peak_mw"])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ZONES,
+        ZONES.replace(",", ";").replace("1200.5", "1.200,5").encode("utf-16"),
+        "Zones,2024,draft\n\n" + ZONES + "\nSource: our own survey\n",
+        ZONES.replace("\n", ",,\n") + ",,,\nTotal,1200.5,,\n",
+        ZONES.replace("\n007", "\n[-],[MW]\n# north\n007"),
+        workbook(
+            {
+                "About": [("Author", "Year"), ("A", 2024)],
+                "Zones": [("Zone Name", "Peak_MW"), ("007", 1200.5), ("West",), ("East", "-")],
+            }
+        ),
+        pd.DataFrame(
+            {"Zone Name": ["007", "West", "East"], "Peak_MW": [1200.5, None, None]}
+        ).to_parquet(),
+    ],
+    ids=["plain", "european", "titled", "padded", "commented", "workbook", "parquet"],
+)
+def test_one_table_in_many_forms(tmp_path, content):
+    zones = table(tmp_path, content)
+    assert (zones.columns, len(zones)) == (["Zone Name", "Peak_MW"], 3)
+    assert (zones.find("PEAK mw"), zones.find("other")) == ("Peak_MW", None)
+    assert list(zones.text("Zone Name")) == ["007", "West", "East"]
+    np.testing.assert_array_equal(zones.numbers("Peak_MW"), [1200.5, np.nan, np.nan])
+
+
+def test_rows_are_located_past_titles_blanks_filters_and_cells_of_two_lines(tmp_path):
+    text = 'Title\nzone_name,peak_mw\n"A\nB",1\n\nC,oops\n'
+    zones = table(tmp_path, text, where={"Zone name": "c"})
+    assert zones.locate(0) == "export.csv, line 6"
+    with pytest.raises(InputError, match=r"export\.csv, line 6: 'oops' in 'peak_mw'"):
+        zones.numbers("peak_mw")
+
+
+def test_stored_infinities_are_refused(tmp_path):
+    zones = table(tmp_path, pd.DataFrame({"peak_mw": [1, np.inf]}).to_parquet())
+    with pytest.raises(InputError, match="row 2: 'inf'"):
+        zones.numbers("peak_mw")
+
+
+def test_percentages_are_fractions(tmp_path):
+    assert list(table(tmp_path, "zone_name,share\nA,12.5%\nB,0.5\n").numbers("share")) == [
+        1 / 8,
+        0.5,
+    ]
+
+
+def test_a_column_given_twice_is_refused(tmp_path):
+    with pytest.raises(InputError, match="2 columns 'peak_mw'"):
+        table(tmp_path, "peak_mw,Peak MW\n1,2\n").find("peak_mw")
+
+
+def test_files_are_joined_by_column_name(tmp_path):
+    write(tmp_path, "a,b\n1,2\n", "1.csv")
+    write(tmp_path, "B,A\n4,3\n", "2.csv")
+    joined = read_table(TableFile(path=tmp_path), "scenarios")
+    assert (list(joined.numbers("a")), joined.locate(1)) == ([1, 3], "2.csv, line 2")
+    write(tmp_path, "a,c\n1,2\n", "3.csv")
+    with pytest.raises(InputError, match="same columns"):
+        read_table(TableFile(path=tmp_path), "scenarios")
+
+
+@pytest.mark.parametrize(("separator", "decimal"), [(",", "."), (";", ",")])
+def test_a_large_file_reads_the_same_in_blocks(tmp_path, monkeypatch, separator, decimal):
+    monkeypatch.setattr(delimited, "BLOCK", 20_000)
+    monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
+    values = np.random.default_rng(1).normal(0, 900, 6000).round(4)
+    values[4000] = np.nan
+    frame = pd.DataFrame({"zone_name": [f"{n % 500:04}" for n in range(6000)], "peak_mw": values})
+    frame.loc[2500, "zone_name"] = "two\nlines"
+    zones = table(tmp_path, frame.to_csv(index=False, sep=separator, decimal=decimal) + "Note: x\n")
+    np.testing.assert_array_equal(zones.numbers("peak_mw"), values)
+    assert list(zones.text("zone_name")) == list(frame.zone_name)
+    assert zones.locate(5999) == "export.csv, line 6002"
