@@ -28,7 +28,9 @@ def unit_cost(unit: Equipment, finance: Finance) -> UnitCost:
     rate = finance.discount_rate
     project = annuity_factor(rate, finance.life_years)
     if unit.purchase_price is None:
-        return UnitCost(unit.capital_per_year * project, unit.capital_per_year, unit.upkeep_per_year)
+        return UnitCost(
+            unit.capital_per_year * project, unit.capital_per_year, unit.upkeep_per_year
+        )
     life = unit.life_years or finance.life_years
     one_life = unit.purchase_price
     if isinstance(unit, Electrolyser):

@@ -1,15 +1,20 @@
-"""Progress of long steps."""
+"""Progress of long steps, through the log."""
 
-import sys
-from collections.abc import Iterable
+import logging
+import time
+from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from tqdm import tqdm
-
 T = TypeVar("T")
+log = logging.getLogger(__name__)
+
+_EVERY_SECONDS = 2
 
 
-def progress(items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:
-    """A bar once the step has taken a few seconds; redrawn seldom if it goes to a file."""
-    interval = 0.5 if sys.stderr.isatty() else 10
-    return tqdm(items, what, total, delay=3, mininterval=interval, leave=False)
+def progress(items: Iterable[T], what: str, total: int) -> Iterator[T]:
+    told = time.monotonic()
+    for done, item in enumerate(items, 1):
+        yield item
+        if time.monotonic() - told > _EVERY_SECONDS:
+            log.info("%s: %d of %d", what, done, total)
+            told = time.monotonic()

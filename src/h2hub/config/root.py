@@ -88,10 +88,14 @@ class Config(Section):
             self.__dict__[section] = self.__dict__[section].model_copy(update={key: value})
 
 
-def dump_sections(config: Config, sections: Iterable[str]) -> dict[str, Any]:
-    """The settings that one step depends on, as plain data."""
-    whole = config.model_dump(mode="json")
-    return {name: whole[name] for name in sections}
+def dump_sections(config: Config, sections: Iterable[str] | None = None) -> dict[str, Any]:
+    """Some sections, or all that `config` holds, as plain data."""
+    values = {
+        name: getattr(config, name) for name in (vars(config) if sections is None else sections)
+    }
+    return {
+        k: v.model_dump(mode="json") if isinstance(v, Section) else v for k, v in values.items()
+    }
 
 
 def from_sections(sections: Mapping[str, Any]) -> Config:

@@ -9,6 +9,7 @@ from h2hub.config.files import SeriesFile, TableFile
 from h2hub.config.series import check_source, path_means_file
 
 MAX_SCENARIOS = 5000
+PAPER_VEHICLES = 1766
 
 Family = Literal["log_logistic", "logistic", "normal", "log_normal", "johnson_su"]
 GeneratorName = Literal["persistent", "bootstrap", "independent"]
@@ -20,9 +21,9 @@ class Fit(Section):
     rank_by: Literal["aic", "chi_squared"] = "aic"
     """What makes a fit the best. The paper ranks by `chi_squared`."""
     price_floor_per_mwh: Number | None = None
-    """No generated price is lower. Unset: the lowest in the history."""
+    """The market's floor, which bounds the fitted distributions. Unset: the lowest in the history."""
     price_cap_per_mwh: Number | None = None
-    """No generated price is higher. Unset: the highest in the history."""
+    """The market's cap, likewise. Unset: the highest in the history."""
 
     @model_validator(mode="after")
     def _floor_below_cap(self) -> Self:
@@ -33,8 +34,8 @@ class Fit(Section):
 
 
 class Refuelling(Section):
-    vehicles: NonNegative = 1766
-    """Fills a day; the paper counts one for each vehicle."""
+    vehicles: NonNegative | None = None
+    """Fills a day, one for each vehicle. Unset: those of `fill_log`, otherwise the paper's 1,766."""
     fleet_spread: Fraction = 0
     """Standard deviation of the fleet's size between years, as a share of its mean."""
     busy_hours: tuple[Whole, Whole] = (9, 21)
@@ -66,6 +67,8 @@ class Refuelling(Section):
             raise ValueError("fill_kg must lie within fill_range_kg, which is [smallest, largest]")
         if self.fill_log.path and self.hourly.path:
             raise ValueError("give fill_log or hourly, not both")
+        if self.hourly.path and self.vehicles is not None:
+            raise ValueError("hourly gives the demand itself; drop vehicles")
         return self
 
 

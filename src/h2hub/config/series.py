@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from h2hub.config.base import NonNegative, Number, Section, Whole
-from h2hub.config.files import SeriesFile, TableFile
+from h2hub.config.files import FilePath, SeriesFile, TableFile
 
 
 def check_source(section: TableFile, source: str | None, kind: type[TableFile]) -> None:
@@ -61,7 +61,7 @@ class GridDemand(Sourced):
 
 
 class DemandResponseHours(SeriesFile):
-    path: str | None = None
+    path: FilePath | None = None
     """Your own called hours: 1 or 0 for every hour. Unset: found from `grid_demand`."""
     per_year: Whole = Field(801, ge=0, le=8760)
     """Called hours a year when they are found from `grid_demand`. Mukherjee et al. (2017b)."""
@@ -80,7 +80,7 @@ class GasPrices(Sourced):
 
 
 class GasDemand(SeriesFile):
-    path: str | None = None
+    path: FilePath | None = None
     """Gas flow in the pipeline that takes the blend. Unset: base load plus heating."""
     base_mmbtu_per_hour: NonNegative = 800
     """Assumed."""
@@ -93,14 +93,14 @@ class GasDemand(SeriesFile):
 
 
 class GridCo2(SeriesFile):
-    path: str | None = None
+    path: FilePath | None = None
     """CO2 of grid electricity by hour. Unset: the constant."""
     kg_per_mwh: NonNegative = 80
     """The constant. Inferred from the paper's emissions."""
 
 
 class Downloads(Section):
-    folder: str = "resources"
+    folder: FilePath = "resources"
     """Downloads land in `ieso/` and `eia/` under it. Files already there are used as they are."""
     ieso_url: str = "https://reports-public.ieso.ca/public"
     """The IESO's reports, or a mirror."""

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from h2hub.config.sizing import Risk, Solver
-from h2hub.errors import InfeasibleError, SolveError
+from h2hub.errors import InfeasibleError, InputError, SolveError
 from h2hub.progress import progress
 from h2hub.sizing.case import Case
 from h2hub.sizing.infeasible import check_curtailment, explain
 from h2hub.sizing.recourse import Recourse
 from h2hub.solve.benders import Benders, Cuts, Enough
 from h2hub.solve.multipliers import Priced, Trials, price_limits
-from h2hub.solve.risk import measure
+from h2hub.solve.risk import NEUTRAL, measure
 from h2hub.solve.solution import Solution, status_of
 from h2hub.solve.spread import ALONE, Spread
 from h2hub.solve.value import combine
@@ -30,18 +30,27 @@ class FastSizing:
         spread: Spread = ALONE,
         allowance: np.ndarray | None = None,
     ):
-        self.case, self.solver, self.spread, self.allowance = case, solver, spread, allowance
+        self.case, self.solver, self.spread = case, solver, spread
         self.recourse = Recourse(case, spread, allowance)
         self.benders = Benders(
-            self.recourse.cuts, self.recourse.probability, case.fewest_units, case.most_units, spread
+            self.recourse.cuts,
+            self.recourse.probability,
+            case.fewest_units,
+            case.most_units,
+            spread,
         )
 
     def solve(
         self, start: np.ndarray | None = None, risk: Risk | None = None, *, verbose: bool = False
     ) -> Solution:
         check_curtailment(self.case, self.case.most_units[0])
-        start = self._first_guess() if start is None else start
         risk = risk or self.case.sizing.risk
+        if self.case.pooled and risk.weight:
+            raise InputError(
+                "This step cannot do annual_limits: on_average with a risk weight. "
+                "Use annual_limits: each_scenario."
+            )
+        start = self._first_guess() if start is None else start
         try:
             return self.benders.minimise(start, self.solver, risk, verbose=verbose)
         except InfeasibleError as error:
@@ -53,7 +62,7 @@ class FastSizing:
             few = np.linspace(0, len(scenarios) - 1, _PILOT_SCENARIOS).astype(int)
             pilot = FastSizing(self.case.on(scenarios.take(few)), Solver(gap=1e-4), self.spread)
             try:
-                design = pilot.solve().design
+                design = pilot.solve(risk=NEUTRAL).design
             except SolveError:
                 pass  # The whole set has the last word, and names the cause.
             else:
@@ -63,7 +72,7 @@ class FastSizing:
         hourly_kg = scenarios.probability @ scenarios["hydrogen_demand_kg"].mean(axis=1)
         return np.ceil(hourly_kg * np.array([1.3, 5, 1]) / self.recourse.kg_per_unit).astype(int)
 
-    def price(self, design: np.ndarray, gap: float = 1e-10) -> Priced:
+    def price(self, design: np.ndarray, gap: float) -> Priced:
         """Raises InfeasibleError unless every limit is met."""
         check_curtailment(self.case, design[0])
         priced = self.recourse.price(design, gap, lambda bounds: bool(np.isinf(bounds).any()))
@@ -75,9 +84,9 @@ class FastSizing:
         costs = self.price(design, self.solver.gap / 4).cost
         return measure(costs, self.recourse.probability, self.case.sizing.risk)
 
-    def schedules(self, design: np.ndarray) -> Iterator[np.ndarray]:
+    def schedules(self, design: np.ndarray, gap: float = 1e-10) -> Iterator[np.ndarray]:
         """Each scenario's best operation, as the rows of FLOWS."""
-        priced = self.price(design)
+        priced = self.price(design, gap)
         return (self.recourse.flows(design, priced, s) for s in range(len(self.case.scenarios)))
 
     def mean_value(self) -> "FastSizing":
@@ -128,8 +137,12 @@ class FastSizing:
 
         scale = recourse.scale(start)
         tolerance = max(self.solver.gap, 1e-7) * abs(at_start.cost[0])
-        priced = price_limits(trial, at_start.multipliers, recourse.enforced, scale, lambda _: tolerance)
+        priced = price_limits(
+            trial, at_start.multipliers, recourse.enforced, scale, lambda _: tolerance
+        )
         bound = priced.bound[0]
         best = [candidates[key] for key in sorted(candidates)[-3:]]
-        cost = min(at_start.cost[0], *(recourse.price(d, self.solver.gap / 4).cost[0] for d in best))
+        cost = min(
+            at_start.cost[0], *(recourse.price(d, self.solver.gap / 4).cost[0] for d in best)
+        )
         return Solution(start, cost, min(bound, cost), status_of(cost, bound, self.solver, False))

@@ -148,7 +148,9 @@ def _forward(
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _flows(hour: Hour, taken: np.ndarray, t: int, demand: float) -> tuple[float, float, float, float]:
+def _flows(
+    hour: Hour, taken: np.ndarray, t: int, demand: float
+) -> tuple[float, float, float, float]:
     """Made, blended, bought, and the net flow into the tanks."""
     at_rest = _blended_at_rest(hour)
     make, divert, buy = taken[3 * t + MAKE], taken[3 * t + DIVERT], taken[3 * t + BUY]

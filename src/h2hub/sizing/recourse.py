@@ -23,7 +23,8 @@ def rates_of(hub: Hub) -> kernel.Rates:
         charge_per_mwh=hub.grid.charge_per_mwh,
         called_per_mwh=2 * hub.demand_response.rate_per_mwh,
         carbon_per_kg=carbon,
-        make_per_kg=hub.electrolyser.water_l_per_kg * hub.electrolyser.water_price_per_l - reforming,
+        make_per_kg=hub.electrolyser.water_l_per_kg * hub.electrolyser.water_price_per_l
+        - reforming,
         buy_per_kg=hub.hydrogen.purchase_price_per_kg + reforming,
         blend_per_kg=fee + reforming - carbon * gas_co2_kg_per_kg(hub),
         mmbtu_per_kg=hub.blending.hydrogen_mmbtu_per_kg,

@@ -71,7 +71,9 @@ class PyomoSizing:
         scenarios = self.case.scenarios
         cases = [self.case.on(scenarios.take([s])) for s in range(len(scenarios))]
         work = partial(_solve_alone, self.solver, design)
-        return list(progress(backend.in_processes(work, cases, self.spread.threads), what, len(cases)))
+        return list(
+            progress(backend.in_processes(work, cases, self.spread.threads), what, len(cases))
+        )
 
     @contextmanager
     def _explained(self, design: np.ndarray | None = None) -> Iterator[None]:

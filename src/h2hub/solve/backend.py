@@ -27,7 +27,18 @@ _SOLVERS = {
     "cbc": ("cbc", "ratioGap", "seconds"),
     "glpk": ("glpk", "mipgap", "tmlim"),
 }
-_HIGHS_OPTIONS: dict[str, Any] = {}
+# With a few integers over a large LP, heuristics, restarts and strong branching only repeat that LP.
+_HIGHS_OPTIONS = {
+    "mip_heuristic_effort": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True)

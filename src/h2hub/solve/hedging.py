@@ -105,8 +105,12 @@ def solve_hedging(
 
     best = _search(cost_of, consensus, lower, upper, late)
     if best is None:
-        raise SolveError(out_of_time(solver)) if late() else InfeasibleError(
-            "Progressive hedging found no design that is feasible in every scenario."
+        raise (
+            SolveError(out_of_time(solver))
+            if late()
+            else InfeasibleError(
+                "Progressive hedging found no design that is feasible in every scenario."
+            )
         )
     cost = cost_of(best)
 

@@ -51,3 +51,8 @@ def out_of_time(solver: Solver) -> str:
         f"The time limit of {solver.time_limit_seconds:g} s ran out before a usable solution "
         "was found. Raise solver.time_limit_seconds, or solve fewer scenarios or hours."
     )
+
+
+def finite(value: float) -> float | None:
+    """For JSON, where a bound or gap that is not known is null."""
+    return float(value) if math.isfinite(value) else None

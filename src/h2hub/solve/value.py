@@ -27,30 +27,36 @@ class TwoStage(Protocol):
 
 @dataclass(frozen=True)
 class Values:
-    ws: Solution
+    ws: Solution | None
     ev: Solution | None
     eev: float | None
-    reason: str | None
-    """Why `ev` or `eev` is missing."""
+    reasons: dict[str, str]
+    """Why a figure is missing."""
 
 
 def values_of(problem: TwoStage, rp: Solution) -> Values:
-    ws = problem.wait_and_see(rp.design)
-    ev = eev = reason = None
+    """A solve that fails here leaves its figures out, and the design stands."""
+    ws = ev = eev = None
+    reasons = {}
+    try:
+        ws = problem.wait_and_see(rp.design)
+    except SolveError as error:
+        reasons |= dict.fromkeys(("ws", "evpi"), str(error))
     try:
         ev = problem.mean_value().solve()
-        same = np.array_equal(ev.design, rp.design)
-        eev = rp.cost if same else problem.cost_of(ev.design)
-    except InfeasibleError as error:
-        what = "problem" if ev is None else "design"
-        reason = f"The mean-value {what} is infeasible. {error}"
-    slack = 1e-6 * max(abs(rp.cost), 1.0)
-    if ws.lower_bound > rp.cost + slack or (eev is not None and eev < rp.lower_bound - slack):
+        eev = rp.cost if np.array_equal(ev.design, rp.design) else problem.cost_of(ev.design)
+    except SolveError as error:
+        reason = str(error)
+        if isinstance(error, InfeasibleError):
+            reason = f"The mean-value {'design' if ev else 'problem'} is infeasible. {reason}"
+        reasons |= dict.fromkeys(("eev", "vss") if ev else ("ev", "eev", "vss"), reason)
+    slack = 1e-6 * abs(rp.cost) + 0.01
+    too_high = ws is not None and ws.lower_bound > rp.cost + slack
+    if too_high or (eev is not None and eev < rp.lower_bound - slack):
         raise SolveError(
-            f"The solves contradict each other (WS {ws.cost:.2f}, RP {rp.cost:.2f}, EEV {eev}). "
-            "Look for settings or data of extreme size."
+            "The solves contradict WS <= RP <= EEV. Look for settings or data of extreme size."
         )
-    return Values(ws, ev, eev, reason)
+    return Values(ws, ev, eev, reasons)
 
 
 def combine(alone: list[Solution], probability: np.ndarray, risk: Risk) -> Solution:

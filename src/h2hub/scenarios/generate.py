@@ -1,0 +1,129 @@
+"""Draw scenario years, or take the years of history as they were."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from scipy import special
+
+from h2hub.config.scenarios import Scenarios
+from h2hub.data.years import DAYS, HOURS
+from h2hub.progress import progress
+from h2hub.scenarios.history import History
+from h2hub.scenarios.prices import PriceModel
+from h2hub.scenarios.refuelling import RefuellingModel
+from h2hub.scenarios.set import COLUMNS, ScenarioSet, equally_likely
+
+PRICE, DEMAND = "price_per_mwh", "hydrogen_demand_kg"
+# A year's mean price is a historical year's, blurred by this share of their spread.
+_BLUR = 0.5
+_BLOCK_REACH_DAYS = 14
+
+
+class Stream(IntEnum):
+    """Draws that must not share random numbers."""
+
+    PLANNING = 0
+    HISTORY = 1
+    FRESH = 2
+
+
+@dataclass(frozen=True)
+class Generator:
+    """Each year has its own seeds, so it does not depend on how many are drawn, or where."""
+
+    history: History
+    prices: PriceModel | None
+    """Only generated years need it."""
+    refuelling: RefuellingModel
+    settings: Scenarios
+    fleet_spread: float
+    seed: int
+
+    def planning_years(self) -> ScenarioSet:
+        """Whole-year effects are spread evenly, so that few years cover them well."""
+        rng = np.random.default_rng([self.seed, Stream.PLANNING])
+        count = self.settings.count
+        years = np.resize(rng.permutation(len(self.history.years)), count)
+        # Roberts's additive sequence fills the square evenly at any length.
+        even = (rng.random(2) + np.arange(count)[:, None] * [0.7548776662, 0.5698402910]) % 1
+        return self._draw(Stream.PLANNING, range(count), years, special.ndtri(even))
+
+    def fresh_years(self, first: int, count: int) -> ScenarioSet:
+        """Independent of each other and of the planning years."""
+        numbers = range(first, first + count)
+        rngs = [np.random.default_rng([self.seed, Stream.FRESH, n, 1]) for n in numbers]
+        years = np.array([rng.integers(len(self.history.years)) for rng in rngs])
+        effects = np.array([rng.standard_normal(2) for rng in rngs])
+        return self._draw(Stream.FRESH, numbers, years, effects)
+
+    def historical_years(self) -> ScenarioSet:
+        """Real prices, hour for hour, with the shift; hydrogen demand is drawn unless given."""
+        years = self.history.years
+        values = np.empty((len(years), len(COLUMNS), HOURS))
+        for y, first_year in enumerate(years.first_years):
+            rng = np.random.default_rng([self.seed, Stream.HISTORY, first_year])
+            columns = {name: series[years.rows[y]] for name, series in self.history.series.items()}
+            values[y] = self._finish(columns, rng, years.slots[y] % 24, rng.standard_normal())
+        return equally_likely(years.names, values)
+
+    def _draw(
+        self, stream: Stream, numbers: range, years: np.ndarray, effects: np.ndarray
+    ) -> ScenarioSet:
+        values = np.empty((len(numbers), len(COLUMNS), HOURS))
+        hour_of_day = np.arange(HOURS) % 24
+        for i in progress(range(len(numbers)), "Generate", len(numbers)):
+            # The last word keeps these seeds apart from shorter ones padded with zeros.
+            seeds = np.random.SeedSequence([self.seed, stream, numbers[i], 2]).spawn(2)
+            market, fleet = map(np.random.default_rng, seeds)
+            columns = self._market(market, years[i], effects[i, 0])
+            values[i] = self._finish(columns, fleet, hour_of_day, effects[i, 1])
+        label = "fresh" if stream == Stream.FRESH else "year"
+        return equally_likely([f"{label}-{number + 1}" for number in numbers], values)
+
+    def _market(self, rng: np.random.Generator, year: int, effect: float) -> dict[str, np.ndarray]:
+        """Prices, with the calendar and the other series of the historical `year`."""
+        assert self.prices is not None
+        past, spread = self.history.by_clock, self.settings.price_spread_per_mwh
+        means = self.prices.yearly_means
+        if self.settings.generator == "bootstrap":
+            source = self._blocks(rng, year)
+            columns = {name: series.ravel()[source] for name, series in past.items()}
+        else:
+            columns = {name: series[year] for name, series in past.items()}
+            noise = rng.standard_normal(HOURS)
+            if self.settings.generator == "independent":
+                columns[PRICE] = self.prices.marginals.prices(noise)
+            else:
+                swing = np.sqrt(1 - _BLUR**2) * (means[year] - means.mean())
+                swing += _BLUR * means.std() * effect
+                mean = means.mean() + (swing if spread is None else 0)
+                weekdays = self.history.years.weekdays[year]
+                columns[PRICE] = self.prices.persistent_year(noise, weekdays, mean)
+        if spread is not None:
+            columns[PRICE] = columns[PRICE] - columns[PRICE].mean() + means.mean() + spread * effect
+        return columns
+
+    def _blocks(self, rng: np.random.Generator, year: int) -> np.ndarray:
+        """Hours of history: blocks from any year, near the same date and on the same weekday."""
+        weekdays, length = self.history.years.weekdays, self.settings.block_days
+        first = np.arange(0, DAYS, length)
+        source = rng.integers(len(weekdays), size=len(first))
+        near = first + rng.integers(-_BLOCK_REACH_DAYS, _BLOCK_REACH_DAYS + 1, len(first))
+        near = near.clip(3, DAYS - length - 3)
+        near += (weekdays[year, first] - weekdays[source, near] + 3) % 7 - 3
+        hours = (source * HOURS + 24 * near)[:, None] + np.arange(24 * length)
+        return hours.ravel()[:HOURS]
+
+    def _finish(
+        self,
+        columns: dict[str, np.ndarray],
+        rng: np.random.Generator,
+        hour_of_day: np.ndarray,
+        fleet_effect: float,
+    ) -> list[np.ndarray]:
+        demand = columns[DEMAND] if DEMAND in columns else self.refuelling.draw(rng, hour_of_day)
+        sigma = np.sqrt(np.log1p(self.fleet_spread**2))  # Log-normal with mean 1.
+        columns[DEMAND] = demand * np.exp(sigma * fleet_effect - sigma**2 / 2)
+        columns[PRICE] = columns[PRICE] + self.settings.price_shift_per_mwh
+        return [columns[name] for name in COLUMNS]

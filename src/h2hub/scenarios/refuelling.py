@@ -1,0 +1,96 @@
+"""Hydrogen demand: fills a day x the hour's share of them x the size of a fill."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special
+
+from h2hub.config.scenarios import PAPER_VEHICLES, Refuelling
+from h2hub.errors import InputError
+
+_FEWEST_DAYS = 7
+
+
+@dataclass(frozen=True)
+class RefuellingModel:
+    """Normal distributions, each cut off at its limits: shares at 0, fills at their range."""
+
+    fills_per_day: float
+    share: list[float]
+    share_sd: list[float]
+    fill_kg: float
+    fill_sd_kg: float
+    fill_range_kg: tuple[float, float]
+
+    def draw(self, rng: np.random.Generator, hour_of_day: np.ndarray) -> np.ndarray:
+        share = rng.normal(np.take(self.share, hour_of_day), np.take(self.share_sd, hour_of_day))
+        fill = rng.normal(self.fill_kg, self.fill_sd_kg, len(hour_of_day))
+        return self.fills_per_day * np.maximum(share, 0) * fill.clip(*self.fill_range_kg)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def from_settings(settings: Refuelling) -> RefuellingModel:
+    first, last = settings.busy_hours
+    busy = [first <= hour <= last for hour in range(24)]
+    return RefuellingModel(
+        PAPER_VEHICLES if settings.vehicles is None else settings.vehicles,
+        [settings.busy_share if b else settings.quiet_share for b in busy],
+        [settings.busy_share_sd if b else settings.quiet_share_sd for b in busy],
+        settings.fill_kg,
+        settings.fill_sd_kg,
+        settings.fill_range_kg,
+    )
+
+
+def from_log(fills: pd.Series, vehicles: float | None) -> RefuellingModel:
+    """From kg by local time, so that the draws have the log's hourly means and spreads."""
+    if fills.min() < 0:
+        raise InputError(
+            f"refuelling.fill_log: the fill at {fills.idxmin():%Y-%m-%d %H:%M} is negative. "
+            "Correct or remove it."
+        )
+    clock = fills.index.tz_localize(None)
+    day = (clock.normalize() - clock[0].normalize()).days.to_numpy()
+    days = day[-1] + 1
+    if days < _FEWEST_DAYS:
+        raise InputError(
+            f"refuelling.fill_log covers {days} days. Give at least {_FEWEST_DAYS}, so that the "
+            "spread between days can be fitted."
+        )
+    slot = 24 * day + clock.hour.to_numpy()
+    count = np.bincount(slot, minlength=24 * days)
+    shares = count.reshape(days, 24) / (len(fills) / days)
+    fitted = [_censored_normal(hour.mean(), hour.std(), 0, 1e3) for hour in shares.T]
+    # A draw stands for all the fills of an hour, so it is fitted to their mean.
+    size = np.bincount(slot, fills.to_numpy())[slot] / count[slot]
+    limits = float(size.min()), float(size.max())
+    return RefuellingModel(
+        len(fills) / days if vehicles is None else vehicles,
+        [centre for centre, _ in fitted],
+        [sd for _, sd in fitted],
+        *_censored_normal(size.mean(), size.std(), *limits),
+        limits,
+    )
+
+
+def _censored_normal(mean: float, sd: float, low: float, high: float) -> tuple[float, float]:
+    """The normal distribution that has this mean and deviation once it is clipped."""
+    if sd <= 1e-9 * abs(mean):
+        return float(mean), 0.0
+    scores = special.ndtri((np.arange(20_000) + 0.5) / 20_000)
+
+    def centre_for(width: float) -> float:
+        def excess(centre: float) -> float:
+            return float(np.clip(centre + width * scores, low, high).mean() - mean)
+
+        return float(optimize.brentq(excess, low - 5 * width, high + 5 * width))
+
+    def excess_sd(width: float) -> float:
+        return float(np.clip(centre_for(width) + width * scores, low, high).std() - sd)
+
+    width = 100 * sd if excess_sd(100 * sd) < 0 else optimize.brentq(excess_sd, sd / 2, 100 * sd)
+    return centre_for(width), float(width)

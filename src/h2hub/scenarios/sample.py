@@ -1,0 +1,36 @@
+"""A synthetic Ontario history, for running without any download."""
+
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+from h2hub.data import ontario
+from h2hub.data.sources import IESO_CLOCK
+from h2hub.data.years import HOURS, slot_of
+from h2hub.scenarios.prices import PriceModel
+
+
+def sample_history(first_year: int, last_year: int) -> pd.DataFrame:
+    """Hourly price and demand. A year is always the same, with the real year's mean price."""
+    statistics = ontario.statistics()
+    model, load = PriceModel.from_json(statistics["prices"]), statistics["demand"]
+    years = []
+    for year in range(first_year, last_year + 1):
+        rng = np.random.default_rng(year)
+        hours = pd.date_range(
+            f"{year}-01-01", f"{year}-12-31 23:00", freq="h", tz=IESO_CLOCK, name="time_utc"
+        )
+        slots = slot_of(hours, IESO_CLOCK)
+        weekdays = hours.day_of_week.to_numpy()[np.searchsorted(slots, np.arange(0, HOURS, 24))]
+        mean = model.yearly_means[(year - statistics["first_year"]) % len(model.yearly_means)]
+        price = model.persistent_year(rng.standard_normal(HOURS), weekdays, mean)[slots]
+        memory = load["correlation"]
+        shocks = rng.normal(0, load["sd_mw"] * np.sqrt(1 - memory**2), len(hours))
+        demand = (
+            np.array(load["mw_by_month_and_hour"])[hours.month - 1, hours.hour]
+            + np.array(load["mw_by_weekend_and_hour"])[hours.day_of_week // 5, hours.hour]
+            + signal.lfilter([1], [1, -memory], shocks)
+        )
+        columns = {"price_per_mwh": price.round(2), "demand_mw": demand.round()}
+        years.append(pd.DataFrame(columns, hours.tz_convert("UTC")))
+    return pd.concat(years)

@@ -1,0 +1,166 @@
+"""What the Snakefile needs before any step runs. Imports nothing heavy."""
+
+import ast
+import fcntl
+import hashlib
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import IO, Any
+
+from h2hub.config.files import TableFile
+from h2hub.config.load import walk
+from h2hub.config.root import Config, dump_sections
+from h2hub.data import sources
+from h2hub.data.reading.paths import find_files
+from h2hub.errors import InputError
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+class Plan:
+    """Raises InputError for a missing file or a year that cannot be downloaded."""
+
+    def __init__(self, config: Config):
+        self.config = config
+        self.folder = f"results/{config.name}"
+        self.from_table = config.scenarios.source == "file"
+        self._files = {
+            key: find_files(section.path, key)
+            for key, section in walk(config)
+            if isinstance(section, TableFile) and section.path
+        }
+        years, where = config.prices.first_and_last_year, config.downloads
+        self.remotes: dict[str, list[sources.Remote]] = {}
+        if config.prices.source == "ieso":
+            self.remotes["prices"] = sources.ieso_files(sources.IESO_PRICES, years, where)
+        if config.grid_demand.source == "ieso" and not config.demand_response_hours.path:
+            self.remotes["grid_demand"] = sources.ieso_files(sources.IESO_DEMAND, years, where)
+        if config.gas_prices.source == "henry_hub":
+            self.remotes["gas_prices"] = [sources.henry_hub_file(where)]
+        self._lock: IO[str] | None = None
+
+    def to_fetch(self) -> list[sources.Remote]:
+        return [r for remotes in self.remotes.values() for r in remotes if not r.path.exists()]
+
+    def raw_files(self, section: str) -> list[str]:
+        """The sample's or the downloaded files of a section."""
+        if getattr(self.config, section).source == "sample":
+            return [f"{self.folder}/data/sample/{section}.csv"]
+        return [str(remote.path) for remote in self.remotes.get(section, [])]
+
+    def checks(self) -> tuple[set[str], list[str]]:
+        """The checks on the design that will run, and why any that was wanted cannot."""
+        config = self.config
+        wanted = {
+            n
+            for n in ("certificate", "validation", "backtest", "replay")
+            if getattr(config, n).enabled
+        }
+        if config.frontier.weights:
+            wanted.add("frontier")
+        if config.scenarios.source != "generated":
+            wanted.discard("validation")
+        pooled = config.sizing.annual_limits == "on_average"
+        obstacles = [
+            (self.from_table, {"certificate", "backtest"}, "a scenario table gives no fresh years"),
+            (pooled, {"frontier"}, "it needs annual_limits: each_scenario or none"),
+            (
+                pooled and config.sizing.risk.weight > 0,
+                {"certificate", "backtest"},
+                "on_average limits with a risk weight are beyond method benders",
+            ),
+        ]
+        skipped = []
+        for applies, names, reason in obstacles:
+            if applies and wanted & names:
+                skipped.append(f"No {' or '.join(sorted(wanted & names))}: {reason}.")
+                wanted -= names
+        return wanted, skipped
+
+    def step(self, call: str, *sections: str, of_prices: bool = False) -> dict[str, Any]:
+        """A rule's parameter: it changes when the step's settings, user's files or code do.
+
+        A user's files count by content and not as Snakemake inputs, which cannot hold every name.
+        """
+        sample = self.config.prices.source == "sample" and (of_prices or not self.from_table)
+        return {
+            "call": call,
+            "settings": dump_sections(self.config, sections),
+            "sample": sample,
+            "files": {
+                key: _digest(tuple(files))
+                for key, files in self._files.items()
+                if key.split(".")[0] in sections
+            },
+            "code": _digest(tuple(sorted(code_of(f"h2hub.stages.{call.split(':')[0]}")))),
+        }
+
+    def start(self) -> None:
+        """Hold the results folder. Unlike Snakemake's lock, this one dies with its process."""
+        Path(self.folder, "logs").mkdir(parents=True, exist_ok=True)
+        self._lock = Path(self.folder, ".lock").open("w")  # noqa: SIM115
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"Another run is writing {self.folder}. Wait for it, or choose another name."
+            ) from None
+        except OSError:
+            pass  # Some network file systems have no locks.
+        for leftover in [*self._error_files(), *Path(self.folder).rglob(".*.part*")]:
+            leftover.unlink()
+
+    def errors(self) -> list[str]:
+        """The messages of the steps that failed in this run."""
+        return list(dict.fromkeys(file.read_text("utf-8") for file in self._error_files()))
+
+    def _error_files(self) -> list[Path]:
+        return sorted(Path(self.folder, "logs").glob("*.error"))
+
+
+@cache
+def _digest(files: tuple[Path, ...]) -> str:
+    digest = hashlib.sha256()
+    for path in files:
+        try:
+            with path.open("rb") as file:
+                digest.update(path.name.encode(errors="replace"))
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    return digest.hexdigest()[:16]
+
+
+def code_of(module: str) -> set[Path]:
+    """The files of a module and of all in this package that it imports.
+
+    The configuration's classes are left out: a step sees them as its settings.
+    """
+    found: set[Path] = set()
+    pending = [module]
+    while pending:
+        parts = pending.pop().split(".")
+        path = _PACKAGE.joinpath(*parts[1:]).with_suffix(".py")
+        if (
+            parts[0] == "h2hub"
+            and parts[1:2] != ["config"]
+            and path not in found
+            and path.is_file()
+        ):
+            found |= {path, *path.parent.glob(f"{path.stem}.json")}
+            pending += _imports(path)
+    return found
+
+
+@cache
+def _imports(path: Path) -> list[str]:
+    def names() -> Iterator[str]:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                yield str(node.module)
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            elif isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+
+    return list(names())

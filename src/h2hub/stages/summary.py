@@ -1,0 +1,19 @@
+"""The table that ends a run."""
+
+from h2hub.output import read_json, write_text
+from h2hub.report.text import summary_text
+from h2hub.stages.job import Job
+
+
+def summary(job: Job) -> None:
+    parts = {name: job.read(name) for name in job.inputs if name not in ("notes", "skipped")}
+    noted = [*map(read_json, job.files("notes") or []), *parts.values()]
+    notes = [warning for part in noted for warning in part.get("warnings", [])]
+    if job.config.currency != "CAD":
+        notes.append(
+            f"Costs and tariffs that you did not set are 2012 CAD figures, read as "
+            f"{job.config.currency} without conversion."
+        )
+    target = job.output("text")
+    notes += job.inputs["skipped"]
+    write_text(target, summary_text(job.config.name, str(target.parent), parts, notes))

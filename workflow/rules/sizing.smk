@@ -1,0 +1,77 @@
+rule solve:
+    """The best design, with a proven bound."""
+    input:
+        scenarios=f"{OUT}/scenarios/reduced.parquet",
+        reduction=f"{OUT}/scenarios/reduction.json",
+    output:
+        solution=f"{OUT}/sizing/solution.json",
+        convergence=f"{OUT}/sizing/convergence.csv",
+        settings=f"{OUT}/sizing/settings.json",
+    log:
+        f"{OUT}/logs/solve.log",
+    benchmark:
+        f"{OUT}/sizing/benchmark.tsv"
+    conda:
+        "../envs/h2hub.yaml"
+    threads: workflow.cores
+    params:
+        step=step("solve:solve", "solver", *CASE),
+    script:
+        "../scripts/step.py"
+
+
+rule operate:
+    """Hourly operation, and costs and revenues by stream."""
+    input:
+        **SIZED,
+    output:
+        summary=f"{OUT}/sizing/operation.json",
+        accounts=f"{OUT}/sizing/accounts.csv",
+        hourly=f"{OUT}/sizing/operation.parquet",
+        hourly_csv=f"{OUT}/sizing/operation.csv",
+    log:
+        f"{OUT}/logs/operate.log",
+    conda:
+        "../envs/h2hub.yaml"
+    threads: workflow.cores
+    params:
+        step=step("operate:operate", "solver", *CASE),
+    script:
+        "../scripts/step.py"
+
+
+rule sizing_summary:
+    """WS, EV, EEV, VSS and EVPI beside the solution."""
+    input:
+        **SIZED,
+        operation=f"{OUT}/sizing/operation.json",
+    output:
+        summary=f"{OUT}/sizing/summary.json",
+    log:
+        f"{OUT}/logs/sizing_summary.log",
+    conda:
+        "../envs/h2hub.yaml"
+    threads: workflow.cores
+    params:
+        step=step("values:values", "solver", "currency", *CASE),
+    script:
+        "../scripts/step.py"
+
+
+rule finance:
+    """NPV, IRR, payback, levelised cost and premium prices."""
+    input:
+        operation=f"{OUT}/sizing/operation.json",
+    output:
+        summary=f"{OUT}/sizing/finance.json",
+        premium=f"{OUT}/sizing/premium.csv",
+    log:
+        f"{OUT}/logs/finance.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("finance:finance", "hub", "finance", "premium", "currency"),
+    script:
+        "../scripts/step.py"
+
+
