@@ -30,6 +30,7 @@ DOUBTS = {
     "clock": (plain(PRICES), {}, "time_zone", "which clock"),
     "zones": (table("time,DE price,FR", "{t:%F %T},{v},{w}"), ZONE, "column", "'DE price', 'FR'"),
     "twins": (table("time,price,price", "{t:%F %T},{v},{w}"), ZONE, "column", "several"),
+    "index": (table("time,Spot index,FR", "{t:%F %T},{v},{w}"), ZONE, "column", "'Spot index'"),
     "demand": (table("time,Demand (MW)", "{t:%F %T},{v}"), ZONE, "column", "'Demand (MW)'"),
     "rows": (
         table("time,Zone,price", "{t:%F %T},NO,{v}\n{t:%F %T},SE: 1,{w}"),
@@ -141,9 +142,10 @@ def test_a_row_that_is_cut_short_is_flagged(tmp_path):
     assert "line 73 has more or fewer cells" in read(tmp_path, text, **ZONE).warnings[0]
 
 
-def test_a_bad_first_row_is_not_taken_for_the_header(tmp_path):
-    text = plain(PRICES).replace("2024-01-13 00:00", "2024-01-1x 00:00")
-    assert "line 2" in refusal(tmp_path, text, **ZONE)
+@pytest.mark.parametrize("row", ["2024-01-1x 00:00,1", "2024-01-13 00:00,#DIV/0!", "soon,1.5"])
+def test_a_bad_first_row_is_not_taken_for_the_header(tmp_path, row):
+    header, _, *rest = plain(PRICES).split("\n")
+    assert "line 2" in refusal(tmp_path, "\n".join([header, row, *rest]), **ZONE)
 
 
 @pytest.mark.parametrize(
@@ -158,6 +160,16 @@ def test_a_bad_first_row_is_not_taken_for_the_header(tmp_path):
 def test_a_setting_that_fits_nothing_is_named(tmp_path, settings, cause):
     text = table("time,zone,price", "{t:%F %T},NO1,{v}")
     assert cause in refusal(tmp_path, text, **ZONE, **settings)
+
+
+def test_a_second_table_below_the_first_is_refused(tmp_path):
+    text = plain(PRICES[:24]) + plain(PRICES[24:], "time,Price (EUR/kWh)")
+    assert "line 26 begins another table" in refusal(tmp_path, text, **ZONE)
+
+
+def test_an_empty_first_price_is_not_replaced_by_the_next(tmp_path):
+    text = table("time,Day-ahead price,Intraday price", "{t:%F %T},-,{v}")
+    assert "'Day-ahead price', 'Intraday price'" in refusal(tmp_path, text, **ZONE)
 
 
 def test_daily_prices_are_refused(tmp_path):

@@ -199,6 +199,7 @@ NOT_DATA = {
     "password-protected archive": zipped({"a.csv": TEXT})[:-30],
     "password-protected workbook": b"\xd0\xcf\x11\xe0" + bytes(600),
     "damaged Parquet": b"PAR1" + bytes(50),
+    "mixes UTF-8": "Zürich,Genève,Österreich\n".encode() + b"Gen\xe8ve\n",
     "columns": b"a," * 6000,
 }
 

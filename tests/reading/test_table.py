@@ -26,6 +26,7 @@ def table(folder, content, **settings):
         "Zones,2024,draft\n\n" + ZONES + "\nSource: our own survey\n",
         ZONES.replace("\n", ",,\n") + ",,,\nTotal,1200.5,,\n",
         ZONES.replace("\n007", "\n[-],[MW]\n# north\n007"),
+        ZONES.replace("\n007", "\n,MW\n007").replace("1200", "\uff11\uff12\uff10\uff10"),
         workbook(
             {
                 "About": [("Author", "Year"), ("A", 2024)],
@@ -36,7 +37,7 @@ def table(folder, content, **settings):
             {"Zone Name": ["007", "West", "East"], "Peak_MW": [1200.5, None, None]}
         ).to_parquet(),
     ],
-    ids=["plain", "european", "titled", "padded", "commented", "workbook", "parquet"],
+    ids=["plain", "european", "titled", "padded", "commented", "units", "workbook", "parquet"],
 )
 def test_one_table_in_many_forms(tmp_path, content):
     zones = table(tmp_path, content)

@@ -40,6 +40,9 @@ STAMPS = [
     "%d%b%Y:%H:%M:%S",
     "%b %d, %Y %I:%M%p",
     "%A, %d %B %Y %H:%M",
+    "%H:%M %d.%m.%Y",
+    "%d.%m.%Y klo %H.%M",
+    "%a %b %d %Y %T GMT%z (Central European Time)",
     "%Y%m%d%H%M",
     "%Y%m%d%H",
     "%Y%m%dT%H%M%S",
@@ -78,6 +81,9 @@ LAYOUTS = {
     "date;time": lambda t, e: f"{t:%F;%H:%M}",
     "date;hours": lambda t, e: f"{t:%F;%H:%M}\u2013{e:%H:%M}",
     "date;span": lambda t, e: f"{t:%F;%H:00-%H:59}",
+    "date;Stunden": lambda t, e: f"{t:%F};{period(t) - 1}-{period(t)}",
+    "date;ore": lambda t, e: f"{t:%F};{t:%H}:00 - {t.hour + 1:02}:00 ({t:%Z})",
+    "Dato": lambda t, e: f"{t:%F} Kl. {t:%H}-{(t.hour + 1) % 24:02}",
     "date;hour": lambda t, e: f"{t:%F};{t.hour}",
     "date;Stunde": lambda t, e: f"{t:%F};{t.hour + 1}",
     "date;Std": lambda t, e: f"{t:%F};{period(t) - 1}",
@@ -143,6 +149,24 @@ def test_both_zones_together_settle_a_loose_label(tmp_path, clock):
 )
 def test_a_title_that_names_no_clock_is_not_read_as_one(tmp_path, title):
     assert_same(read(tmp_path, f"{title}\n" + plain(known()), time_zone=BERLIN), known())
+
+
+def test_an_extra_hour_called_2a(tmp_path):
+    prices = known("2024-10-27", 1)
+    hours = ["1", "2", "2A", *map(str, range(3, 25))]
+    text = lines("Data;Godzina;RCE", prices, lambda t, v: f"{t:%F};{hours[period(t) - 1]};{v}")
+    assert_same(read(tmp_path, text, time_zone="Europe/Warsaw"), prices)
+
+
+def test_a_summer_time_column_tells_the_repeated_hour_in_any_order(tmp_path):
+    prices = known(EUROPE[1])
+    text = lines("time,is_dst,price", prices[::-1], lambda t, v: f"{t:%F %T},{bool(t.dst())},{v}")
+    assert_same(read(tmp_path, text, time_zone=BERLIN), prices)
+
+
+def test_a_clock_named_above_the_table(tmp_path):
+    prices = known(zone="UTC")
+    assert_same(read(tmp_path, "Time zone,UTC\n" + plain(prices), time_zone=BERLIN), prices)
 
 
 def test_one_hour_is_enough(tmp_path):

@@ -67,6 +67,12 @@ def _count_from_midnight(
             continue
         if length > DAY:
             counts = ends[-1] > DAY
+            lone = set(timing.mark[rows]) == {0, 1} and len(rows) == 25
+            if lone and (np.diff(into[rows][timing.mark[rows] == 0]) > 0).all():
+                # An A without a B marks the extra hour, which stands where it happened.
+                placed.utc[rows], counted[rows] = midnight + HOUR * np.arange(1, 26), True
+                continue
+
             if counts and _extra_hour_is_25(rows, into):
                 _put_back(rows, into, midnight, placed)
                 counted[rows] = True
@@ -135,10 +141,6 @@ def _tell_apart(
 def _by_marks(timing: Timing, rows: np.ndarray) -> np.ndarray | None:
     if (timing.mark[rows] == 2).any():
         return timing.mark[rows] == 2
-    if (timing.mark[rows] == 1).any():
-        return (timing.mark[rows] == 0) & np.isin(
-            timing.wall[rows], timing.wall[rows][timing.mark[rows] == 1]
-        )
     if timing.repeat is None or len(np.unique(timing.repeat[rows])) < 2:
         return None
     # Whatever the flag is called, the first pass has the value of the hours before it.

@@ -98,8 +98,8 @@ def _label(timing: Timing, sheet: Sheet, names: list[str], request: SeriesReques
         if label := find_label(text, zone):
             return label
     for title in [] if zone and settled else sheet.preamble:
-        # In prose, "est" and "ist" are words; and the time of an export is not the rows' clock.
-        text = re.sub(r"(?i:real.?time|not utc)|\b(?!utc|gmt)[A-Z]?[a-z]{2,3}\b", " ", title)
+        # In prose, "est" is a word; and the time of an export is not the rows' clock.
+        text = re.sub(r"(?i:real.?time|not utc)|\b(?:[Ee]st|[Ww]et|[Aa]st)\b", " ", title)
         if _ABOUT_TIME(text) and not words.BOOKKEEPING(title) and (label := find_label(text, zone)):
             return label
     return None

@@ -6,7 +6,7 @@ import re
 from h2hub.config.files import TableFile
 from h2hub.data.reading import words
 from h2hub.data.reading.documents import Document
-from h2hub.data.reading.request import Request
+from h2hub.data.reading.request import Request, shown
 from h2hub.errors import InputError
 
 _MARKS = (
@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BAD = "\ufffd"
 _CODE_PAGES = ("cp1252", "cp1250", "cp932", "cp1251", "gb18030", "cp949", "mac_roman", "cp850")
 
 
@@ -31,14 +32,22 @@ def find_encoding(document: Document, request: Request[TableFile]) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if b"\0" in head.rstrip(b"\0") or head.startswith(b"%PDF"):
         raise InputError(
-            f"{document.name} is not a table: it is not text, Excel, Parquet, XML, JSON or a zip "
-            "archive. Export it as CSV."
+            f"{document.name} is not a table: it holds NUL bytes or binary data, and is not Excel, "
+            "Parquet or a zip archive. Export it again as CSV."
         )
     sample = _not_utf8(document)
     if not sample:
         return "utf-8"
     if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", head):
         return declared[1].decode()
+    read = sample.decode(errors="replace")
+    if sum("\x7f" < character < _BAD for character in read) > 2 * read.count(_BAD):
+        raise request.doubt(
+            f"{document.name} mixes UTF-8 with another encoding, as in "
+            f"{shown(next((line for line in read.splitlines() if _BAD in line), read))}. Retype "
+            "that line, or name the encoding of the whole.",
+            encoding="cp1252",
+        )
     encoding = _code_page(sample)
     request.warn(
         f"Text that is not Unicode was read as {encoding}. If names look wrong, set "
@@ -69,7 +78,7 @@ def _code_page(sample: bytes) -> str:
             continue
     # A header has too few letters for statistics, so known words and signs come first.
     best = max(readings, key=lambda page: _known(readings[page]))
-    if _known(readings[best]) or not re.search(rb"[\x80-\xff]{3}", sample):
+    if _known(readings[best]) >= 5 or not re.search(rb"[\x80-\xff]{3}", sample):
         return best
     from charset_normalizer import from_bytes
 
@@ -82,4 +91,4 @@ def _known(text: str) -> int:
     # One character can match by chance.
     long = [word for word in sorted(foreign)[:200] if len(word) > 1]
     named = sum(words.PRICE(word) or words.DATE.whole(word) for word in long)
-    return named + len(set(re.findall(r"[€£]\s*/|\([€£]\)|°[CF]|[äöü]|(?<=[a-zA-Z])é", text)))
+    return 5 * named + len(set(re.findall(r"[€£]\s*/|\([€£]\)|°[CF]|[äöü]|(?<=[a-zA-Z])é", text)))

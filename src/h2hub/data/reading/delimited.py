@@ -23,6 +23,7 @@ BLOCK = 2**22
 LARGE_BYTES = 2**25
 _END = "\ue000"
 _LONGEST_CELL_LINES = 20
+_DECLARED = re.compile(r'"?sep=([^"])"?\W*', re.IGNORECASE)
 
 
 def read_delimited(
@@ -34,7 +35,9 @@ def read_delimited(
     separator = _separator(lines)
     head = list(_records(lines, separator, name, 1))
     limits.check_shape(name, 0, max((len(row) for _, row in head), default=0))
-    rows = [[] if _declares(row) else [trim(cell) for cell in row] for _, row in head]
+    rows = [list(map(trim, row)) for _, row in head]
+    if _DECLARED.fullmatch(lines[0]):
+        rows[0] = []
     header = find_header(rows, expect)
     if header is None:
         return None
@@ -84,12 +87,8 @@ def _blocks(stream: TextIO, name: str) -> Iterator[str]:
         yield block if block.endswith("\n") else block + "\n"
 
 
-def _declares(row: Sequence[str]) -> bool:
-    return bool(row) and re.fullmatch(r"sep=.?", row[0], re.IGNORECASE) is not None
-
-
 def _separator(lines: list[str]) -> str:
-    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
+    if declared := _DECLARED.fullmatch(lines[0]):
         return declared[1]
     lines = [line[:4000] for line in lines if line.strip()]
     sample = Counter(

@@ -11,9 +11,11 @@ from h2hub.data.reading.numbers import is_missing, is_number
 from h2hub.data.reading.shapes import is_date, shape_of
 
 SEARCHED_ROWS = 300
+# More rows with a date and a number than any block of titles has.
+_ENOUGH_ROWS = 15
 _HOUR_HEADER = re.compile(
     r"(?:[^\W\d_]+[ _.]*){0,2}?(\d[\d:]*(?: ?[-\u2013] ?\d[\d:]*)? ?(?:[abx*]|[ap]m|dst|q\d)?)"
-    r"(?: ?[(\[].*[)\]])?",
+    r"[h時시]?(?: ?[(\[].*[)\]])?",
     re.IGNORECASE,
 )
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|.*(?:/|\b[kmg]wh?\b|yy|hh).*|\W*|\w{1,3}|°.", re.IGNORECASE)
@@ -83,11 +85,16 @@ def _date_place(row: Sequence[str]) -> list[int]:
 
 def _first_dated(rows: Rows, filled: list[int]) -> tuple[int, int] | None:
     """The row and the column of the table's first date."""
-    places = {index: _date_place(rows[index]) for index in filled}
-    dated = [index for index in filled if places[index] and sum(map(bool, rows[index])) > 1]
-    valued = [index for index in dated if any(map(is_number, rows[index]))]
-    if not valued:
-        valued = dated
+    places: dict[int, list[int]] = {}
+    dated, valued = [], []
+    for index in filled:
+        places[index] = _date_place(rows[index])
+        if places[index] and sum(map(bool, rows[index])) > 1:
+            dated.append(index)
+            valued += [index] * any(map(is_number, rows[index]))
+        if len(valued) == _ENOUGH_ROWS:
+            break
+    valued = valued or dated
     if not valued:
         return None
     anchor = Counter(p for index in valued for p in places[index]).most_common(1)[0][0]
@@ -95,14 +102,9 @@ def _first_dated(rows: Rows, filled: list[int]) -> tuple[int, int] | None:
 
     # Rows without a value may come before the first with one.
     for index in reversed(filled[: filled.index(first)]):
-        row = rows[index]
-        if anchor in places[index] and all(
-            is_missing(cell) or (i < len(rows[first]) and not is_number(rows[first][i]))
-            for i, cell in enumerate(row)
-            if i != anchor and cell
-        ):
+        if anchor in places[index]:
             first = index
-        elif sum(map(bool, row)) > 1 or not row[0].startswith("#"):
+        elif not rows[index][0].startswith("#"):
             break
     return first, anchor
 
@@ -121,13 +123,16 @@ def _above(rows: Rows, first: int, anchor: int) -> Header:
                 c.strip("-=_ ") and not is_number(c) and not is_date(c) for c in row[:2]
             ) or (not row[0] and not all(is_number(c) for c in row if c))
         only = max(row, default="")
-        return bool(only) and (not row[0] or words.TIME.whole(only) or words.DATE.whole(only))
+        return bool(only) and (not row[0] or _names_time(only))
 
     near = [index for index in range(first - 1, -1, -1) if any(rows[index])][:8]
     # A row whose date is mistyped is a row of the table, to be reported, and not its header.
     while near and _is_data(rows[near[0]], rows[first], anchor):
         first = near.pop(0)
     near = [index for index in near if heads(index)]
+    if near and 2 * len(rows[near[0]]) < width and not any(map(_names_time, rows[near[0]])):
+        # A short line above wide rows is a title.
+        near = []
     if not near:
         return Header(first, [()] * width, _titles(rows[:first]))
     chosen = [near[0]]
@@ -149,11 +154,16 @@ def _above(rows: Rows, first: int, anchor: int) -> Header:
     return _header(rows, chosen, first)
 
 
+def _names_time(cell: str) -> bool:
+    return words.TIME.whole(cell) or words.DATE.whole(cell)
+
+
 def _is_data(row: Sequence[str], model: Sequence[str], anchor: int) -> bool:
     numeric = [i for i, cell in enumerate(model) if i != anchor and is_number(cell)]
     if len(row) != len(model) or not numeric or not all(is_number(row[i]) for i in numeric):
         return False
-    return not row[anchor] or any(character.isdigit() for character in row[anchor])
+    fractions = not all(row[index].isdecimal() for index in numeric)
+    return fractions or not row[anchor] or any(character.isdigit() for character in row[anchor])
 
 
 def _of_table(rows: Rows, filled: list[int], expect: Sequence[str]) -> Header:
@@ -167,10 +177,21 @@ def _of_table(rows: Rows, filled: list[int], expect: Sequence[str]) -> Header:
         wide = [i for i in filled if counts[i] >= usual - (not rows[i][0])]
         index = next((i for i in wide[:20] if not any(map(is_number, rows[i]))), wide[0])
     header = _header(rows, [index], index + 1)
-    below = [cell for cell in rows[index + 1] if cell] if index + 1 < len(rows) else []
-    if below and all(re.fullmatch(r"[(\[]\D*[)\]]|[-=]{3,}", cell) for cell in below):
+    if index + 2 < len(rows) and _gives_units(rows[index + 1], rows[index + 2]):
         header.body += 1
     return header
+
+
+def _gives_units(row: Sequence[str], below: Sequence[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    if cells and all(re.fullmatch(r"[(\[]\D*[)\]]|[-=]{3,}", cell) for cell in cells):
+        return True
+    over = [cell for cell, other in zip(row, below, strict=False) if is_number(other)]
+    if any(map(is_number, row)) or all(map(is_missing, over)):
+        return False
+    # A row that names a zone or a scenario is a row, however odd its other cells.
+    unnamed = is_missing(row[0]) or is_number(below[0]) or row[0].lower() in ("unit", "units")
+    return unnamed and all(_UNIT_CELL.fullmatch(cell) for cell in over)
 
 
 def _header(rows: Rows, chosen: list[int], body: int) -> Header:

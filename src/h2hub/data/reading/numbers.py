@@ -36,12 +36,17 @@ def _pattern(decimal: str, thousands: str) -> str:
 
 
 _VALID = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_ONES = str.maketrans("23456789", "1" * 8)
 _ANY = re.compile("|".join(_VALID.values()), re.ASCII)
 _IS_MISSING = re.compile(re.sub(r"\\x\{(\w+)\}", r"\\u\1", _MISSING))
 
 
-@lru_cache(maxsize=20_000)
 def is_number(cell: str) -> bool:
+    return len(cell) < 400 and _is_number(cell.translate(_ONES))
+
+
+@lru_cache(maxsize=20_000)
+def _is_number(cell: str) -> bool:
     if _ANY.match(cell):
         return True
     for pattern, replacement in _TIDY:

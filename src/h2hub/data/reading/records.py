@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from h2hub.data.reading import words
+from h2hub.data.reading.choice import choose_column
 from h2hub.data.reading.clock import Clock, find_clock
+from h2hub.data.reading.clutter import data_rows
 from h2hub.data.reading.documents import documents
 from h2hub.data.reading.ends import settle_ends
 from h2hub.data.reading.formats import read_sheets
@@ -21,9 +23,9 @@ from h2hub.data.reading.roles import NoTimeError, find_roles
 from h2hub.data.reading.rows import columns_named, keep_where, refuse_overlong
 from h2hub.data.reading.sheet import Sheet
 from h2hub.data.reading.stacking import stacked, with_title_date
-from h2hub.data.reading.timing import Timing, data_rows, read_timing
+from h2hub.data.reading.timing import Timing, read_timing
 from h2hub.data.reading.units import Quantity
-from h2hub.data.reading.values import Values, choose_column, read_values
+from h2hub.data.reading.values import Values, read_values
 from h2hub.errors import InputError
 
 
@@ -191,7 +193,8 @@ def _column_as_row(sheet: Sheet, request: SeriesRequest) -> SeriesRequest:
         if words.fold(name) in map(words.fold, levels) and not holds_numbers(column):
             update = {"column": None, "where": {**request.source.where, header: name}}
             return replace(request, source=request.source.model_copy(update=update))
-    if hour_headers(sheet.names):
+    hours = hour_headers(sheet.names)
+    if hours and words.squeeze(name) not in words.squeeze(sheet.names[min(hours)]):
         raise InputError(
             f"{request.key}.column: {sheet.name} has a column for each hour, and no row for "
             f"{name!r}. Remove the key, and choose rows with {request.key}.where."

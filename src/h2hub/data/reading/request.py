@@ -38,7 +38,9 @@ class Request(Generic[Source]):
         """A last net: whatever a file holds, its reader reports an InputError."""
         try:
             yield
-        except (ArithmeticError, LookupError, MemoryError, OSError, ValueError) as error:
+        except InputError:
+            raise
+        except Exception as error:
             name = self.files[-1]["name"] if self.files else self.source.path
             raise InputError(
                 f"{self.key}: cannot read {name}: {type(error).__name__}: {error}. "

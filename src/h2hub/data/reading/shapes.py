@@ -34,7 +34,7 @@ _DATES = [
     )
 ]
 _WEEKDAY = re.compile(r"[^\W\d_]{2,10}\.?,? ")
-_AFTER_DATE = re.compile(r"T|,? +(?:- |at )?|[_:,]|", re.IGNORECASE)
+_AFTER_DATE = re.compile(r"T|,? +(?:- |at |klo |kl\.? )?|[_:,]|", re.IGNORECASE)
 _CLOCK = re.compile(
     r"(?P<hour>00?)(?P<mark>[AB])?(?P<by>[:h.])(?P<minute>00)"
     r"(?:[:.](?P<second_of>00)(?:[.,](?P<fraction>0)0*)?)?(?!0)",
@@ -49,7 +49,7 @@ _LABEL = re.compile(rf" ?[(\[]?(?P<label>{'|'.join(LABELS)})\b[)\]]?", re.IGNORE
 _OFFSET = re.compile(
     r" ?\(?(?:UTC|GMT)?(?P<sign>[-+\u2212])(?P<offset_hour>00?)(?::?(?P<offset_minute>00))?(?!0)\)?"
 )
-_ZONE_NAME = re.compile(r" ?\[?[A-Za-z]+/[A-Za-z_]+\]?")
+_ZONE_NAME = re.compile(r" ?\[?[A-Za-z]+/[A-Za-z_]+\]?| \([^\d()]+\)")
 _DASH = re.compile(r" ?(?:[-\u2013\u2014~/]|to|bis|à) ?", re.IGNORECASE)
 
 
@@ -126,6 +126,10 @@ def _moment(text: str, at: int, offsets: bool) -> tuple[Shape, int]:
         # The start of a range's second date, not an hour.
         return _date(text, 0)
     at = shape._take(_SUFFIX, text, after)
+    if not shape.dated and pattern is _CLOCK and text[at : at + 1] == " ":
+        date, after = _date(text, at + 1)
+        if date.dated:
+            shape, at = Shape(date.spans | shape.spans, shape.letters | date.letters), after
     # Without a date or seconds, 00:00-01:00 is a range and not an offset.
     dash_is_sign = offsets and shape.dated and ("second_of" in shape.spans or "T" in text[:begin])
     dash_is_sign = dash_is_sign or (shape.dated and text[at:].lstrip() == "-0000")

@@ -1,5 +1,6 @@
 """A table as a file holds it: named columns of cells, and where each row came from."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -15,8 +16,13 @@ _PADDING = " \t\n\r\u00a0\u202f\u2009\u200b\ufeff\x1a\0"
 _AS_TEXT = r"""^="(.*)"$|^'([=+@-].*)$"""
 
 
+_WIDE = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1B)}
+
+
 def trim(cell: str) -> str:
-    return cell.strip(_PADDING)
+    """Also gives one form to accents and to the wide digits of East Asian keyboards."""
+    cell = cell.strip(_PADDING)
+    return cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_WIDE)
 
 
 @dataclass
@@ -33,6 +39,11 @@ class Column:
         texts = cells if isinstance(cells, pa.Array) else pa.array(cells, pa.string())
         encoded = texts.fill_null("").dictionary_encode()
         levels = pc.utf8_trim(encoded.dictionary, _PADDING).cast(pa.large_string())
+
+        if pc.any(
+            pc.match_substring_regex(levels, "[\u0300-\u036f\u3099\u309a\uff0b-\uff1a]")
+        ).as_py():
+            levels = pa.array(map(trim, levels.to_pylist()), pa.large_string())
         if pc.any(pc.match_substring_regex(levels, "^[=']")).as_py():
             levels = pc.replace_substring_regex(levels, _AS_TEXT, r"\1\2")
         return cls(encoded.indices.to_numpy(), levels)

@@ -120,7 +120,7 @@ def _without_notes(sheet: Sheet, request: Request[TableFile]) -> Sheet:
         if not total and any(is_number(cells[index]) for index in numeric):
             break
         alone = len(cells) > 1 and not any(cells[1:])
-        prose = len(cells[0].split()) > 3 or ": " in cells[0] or cells[0].startswith("*")
+        prose = len(cells[0].split()) > 3 or ": " in cells[0] or cells[0].startswith(("*", "```"))
         apart = sheet.lines[row] > sheet.lines[row - 1] + 1
         note = re.match(r"(?i)(sources?|notes?|quelle|fuente|copyright)\b(:| \w+ )|©", cells[0])
         if total or (alone and (prose or apart)) or (note and (numeric or alone)):

@@ -4,15 +4,13 @@ import re
 from dataclasses import dataclass, field
 
 import numpy as np
-import pyarrow.compute as pc
 
 from h2hub.data.reading import words
 from h2hub.data.reading.moments import DAY, HOUR, Moments, calendar_days, read_moments
-from h2hub.data.reading.numbers import number_rows
 from h2hub.data.reading.periods import count_periods, read_counts
 from h2hub.data.reading.request import SeriesRequest, shown
 from h2hub.data.reading.roles import Roles, as_clock, as_stamps, says_end
-from h2hub.data.reading.shapes import LABELS, shape_of
+from h2hub.data.reading.shapes import LABELS
 from h2hub.data.reading.sheet import Column, Sheet
 from h2hub.data.reading.zones import label_hours
 from h2hub.errors import InputError
@@ -41,54 +39,6 @@ class Timing:
     def take(self, rows: np.ndarray) -> "Timing":
         arrays = {k: v[rows] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
         return Timing(**vars(self) | arrays)
-
-
-def data_rows(sheet: Sheet, roles: Roles, value: int, request: SeriesRequest) -> Sheet:
-    """Drops notes, repeated headers and totals, and carries a merged date down its day."""
-    of = roles.of
-    lead = next(of[role] for role in ("stamp", "date", "year") if role in of)
-    within = next((of[role] for role in ("clock", "hour", "period") if role in of), None)
-    valued = number_rows(sheet.columns[value])
-    keep = np.ones(len(sheet), bool)
-    for index in [lead] if within is None else [within, lead]:
-        column = sheet.columns[index].as_text()
-        timeless = _without_time(column)
-        if index == lead and within is not None and (blank := column.empty() & keep).any():
-            last = np.maximum.accumulate(np.where(~timeless, np.arange(len(sheet)), 0))
-            column = column.take(np.where(blank & ~timeless[last], last, np.arange(len(sheet))))
-            sheet.columns[lead], timeless = column, _without_time(column)
-        keep &= ~timeless
-    if "year" not in of:
-        # A note may hold digits, and spill over into the column of values.
-        dates = sheet.columns[lead].as_text()
-        suspects = np.unique(dates.codes[keep & ~valued])
-        texts = dates.levels.take(suspects).to_pylist()
-        notes = suspects[np.array([not (shape_of(t) or t[:5].isdigit()) for t in texts], bool)]
-        keep &= valued | ~np.isin(dates.codes, notes)
-    for row in np.flatnonzero(~keep & valued).tolist():
-        cells = [column.cell(row) for column in sheet.columns]
-        below = row + 1 == len(sheet) or sheet.origin[row + 1] != sheet.origin[row]
-        heading = cells[value] in sheet.headers[value] or cells[lead].startswith("#")
-        if not (heading or any(words.SUMMARY(cell) or words.NOTE(cell) for cell in cells)):
-            if (
-                not below
-                and keep[row : row + 50][sheet.origin[row : row + 50] == sheet.origin[row]].any()
-            ):
-                raise InputError(
-                    f"{sheet.locate(row)} has the value {shown(cells[value])} but no time. "
-                    "Correct or remove the row."
-                )
-            request.warn(f"{sheet.locate(row)} has a value but no time, and was left out.")
-    if not keep.any():
-        raise InputError(f"{sheet.name} has no row with a time. Check that it is the right file.")
-    return sheet.take(keep)
-
-
-def _without_time(column: Column) -> np.ndarray:
-    prose = r"^\D*$|^[#*\\©(]|^\pL{2,}:|^\pL+ \pL{2,} \pL+"
-    prose += r"|(?i)^(total|average|mean|sum|min|max|base|peak|off)"
-    found: np.ndarray = pc.match_substring_regex(column.levels, prose).to_numpy(False)
-    return found[column.codes]
 
 
 def read_timing(
@@ -136,6 +86,9 @@ def read_timing(
         _place_midnight(timing, day, sheet, request)
         if np.nanmax(times.seconds, initial=0) >= DAY and np.isnan(timing.length).all():
             _hours_ending(timing, times.seconds, real)
+        elif role == "clock" and (timing.length == HOUR).all() and not (timing.wall % HOUR).any():
+            # Ranges of whole hours may count the hours of the day, up to 24-25.
+            timing.wall, timing.numbered, timing.ends = timing.wall + HOUR, True, True
         require(of[role], timing.numbered | ~(times.seconds > DAY), "a time")
     elif "hour" in of or "period" in of:
         counts = {}
@@ -182,11 +135,10 @@ def _from_clock(timing: Timing, day: np.ndarray, times: Moments, ends: Moments |
     length += np.select([length % 60 == 59, length % 300 == 240], [1, 60], 0)
     timing.length, timing.ends = np.where(ends.valid & (length > 0), length, np.nan), False
     timing.labels |= ends.letters
-    if np.isnan(times.offset).all():
-        timing.offset = ends.offset if len(ends.letters) == 1 else timing.offset
-    marked = np.where(timing.mark > 0, 0, np.nan_to_num(ends.mark))
+    if ends is times.end and np.isnan(times.offset).all():
+        timing.offset = ends.offset
     if np.isnan(ends.day).all() and not timing.mark.any():
-        timing.mark = marked
+        timing.mark = np.nan_to_num(ends.mark)
 
 
 def _place_midnight(timing: Timing, day: np.ndarray, sheet: Sheet, request: SeriesRequest) -> None:

@@ -1,4 +1,4 @@
-"""Choose the column of values, and read it in the project's unit."""
+"""Read the column of values in the project's unit, and check its currency."""
 
 import re
 from collections.abc import Iterable
@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from h2hub.data.reading import words
-from h2hub.data.reading.numbers import holds_numbers, is_missing, read_numbers
+from h2hub.data.reading.numbers import holds_numbers, read_numbers
 from h2hub.data.reading.publishers import Publisher
 from h2hub.data.reading.request import SeriesRequest, listed, shown
-from h2hub.data.reading.rows import one_column
 from h2hub.data.reading.sheet import Column, Sheet
 from h2hub.data.reading.units import (
     EXAMPLES,
@@ -23,16 +22,6 @@ from h2hub.data.reading.units import (
 )
 from h2hub.errors import InputError
 
-_NAMES: dict[Quantity, words.Words] = {
-    "price": words.PRICE,
-    "gas_price": words.PRICE,
-    "power": words.POWER,
-    "gas_demand": words.GAS,
-    "hydrogen": words.HYDROGEN,
-    "co2": words.CO2,
-    "temperature": words.TEMPERATURE,
-    "flag": words.FLAG,
-}
 _RANGES: dict[Quantity, tuple[float, float]] = {
     "gas_demand": (0, 1e12),
     "hydrogen": (0, 1e12),
@@ -50,91 +39,6 @@ class Values:
     stated: str | None
     """The text that gave the unit."""
     currency: str | None
-
-
-def choose_column(
-    sheet: Sheet, timely: set[int], quantity: Quantity, currency: str | None, request: SeriesRequest
-) -> int:
-    if sheet.stacked:
-        return len(sheet.columns) - 1
-    if request.source.column is not None:
-        return one_column(sheet, request.source.column, "column", request)
-    names = sheet.names
-    others = [index for index in range(len(names)) if index not in timely]
-    numeric = [
-        i
-        for i in others
-        if holds_numbers(sheet.columns[i])
-        or (quantity == "flag" and _is_yes_or_no(sheet.columns[i]))
-    ]
-    if not numeric:
-        # Reading the likeliest column reports the cell that is at fault.
-        named = [index for index in others if _NAMES[quantity](names[index])]
-        if len(named) == 1 or len(others) == 1:
-            return (named or others)[0]
-        raise InputError(
-            f"{sheet.name} has no column of numbers among {listed(names)}. Check that it is the "
-            "right file and that its values were exported."
-        )
-    # A column whose meaning is unknown may be another zone, so it stays a candidate.
-    fitting = [index for index in numeric if not _is_something_else(names[index], quantity)]
-    fitting = [index for index in fitting if not _is_bookkeeping(sheet, index)] or fitting
-    if quantity not in ("price", "gas_price", "power"):
-        fitting = [index for index in fitting if _NAMES[quantity](names[index])] or fitting
-    if currency and len(fitting) > 1:
-        kept = [i for i in fitting if currency in (currencies(names[i]) or {currency})]
-        fitting = (
-            kept if len({_without_currency(names[i]) for i in fitting}) == 1 and kept else fitting
-        )
-    if len(fitting) == 1:
-        return fitting[0]
-    choices = [names[index] for index in fitting or numeric]
-    cause = "several columns that may hold" if fitting else "no column that is plainly"
-    likely = next((name for name in choices if _NAMES[quantity](name)), choices[0])
-    raise request.doubt(
-        f"{sheet.name} has {cause} the {quantity.replace('_', ' ')}: {listed(choices)}.",
-        column=likely if names.count(likely) == 1 else f"column {names.index(likely) + 1}",
-    )
-
-
-def _is_bookkeeping(sheet: Sheet, index: int) -> bool:
-    """Row numbers without a name, or the count of rows that a JSON reply opens with."""
-    cells = [sheet.columns[index].cell(row) for row in range(min(len(sheet), 20))]
-    if not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
-        return False
-    if not sheet.headers[index]:
-        return index == 0 and len(set(cells)) == len(cells)
-    return sheet.names[index] in ("total", "limit", "count") and len(set(cells)) == 1
-
-
-def _without_currency(name: str) -> str:
-    return " ".join(word for word in words.spaced(name).split() if not currencies(word))
-
-
-def _is_yes_or_no(column: Column) -> bool:
-    cells = {cell.lower() for cell in column.sample() if not is_missing(cell)}
-    return bool(cells) and cells <= words.TRUE | words.FALSE
-
-
-def _is_something_else(name: str, quantity: Quantity) -> bool:
-    own = _NAMES[quantity](name)
-    money = bool(currencies(name)) or words.PRICE(name)
-    if words.IDENTIFIER(name):
-        last = words.spaced(name).split()[-1]
-        if (
-            words.IDENTIFIER.whole(name)
-            or (words.IDENTIFIER.whole(last) and last != "index")
-            or not own
-        ):
-            return not (quantity == "flag" and own) and not currencies(name)
-    if quantity in ("price", "gas_price"):
-        other = words.POWER(name) or words.VOLUME(name) or words.TEMPERATURE(name)
-        measured = re.search(r"(?i)[(\[][kmg]w[)\]]|^[kmg]w$", name) is not None
-        demand = measured or (other and not re.search(r"(?i)power|load.zone", name))
-        return words.COMPONENT(name) or (demand and not money) or (words.VOLUME(name) and not money)
-    if quantity == "temperature":
-        return words.NOT_AIR(name)
-    return money or (not own and (words.TEMPERATURE(name) or words.DAY.whole(name)))
 
 
 def read_values(

@@ -50,12 +50,12 @@ DATE = Words(
 )
 HOUR = Words(
     "hour hours *hour hourending hr he hb h hh stunde* std heure* hora horas ora ore uur timme "
-    "timer tunti godz* hodina saat час *時*"
+    "timer tunti godz* hodina saat час 시 *時*"
 )
 TIME = Words("time* *time *stamp epoch unix* *zeit* tid tijd aika czas mtu utc gmt время *时间*")
 MINUTE = Words("minute minuten minuto minuut")
 PERIOD = Words(
-    "period* *period perioada interval* *interval sp tp quarter* qh block slot isp ptu "
+    "period* *period perioada interval* *interval sp tp quarter* qh block slot isp ptu pte "
     "viertelstunde *コード* *コマ*"
 )
 START = Words(
@@ -75,8 +75,8 @@ SUMMARY = Words(
 )
 NOTE = Words("source* note* quelle fuente fonte copyright disclaimer end+of footnote* remark*")
 IDENTIFIER = Words(
-    "id ptid pnodeid version* flag code index idx unnamed pos group row nr sequence quality "
-    "intervention runno latitude longitude status filled resolution"
+    "id ptid pnodeid geoid version* flag code index idx unnamed pos group row nr sequence quality "
+    "intervention runno latitude longitude status filled resolution week weekday dow"
 )
 PLACE = Words("zone area node region hub location station point country name pnode")
 UNIT = Words("unit units einheit unite unidad uom currency wahrung devise moneda valuta")
@@ -89,7 +89,7 @@ PRICE = Words(
 )
 # Parts of a price, and prices of something other than delivered energy.
 COMPONENT = Words(
-    "loss* cong* mcc mlc component system+energy predispatch or+10 or+30 reserve regulation "
+    "loss* cong* mcc mlc mec component system+energy predispatch or+10 or+30 reserve regulation "
     "forecast* ravg rolling"
 )
 VOLUME = Words("*volume* volumen menge quantity *量*")
