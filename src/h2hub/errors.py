@@ -15,3 +15,7 @@ class SolveError(HubError):
 
 class InfeasibleError(SolveError):
     """No decision meets the model's limits."""
+
+
+class OutOfTimeError(SolveError):
+    """The time limit ran out."""

@@ -90,5 +90,3 @@ rule replay:
         step=step("replay:run_replay", "replay", *CASE),
     script:
         "../scripts/step.py"
-
-

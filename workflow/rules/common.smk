@@ -1,3 +1,4 @@
+import os
 import sys
 import time
 from pathlib import Path
@@ -16,15 +17,13 @@ def or_exit(function):
 
 
 def read_settings():
-    """config/config.yaml, then --configfile and `--config file=...`, then other --config keys.
+    """config/config.yaml, then the file in H2HUB_CONFIG, then --configfile and --config.
 
     Snakemake has read --configfile already, but lets a repeated key pass, so it is read again.
     """
-    given = dict(config)
-    files = [*Path("config").glob("config.yaml"), *workflow.overwrite_configfiles]
-    if "file" in given:
-        files.append(str(given.pop("file")))
-    return load_config(*files, given)
+    named = [os.environ["H2HUB_CONFIG"]] if os.environ.get("H2HUB_CONFIG") else []
+    files = [*Path("config").glob("config.yaml"), *named, *workflow.overwrite_configfiles]
+    return load_config(*files, config)
 
 
 STARTED = time.time()
@@ -51,7 +50,9 @@ def step(call, *sections, **options):
 
 
 def scenario_inputs():
-    return {"file": HISTORY, "history": DRAWS, "generated": DRAWS | PRICE_MODEL}[SETTINGS.scenarios.source]
+    return {"file": HISTORY, "history": DRAWS, "generated": DRAWS | PRICE_MODEL}[
+        SETTINGS.scenarios.source
+    ]
 
 
 def final_files():
@@ -73,7 +74,9 @@ def summary_inputs():
     return {
         "sizing": f"{OUT}/sizing/summary.json",
         **{part: f"{OUT}/sizing/{part}.json" for part in parts},
-        "notes": [f"{OUT}/{name}.json" for name in (*notes, "scenarios/all", "scenarios/reduction")],
+        "notes": [
+            f"{OUT}/{name}.json" for name in (*notes, "scenarios/all", "scenarios/reduction")
+        ],
     }
 
 

@@ -134,5 +134,3 @@ rule prepare_hydrogen_demand:
         step=step("prepare:hydrogen_demand", "refuelling", of_prices=True),
     script:
         "../scripts/step.py"
-
-

@@ -113,5 +113,3 @@ rule plot_certificate:
         step=step("plots:certificate", "currency"),
     script:
         "../scripts/step.py"
-
-

@@ -66,5 +66,3 @@ rule reduce:
         step=step("reduce:reduce", "reduction", *CASE),
     script:
         "../scripts/step.py"
-
-

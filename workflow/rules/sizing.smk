@@ -73,5 +73,3 @@ rule finance:
         step=step("finance:finance", "hub", "finance", "premium", "currency"),
     script:
         "../scripts/step.py"
-
-

@@ -8,8 +8,8 @@ from h2hub.config.base import Fraction, NonNegative, Number, Positive, Section, 
 
 
 class Solver(Section):
-    name: str = Field("highs", pattern=r"^\w+$")
-    """For `ef` and `ph`: `highs`, or an installed `gurobi`, `cplex`, `xpress`, `cbc` or `glpk`."""
+    name: Literal["highs", "gurobi", "cplex", "xpress", "cbc", "glpk"] = "highs"
+    """For `ef` and `ph`. Any but `highs` must be installed separately."""
     gap: Fraction = 1e-6
     """Stop when the cost is proven within this share of the optimum."""
     time_limit_seconds: Positive | None = None

@@ -66,7 +66,7 @@ def read_scenario_table(
             values[:, index] = fallback(name, hours)
     if missing := [name for name in COLUMNS if name not in header]:
         warnings.append(f"{table.name} lacks {', '.join(missing)}: taken from the configuration.")
-    return ScenarioSet(tuple(names), probability, values), warnings
+    return ScenarioSet(tuple(names), probability, values), [*table.warnings, *warnings]
 
 
 def _check_header(table: Table, header: dict[str, str]) -> list[str]:

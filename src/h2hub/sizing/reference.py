@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,13 @@ from h2hub.config.sizing import Solver
 from h2hub.errors import InfeasibleError, SolveError
 from h2hub.progress import progress
 from h2hub.sizing.case import FLOWS, Case
+from h2hub.sizing.fast import FastSizing
 from h2hub.sizing.infeasible import check_curtailment, explain
 from h2hub.sizing.model import build_model
 from h2hub.sizing.recourse import all_flows
 from h2hub.solve import backend
 from h2hub.solve.risk import NEUTRAL, measure
-from h2hub.solve.solution import Solution, status_of
+from h2hub.solve.solution import Solution, seconds_of
 from h2hub.solve.spread import ALONE, Spread
 from h2hub.solve.value import combine
 
@@ -26,7 +27,11 @@ class PyomoSizing:
 
     def __init__(self, case: Case, solver: Solver, spread: Spread = ALONE):
         self.case, self.solver, self.spread = case, solver, spread
-        self.models = backend.Models(case.scenarios.probability, partial(build_model, case))
+
+    @cached_property
+    def models(self) -> backend.Models:
+        case = self.case
+        return backend.Models(case.scenarios.probability, partial(build_model, case), _guess(case))
 
     def solve(self, *, verbose: bool = False) -> Solution:
         sizing = self.case.sizing
@@ -86,17 +91,24 @@ class PyomoSizing:
             raise SolveError(f"{error} Method benders finds it feasible; use that.") from None
 
 
+def _guess(case: Case) -> np.ndarray | None:
+    try:
+        return FastSizing(case, Solver(gap=1e-3)).solve(risk=NEUTRAL).design
+    except SolveError:
+        return None
+
+
 def _solve_alone(
     solver: Solver, design: np.ndarray | None, case: Case
 ) -> tuple[Solution, np.ndarray]:
     model = build_model(case, 0)
     backend.add_objective(model, NEUTRAL)
-    if design is not None:
-        backend.restrict(model, design, design, integer=False)
-    run = backend.run(backend.new_plugin(solver), model, solver, integer=design is None)
-    chosen = np.rint(backend.design_of(model)).astype(int)
-    status = status_of(run.cost, run.bound, solver, run.timed_out)
-    return Solution(chosen, run.cost, run.bound, status), _flows(model)
+    first_stage = list(model.design.values())
+    box = backend.box_of(first_stage) if design is None else (design, design)
+    program = backend.program(model, first_stage, solver, _guess(case) if design is None else None)
+    run = program.run(box, seconds=seconds_of(solver))
+    program.load()
+    return run.solution(solver), _flows(model)
 
 
 def _flows(model: Any) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
@@ -14,7 +14,8 @@ from pyomo.opt import TerminationCondition as End
 
 from h2hub.config.sizing import Risk, Solver
 from h2hub.errors import InfeasibleError, InputError, SolveError
-from h2hub.solve.solution import out_of_time
+from h2hub.solve.highs import HighsProgram
+from h2hub.solve.solution import Box, Run, out_of_time
 
 R = TypeVar("R")
 
@@ -26,18 +27,6 @@ _SOLVERS = {
     "xpress": ("xpress_direct", "miprelstop", "timelimit"),
     "cbc": ("cbc", "ratioGap", "seconds"),
     "glpk": ("glpk", "mipgap", "tmlim"),
-}
-# With a few integers over a large LP, heuristics, restarts and strong branching only repeat that LP.
-_HIGHS_OPTIONS = {
-    "mip_heuristic_effort": 0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_detect_symmetry": False,
-    "mip_pscost_minreliable": 0,
 }
 
 
@@ -53,96 +42,87 @@ class Models:
 
     probability: np.ndarray
     build: Callable[[int], pyo.ConcreteModel]
+    guess: np.ndarray | None = None
+    """The design to try first. It changes the time taken, not the optimum."""
 
     def __len__(self) -> int:
         return len(self.probability)
 
 
-@dataclass(frozen=True)
-class Run:
-    cost: float
-    bound: float
-    timed_out: bool
-
-
 def plugin_name(solver: Solver) -> str:
     """Pyomo's name for the solver, once it is known to be there."""
-    if solver.name not in _SOLVERS:
-        raise InputError(f"solver.name: {solver.name} is none of {', '.join(_SOLVERS)}.")
+    # Pyomo would repeat the solver's whole log at level INFO.
+    logging.getLogger("pyomo").setLevel(logging.ERROR)
     name = _SOLVERS[solver.name][0]
     if not pyo.SolverFactory(name).available(exception_flag=False):
         raise InputError(f"solver.name: {solver.name} is not installed. Install it, or use highs.")
     return name
 
 
-def options(solver: Solver, seconds: float | None = None) -> dict[str, Any]:
-    _, gap, time_limit = _SOLVERS[solver.name]
-    chosen = {gap: solver.gap, **(_HIGHS_OPTIONS if solver.name == "highs" else {})}
-    seconds = solver.time_limit_seconds if seconds is None else seconds
-    if seconds is not None and math.isfinite(seconds):
-        whole = solver.name == "glpk"
-        chosen[time_limit] = max(math.ceil(seconds), 1) if whole else max(seconds, 1e-3)
-    return chosen
+class PluginProgram:
+    """Any other solver, through its Pyomo plugin. The same calls as HighsProgram."""
 
+    def __init__(self, model: Any, design: Sequence[Any], solver: Solver):
+        self.model, self.design, self.solver = model, design, solver
+        self.plugin = pyo.SolverFactory(plugin_name(solver))
+        self.objective = next(model.component_data_objects(pyo.Objective, active=True))
+        self.unpriced = self.objective.expr
 
-def new_plugin(solver: Solver) -> Any:
-    # Pyomo would repeat the solver's whole log at level INFO.
-    logging.getLogger("pyomo").setLevel(logging.ERROR)
-    return pyo.SolverFactory(plugin_name(solver))
-
-
-def run(
-    plugin: Any, model: Any, solver: Solver, *, integer: bool, seconds: float | None = None
-) -> Run:
-    """Solve and load the solution, or raise."""
-    plugin.options.update(options(solver, seconds))
-    results = plugin.solve(model, load_solutions=False)
-    _check(results, solver, integer)
-    model.solutions.load_from(results)
-    return read_run(results, model, solver, integer=integer)
-
-
-def _check(results: Any, solver: Solver, integer: bool) -> None:
-    end = results.solver.termination_condition
-    if end in (End.infeasible, End.infeasibleOrUnbounded):
-        raise InfeasibleError("The model is infeasible.")
-    stopped = end in (End.maxTimeLimit, End.feasible, End.intermediateNonInteger)
-    # An LP that was cut short has neither a trusted solution nor a bound.
-    if stopped and (not len(results.solution) or not integer or end == End.intermediateNonInteger):
-        raise SolveError(out_of_time(solver))
-    if not stopped and end != End.optimal:
-        raise SolveError(
-            f"{solver.name} ended with '{end}'. Look for settings or data of extreme size."
+    def run(
+        self,
+        box: Box,
+        *,
+        price: np.ndarray | None = None,
+        seconds: float = math.inf,
+        verbose: bool = False,
+    ) -> Run:
+        solver, integer = self.solver, bool((box[0] < box[1]).any())
+        for var, low, high in zip(self.design, *box, strict=True):
+            var.domain = pyo.Integers if integer else pyo.Reals
+            var.bounds = float(low), float(high)
+        if price is not None:
+            priced = zip(price.tolist(), self.design, strict=True)
+            self.objective.expr = self.unpriced + sum(p * var for p, var in priced)
+        _, gap, time_limit = _SOLVERS[solver.name]
+        self.plugin.options[gap] = solver.gap
+        self.plugin.options[time_limit] = max(math.ceil(min(seconds, 1e6)), 1)
+        results = self.plugin.solve(self.model, load_solutions=False, tee=verbose)
+        end = results.solver.termination_condition
+        if end in (End.infeasible, End.infeasibleOrUnbounded):
+            raise InfeasibleError("The model is infeasible.")
+        timed_out = (
+            end in (End.maxTimeLimit, End.feasible) and integer and len(results.solution) > 0
         )
+        if end != End.optimal and not timed_out:
+            if end in (End.maxTimeLimit, End.intermediateNonInteger) and math.isfinite(seconds):
+                raise out_of_time(solver)
+            raise SolveError(f"{solver.name} ended with '{end}'. Try solver.name: highs.")
+        self.model.solutions.load_from(results)
+        cost = float(pyo.value(self.objective))
+        # Not every plugin reports a true bound, but the gap that the solver was given is known.
+        bound = -math.inf if timed_out else cost - integer * solver.gap * abs(cost)
+        return Run(cost, bound, timed_out, np.array([var.value for var in self.design]))
+
+    def load(self) -> None:
+        """`run` has loaded the solution already."""
 
 
-def read_run(results: Any, model: Any, solver: Solver, *, integer: bool) -> Run:
-    _check(results, solver, integer)
-    cost = float(pyo.value(next(model.component_data_objects(pyo.Objective, active=True))))
-    timed_out = results.solver.termination_condition != End.optimal
-    bound = results.problem.lower_bound
-    if not integer:
-        bound = cost
-    elif solver.name in ("cbc", "glpk") or bound is None:
-        # Their Pyomo interfaces give the incumbent as the bound.
-        bound = -math.inf if timed_out else cost - solver.gap * abs(cost)
-    return Run(cost, min(float(bound), cost), timed_out)
+def program(
+    model: Any, design: Sequence[Any], solver: Solver, guess: np.ndarray | None = None
+) -> HighsProgram | PluginProgram:
+    if solver.name == "highs":
+        return HighsProgram(model, design, solver, guess)
+    return PluginProgram(model, design, solver)
 
 
-def design_of(model: Any) -> np.ndarray:
-    # A variable that is in no constraint and costs nothing comes back without a value.
-    return np.array([var.lb if var.value is None else var.value for var in model.design.values()])
-
-
-def bounds_of(model: Any) -> tuple[np.ndarray, np.ndarray]:
-    lower, upper = np.array([var.bounds for var in model.design.values()]).T
+def box_of(design: Sequence[Any]) -> Box:
+    lower, upper = np.array([var.bounds for var in design], float).T
     return lower, upper
 
 
-def restrict(model: Any, lower: np.ndarray, upper: np.ndarray, *, integer: bool) -> None:
-    for var, low, high in zip(model.design.values(), lower, upper, strict=True):
-        var.domain = pyo.Integers if integer else pyo.Reals
-        var.bounds = float(low), float(high)
+def relax(model: Any) -> None:
+    for var in model.design.values():
+        var.domain = pyo.Reals
 
 
 def add_objective(model: Any, risk: Risk, centre: float = 0.0, unit: float = 1.0) -> list[Any]:

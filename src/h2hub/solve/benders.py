@@ -8,13 +8,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from h2hub.config.sizing import Risk, Solver
-from h2hub.errors import InfeasibleError, SolveError
+from h2hub.errors import InfeasibleError, OutOfTimeError, SolveError
 from h2hub.solve.lattice import lowest_point
 from h2hub.solve.risk import NEUTRAL, measure, risk_weights
 from h2hub.solve.solution import Solution, deadline_of, out_of_time, relative_gap, status_of
 from h2hub.solve.spread import ALONE, Spread
 
 log = logging.getLogger(__name__)
+
+_STEPS_TO_DOUBLE = 6
 
 Enough = Callable[[np.ndarray], bool]
 
@@ -64,31 +66,50 @@ class Benders:
         timed_out = False
         while tuple(design) not in tried and not timed_out:
             tried.add(tuple(design))
-            cuts = self.oracle(design, solver.gap / 4, cannot_win)
+            try:
+                cuts = self.oracle(design, solver.gap / 4, cannot_win)
+            except OutOfTimeError:
+                timed_out = True
+                break
             self.planes.append(cuts.planes)
             self.walls += cuts.walls.items()
             if (found := measure(cuts.cost, self.probability, risk)) < cost:
                 best, cost = design, found
-            design, bound = self._master(master, design, risk)
+            design, bound = self._master(master, design, risk, self.lower, self.upper)
             if bound == np.inf:
                 raise InfeasibleError("No design is feasible in every scenario.")
             bound = min(bound, cost)
             progress.append((bound, cost))
             if verbose:
-                log.info("Benders %d: bound %.2f, best %.2f %s", len(tried), bound, cost, best)
+                log.info("Iteration %d: bound %.2f, best %.2f %s", len(tried), bound, cost, best)
             if relative_gap(cost, bound) <= solver.gap:
                 break
+            # A design near the best is quicker to run, and its cuts tell more, than a far one.
+            step = 1 + np.abs(best) // _STEPS_TO_DOUBLE
+            near = np.maximum(best - step, self.lower), np.minimum(best + step, self.upper)
+            nearby, promise = self._master(master, best, risk, *near)
+            if (
+                cost < np.inf
+                and relative_gap(cost, promise) > solver.gap
+                and tuple(nearby) not in tried
+            ):
+                design = nearby
             timed_out = self.spread.on_any_rank(time.monotonic() > deadline)
+        if cost == np.inf and timed_out:
+            raise out_of_time(solver)
         if cost == np.inf:
             raise SolveError(
-                out_of_time(solver)
-                if timed_out
-                else "The limits lie too close to infeasible to decide. Loosen them a little."
+                "The limits lie too close to infeasible to decide. Loosen them a little."
             )
         return Solution(best, cost, bound, status_of(cost, bound, solver, timed_out), progress)
 
     def _master(
-        self, master: list[np.ndarray], design: np.ndarray, risk: Risk
+        self,
+        master: list[np.ndarray],
+        design: np.ndarray,
+        risk: Risk,
+        lower: np.ndarray,
+        upper: np.ndarray,
     ) -> tuple[np.ndarray, float]:
         """The optimum of the multi-cut master, without a variable for each scenario.
 
@@ -105,5 +126,5 @@ class Benders:
             highest = heights.argmax(axis=0)
             weights = risk_weights(heights[highest, scenarios], self.probability, risk)
             master.append(np.einsum("s,sk->k", weights, planes[highest, scenarios]))
-            design, bound = lowest_point(np.array(master), walls, self.lower, self.upper)
+            design, bound = lowest_point(np.array(master), walls, lower, upper)
         return design, bound

@@ -10,7 +10,7 @@ from mpisppy.utils.sputils import attach_root_node
 from h2hub.config.sizing import Risk, Solver
 from h2hub.solve import backend
 from h2hub.solve.backend import Models
-from h2hub.solve.solution import Solution, status_of
+from h2hub.solve.solution import Solution, seconds_of
 
 
 def solve_extensive(
@@ -30,8 +30,8 @@ def solve_extensive(
     def create(name: str) -> Any:
         index = int(name.removeprefix("s"))
         model = models.build(index)
-        if design is not None:
-            backend.restrict(model, design, design, integer=False)
+        if tied and index:  # Tied to the first scenario's integers, these need not be.
+            backend.relax(model)
         first_stage = backend.add_objective(model, risk)
         if tied:
             first_stage += model.design.values()
@@ -42,7 +42,6 @@ def solve_extensive(
         model._mpisppy_probability = float(models.probability[index])
         return model
 
-    backend.new_plugin(solver)
     names = [f"s{index}" for index in range(len(models))]
     form = ExtensiveForm({"solver": backend.plugin_name(solver)}, names, create)
     scenarios = [form.local_scenarios[name] for name in names]
@@ -52,8 +51,9 @@ def solve_extensive(
             list(scenarios[0].pooled),
             rule=lambda _, limit: sum(p * model.pooled[limit] for p, model in weighted) >= 0,
         )
-    results = form.solve_extensive_form(backend.options(solver), tee=verbose)
-    run = backend.read_run(results, form.ef, solver, integer=design is None)
-    chosen = np.rint(backend.design_of(scenarios[0])).astype(int)
-    status = status_of(run.cost, run.bound, solver, run.timed_out)
-    return Solution(chosen, run.cost, run.bound, status, [(run.bound, run.cost)]), scenarios
+    first = list(scenarios[0].design.values())
+    box = backend.box_of(first) if design is None else (design, design)
+    program = backend.program(form.ef, first, solver, models.guess)
+    run = program.run(box, seconds=seconds_of(solver), verbose=verbose)
+    program.load()
+    return run.solution(solver), scenarios

@@ -12,49 +12,45 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 from mpisppy import MPI
 from mpisppy.opt.ph import PH
 from mpisppy.utils.sputils import attach_root_node, solver_options_layer
 
 from h2hub.config.sizing import ProgressiveHedging, Risk, Solver
-from h2hub.errors import HubError, InfeasibleError, SolveError
+from h2hub.errors import HubError, InfeasibleError, OutOfTimeError
 from h2hub.solve import backend
 from h2hub.solve.backend import Models
-from h2hub.solve.risk import measure, risk_weights, value_at_risk
-from h2hub.solve.solution import Solution, deadline_of, out_of_time, status_of
+from h2hub.solve.risk import NEUTRAL, measure, risk_weights, value_at_risk
+from h2hub.solve.solution import Solution, deadline_of, out_of_time, seconds_of, status_of
 from h2hub.solve.spread import Spread
 
 log = logging.getLogger(__name__)
 
 # Mean distance from the consensus, in units, at which rounding no longer depends on it.
-_AGREED = 0.02
+_AGREED = 0.05
+# Between iterations the objective changes, which suits the primal simplex.
+_LATER = {"highs": {"simplex_strategy": 4}}
 
 
 class _Probe:
     """A scenario's own model and solver, for costs and bounds free of the proximal term."""
 
-    def __init__(self, model: Any, solver: Solver):
-        self.model, self.solver, self.plugin = model, solver, backend.new_plugin(solver)
-        self.lower, self.upper = backend.bounds_of(model)
-        model.price = pyo.Param(list(model.design), initialize=0.0, mutable=True)
-        priced = sum(model.price[key] * model.design[key] for key in model.design)
-        model.objective = pyo.Objective(expr=model.cost + priced)
+    def __init__(self, model: Any, solver: Solver, guess: np.ndarray | None):
+        design = list(model.design.values())
+        self.box, self.seconds = backend.box_of(design), seconds_of(solver)
+        self.unit_cost = np.array(list(model.design_cost.values()), float)
+        backend.add_objective(model, NEUTRAL)
+        self.program = backend.program(model, design, solver, guess)
 
     def cost(self, design: np.ndarray) -> float:
-        backend.restrict(self.model, design, design, integer=False)
+        free = np.zeros(len(design))
         try:
-            return self._run(np.zeros(len(design)), False, None).cost
+            return self.program.run((design, design), price=free, seconds=self.seconds).cost
         except InfeasibleError:
             return np.inf
 
-    def bound(self, price: np.ndarray, integer: bool, seconds: float | None = None) -> float:
-        backend.restrict(self.model, self.lower, self.upper, integer=integer)
-        return self._run(price, integer, seconds).bound
-
-    def _run(self, price: np.ndarray, integer: bool, seconds: float | None) -> backend.Run:
-        self.model.price.store_values(dict(zip(self.model.design, price.tolist(), strict=True)))
-        return backend.run(self.plugin, self.model, self.solver, integer=integer, seconds=seconds)
+    def bound(self, price: np.ndarray, seconds: float) -> float:
+        return self.program.run(self.box, price=price, seconds=seconds).bound
 
 
 class _Probes:
@@ -63,7 +59,7 @@ class _Probes:
     def __init__(self, models: Models, solver: Solver, comm: Any):
         self.comm = comm
         mine = np.array_split(np.arange(len(models)), comm.size)[comm.rank]
-        self.local = {int(s): _Probe(models.build(int(s)), solver) for s in mine}
+        self.local = {int(s): _Probe(models.build(int(s)), solver, models.guess) for s in mine}
         self.first = next(iter(self.local.values()))
 
     def each(self, ask: Callable[[int, _Probe], float]) -> np.ndarray:
@@ -90,9 +86,8 @@ def solve_hedging(
         return Spread(comm=comm).on_any_rank(time.monotonic() > deadline)
 
     probes = _Probes(models, solver, comm)
-    lower, upper = probes.first.lower, probes.first.upper
-    alone = probes.each(lambda _, probe: probe.bound(np.zeros(len(lower)), False))
-    unit_cost = np.array(list(probes.first.model.design_cost.values()), dtype=float)
+    (lower, upper), unit_cost = probes.first.box, probes.first.unit_cost
+    alone = probes.each(lambda _, probe: probe.bound(np.zeros(len(lower)), probe.seconds))
     consensus, prices = _hedge(models, solver, risk, settings, comm, alone, unit_cost, deadline)
 
     costs: dict[tuple[int, ...], np.ndarray] = {}
@@ -106,7 +101,7 @@ def solve_hedging(
     best = _search(cost_of, consensus, lower, upper, late)
     if best is None:
         raise (
-            SolveError(out_of_time(solver))
+            out_of_time(solver)
             if late()
             else InfeasibleError(
                 "Progressive hedging found no design that is feasible in every scenario."
@@ -123,13 +118,10 @@ def solve_hedging(
     def lagrangian(s: int, probe: _Probe) -> float:
         if not counted[s]:
             return 0.0
-        relaxed = probe.bound(prices[s], False)
         try:
-            return max(relaxed, probe.bound(prices[s], True, deadline - time.monotonic()))
-        except InfeasibleError:
-            raise
-        except SolveError:
-            return relaxed
+            return probe.bound(prices[s], deadline - time.monotonic())
+        except OutOfTimeError:  # The bound without weights stands.
+            return -np.inf
 
     bound = max(measure(alone, probability, risk), float(weights @ probes.each(lagrangian)))
     bound = min(bound, cost)
@@ -156,7 +148,7 @@ def _hedge(
     def create(name: str) -> Any:
         index = int(name.removeprefix("s"))
         model = models.build(index)
-        backend.restrict(model, *backend.bounds_of(model), integer=False)
+        backend.relax(model)
         threshold = backend.add_objective(model, risk, centre, unit)
         for var in threshold:
             var.bounds = -reach, reach
@@ -167,12 +159,11 @@ def _hedge(
     def first_stage(model: Any) -> list[Any]:
         return [*model.design.values(), *([model.threshold] if risk.weight else [])]
 
-    untimed = solver.model_copy(update={"time_limit_seconds": None})
     seconds = comm.bcast(deadline - time.monotonic())
     hedging = PH(
         {
             "solver_name": backend.plugin_name(solver),
-            "solver_options_layers": [solver_options_layer("default", backend.options(untimed))],
+            "solver_options_layers": [solver_options_layer("iterk", _LATER.get(solver.name, {}))],
             "PHIterLimit": settings.max_iterations,
             "defaultPHrho": 1.0,
             "convthresh": _AGREED,
@@ -198,7 +189,7 @@ def _hedge(
             for key, var in model._mpisppy_data.nonant_indices.items()
         }
         found[:, int(name.removeprefix("s"))] = (
-            backend.design_of(model),
+            [var.value for var in model.design.values()],
             [weight[id(var)] for var in model.design.values()],
         )
     designs, prices = comm.allreduce(found)

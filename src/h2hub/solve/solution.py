@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from h2hub.config.sizing import Solver
+from h2hub.errors import OutOfTimeError
 
 # A "zero" gap is as small as floating point allows.
 SMALLEST_GAP = 1e-9
@@ -16,6 +17,25 @@ def relative_gap(cost: float, lower_bound: float) -> float:
     if math.isinf(cost):
         return math.inf
     return max(cost - lower_bound, 0.0) / max(abs(cost), 1.0)
+
+
+Box = tuple[np.ndarray, np.ndarray]
+"""Lower and upper bounds on the design."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """How one call of a solver ended."""
+
+    cost: float
+    bound: float
+    timed_out: bool
+    design: np.ndarray
+
+    def solution(self, solver: Solver) -> "Solution":
+        status = status_of(self.cost, self.bound, solver, self.timed_out)
+        design = np.rint(self.design).astype(int)
+        return Solution(design, self.cost, self.bound, status, [(self.bound, self.cost)])
 
 
 @dataclass(frozen=True)
@@ -41,13 +61,17 @@ def status_of(cost: float, lower_bound: float, solver: Solver, timed_out: bool) 
     return "time_limit" if timed_out else "gap_not_closed"
 
 
+def seconds_of(solver: Solver) -> float:
+    return solver.time_limit_seconds or math.inf
+
+
 def deadline_of(solver: Solver) -> float:
     """On the clock of `time.monotonic`."""
-    return time.monotonic() + (solver.time_limit_seconds or math.inf)
+    return time.monotonic() + seconds_of(solver)
 
 
-def out_of_time(solver: Solver) -> str:
-    return (
+def out_of_time(solver: Solver) -> OutOfTimeError:
+    return OutOfTimeError(
         f"The time limit of {solver.time_limit_seconds:g} s ran out before a usable solution "
         "was found. Raise solver.time_limit_seconds, or solve fewer scenarios or hours."
     )

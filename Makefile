@@ -1,0 +1,37 @@
+# make run [CONFIG=my-hub.yaml] [CORES=4]
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+# Passed by the environment, so that a name with spaces or quotes never meets the shell as code.
+override CONFIG := $(value CONFIG)
+export CONFIG
+# Real files for the tests that need them; without the folder those tests are skipped.
+ifneq ($(wildcard ../shared/reference),)
+export H2HUB_TEST_DATA ?= $(abspath ../shared)
+endif
+
+.PHONY: run test lint benchmark
+
+run: .venv/installed
+	@H2HUB_CONFIG="$$CONFIG" $(BIN)/snakemake --cores $(CORES)
+
+test: .venv/installed
+	$(BIN)/pytest -n 2 --dist worksteal
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+benchmark: .venv/installed
+	$(INSTALL) -e ".[benchmark]"
+	$(BIN)/python benchmarks/sizing.py
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit("h2hub needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) -e ".[mpi,dev]"
+	@touch $@

@@ -1,0 +1,47 @@
+"""Scenario generators for the benchmarks, built from the library without the workflow."""
+
+from h2hub.data import demand_response, prepare
+from h2hub.data.sources import IESO_CLOCK
+from h2hub.data.years import whole_years
+from h2hub.scenarios import refuelling
+from h2hub.scenarios.generate import Generator
+from h2hub.scenarios.history import History
+from h2hub.scenarios.prices import fit_prices
+from h2hub.scenarios.sample import sample_history
+from h2hub.stages.plan import Plan
+
+
+def history(config):
+    if config.prices.source == "sample":
+        sample = sample_history(*config.prices.first_and_last_year)
+        prices, raw = prepare.Prepared(sample["price_per_mwh"], IESO_CLOCK), {}
+        rise = demand_response.hourly_rise(sample["demand_mw"])
+        called = demand_response.neediest_hours(
+            rise, config.demand_response_hours.per_year, IESO_CLOCK
+        )
+    else:
+        raw = {key: [r.path for r in remotes] for key, remotes in Plan(config).remotes.items()}
+        prices, _ = prepare.prepare_prices(config.prices, config.currency, raw.get("prices"))
+        hours, grid = config.demand_response_hours, config.grid_demand
+        called = prepare.prepare_demand_response(prices, hours, grid, raw.get("grid_demand")).values
+    gas = prepare.prepare_gas_prices(
+        prices, config.gas_prices, config.currency, raw.get("gas_prices")
+    )
+    series = {
+        "price_per_mwh": prices.values,
+        "demand_response": called,
+        "gas_price_per_mmbtu": gas.values,
+        "gas_demand_mmbtu": prepare.prepare_gas_demand(prices, config.gas_demand).values,
+        "grid_co2_kg_per_mwh": prepare.prepare_grid_co2(prices, config.grid_co2).values,
+    }
+    years = whole_years(prices.values.index, prices.time_zone, "prices")
+    return History(years, {name: values.to_numpy() for name, values in series.items()})
+
+
+def generator(config):
+    past = history(config)
+    model, _ = fit_prices(past.by_clock["price_per_mwh"], past.years.weekdays, config.fit)
+    fills = refuelling.from_settings(config.refuelling)
+    return Generator(
+        past, model, fills, config.scenarios, config.refuelling.fleet_spread, config.seed
+    )

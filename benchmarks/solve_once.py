@@ -1,0 +1,45 @@
+"""One solve in a process of its own: solve_once.py METHOD SCENARIOS LIMITS ANSWER"""
+
+import json
+import os
+import resource
+import sys
+from pathlib import Path
+
+from h2hub.config.load import load_config
+from h2hub.scenarios.set import read_scenarios
+from h2hub.sizing.case import Case
+
+GAP = 1e-4
+
+
+def main(method, scenarios, limits, answer):
+    ours = "ef" if method == "pypsa" else method
+    config = load_config(
+        {"sizing": {"method": ours, "annual_limits": limits}, "solver": {"gap": GAP}}
+    )
+    case = Case.of(config, read_scenarios(Path(scenarios)))
+    if method == "pypsa":
+        from with_pypsa import solve
+
+        design, cost, gap = solve(case, GAP)
+    else:
+        from h2hub.sizing.study import sizing_problem
+        from h2hub.solve.spread import Spread
+
+        spread = Spread(os.cpu_count() or 1)
+        if method == "ph":
+            from mpi4py import MPI
+
+            spread = Spread(comm=MPI.COMM_WORLD)
+        solution = sizing_problem(case, config.solver, spread).solve()
+        design, cost, gap = solution.design.tolist(), solution.cost, solution.gap
+        if spread.comm is not None and spread.comm.rank:
+            return
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    mb = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    Path(answer).write_text(json.dumps({"design": design, "cost": cost, "gap": gap, "mb": mb}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

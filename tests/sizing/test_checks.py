@@ -1,0 +1,158 @@
+"""The frontier, the certificate, the replay, hindsight and the reduction by cost."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hubs import EXACT, case_of, ordinary, scenarios_of
+from scipy import stats
+
+from h2hub.config.scenarios import Reduction
+from h2hub.config.sizing import Certificate, Replay
+from h2hub.errors import InputError
+from h2hub.scenarios.set import equally_likely
+from h2hub.sizing import unseen
+from h2hub.sizing.backtest import split_years
+from h2hub.sizing.certificate import certify
+from h2hub.sizing.fast import FastSizing
+from h2hub.sizing.frontier import frontier
+from h2hub.sizing.recourse import Recourse
+from h2hub.sizing.reduction import reduced
+from h2hub.sizing.replay import replay, rolling_schedule
+from h2hub.solve.spread import Spread
+
+FREE = {"annual_limits": "none"}
+
+
+def test_the_frontier_trades_cost_for_risk_and_matches_single_solves():
+    scenarios = ordinary(12)
+    scenarios["price_per_mwh"][:2, 10:20] += 150
+    scenarios["hydrogen_demand_kg"][:2] *= 0.5
+    table = frontier(case_of(scenarios, sizing=FREE), [1, 0, 0.5])
+    assert table["expected_cost"].is_monotonic_increasing
+    assert table["cvar"].is_monotonic_decreasing and table["cvar"].nunique() > 1
+    alone = FastSizing(case_of(scenarios, sizing=FREE | {"risk": {"weight": 0.5}}), EXACT).solve()
+    assert table.loc[1, ["expected_cost", "cvar"]].mean() == pytest.approx(alone.cost, rel=1e-5)
+
+
+def drawn_from(population, seed=0):
+    def fresh(first, count):
+        which = np.random.default_rng([seed, first]).choice(
+            len(population.scenarios), count, p=population.scenarios.probability
+        )
+        return population.on(
+            equally_likely(
+                [f"f{first + i}" for i in range(count)], population.scenarios.values[which]
+            )
+        )
+
+    return fresh
+
+
+@pytest.mark.parametrize("risk", [{}, {"weight": 0.5, "level": 0.6}])
+def test_the_intervals_cover_what_is_known_of_a_finite_population(risk):
+    population = case_of(ordinary(15, 24), sizing=FREE | {"risk": risk})
+    problem, probability = FastSizing(population, EXACT), population.scenarios.probability
+    best = problem.solve()
+    design, other = best.design + np.array([2, 3, 0]), best.design + np.array([5, 0, 4])
+    costs, other_costs = (problem.price(d, 0).cost for d in (design, other))
+    truth = (
+        probability @ costs,
+        probability @ (other_costs - costs),
+        problem.cost_of(design) - best.cost,
+    )
+    covered = np.zeros(3)
+    for seed in range(12):
+        settings = Certificate(replications=5, scenarios=3, confidence=0.9)
+        found = certify(
+            drawn_from(population, seed), design, other, np.median(costs), settings
+        ).summary
+        intervals = found["cost"], found["vss"], found["optimality_gap"]
+        covered += [i["low"] <= t <= i["high"] for i, t in zip(intervals, truth, strict=True)]
+    assert (covered >= 9).all()
+
+
+@pytest.mark.parametrize("limits", ["each_scenario", "on_average"])
+def test_fresh_years_that_fail_a_limit_are_counted_and_kept(limits):
+    scenarios = scenarios_of(hydrogen_demand_kg=[[200] * 4, [5] * 4])
+    population = case_of(scenarios, sizing={"annual_limits": limits})
+    settings = Certificate(replications=4, scenarios=5)
+    found, threaded = (
+        certify(drawn_from(population), np.array([11, 0, 0]), None, 0, settings, Spread(n))
+        for n in (1, 2)
+    )
+    years = found.years
+    failing = years["demand_kg"] < 1e5
+    if limits == "on_average":
+        mean_kg = years.groupby("replication")["demand_kg"].transform("mean") / 8760
+        failing = mean_kg * (1 + 2 / (8 - 0.136 * 4)) < 0.65 * 11 / 0.0547
+    assert len(years) == 20 and 0 < failing.sum() < 20
+    assert found.summary["unmet_limits"] == {"min_capacity_factor": failing.sum()}
+    assert (failing == (years["unmet_limits"] != "")).all()
+    means = years.groupby("replication")["cost"].mean()
+    interval = stats.t.interval(0.95, 3, means.mean(), stats.sem(means))
+    assert (found.summary["cost"]["low"], found.summary["cost"]["high"]) == pytest.approx(interval)
+    assert found.summary == threaded.summary
+
+
+def test_hindsight_is_the_best_design_for_those_years():
+    case = case_of(ordinary())
+    best = FastSizing(case, EXACT).solve()
+    worse = best.design + np.array([0, 4, 0])
+    results, table = unseen.against_hindsight(case, {"worse": worse})
+    assert results["hindsight"]["cost"] == pytest.approx(best.cost, rel=1e-5)
+    assert results["worse"]["regret"] == pytest.approx(
+        FastSizing(case, EXACT).cost_of(worse) - best.cost, abs=100
+    )
+    assert len(table) == 6
+
+
+def test_the_operator_cannot_see_past_the_look_ahead():
+    scenarios, design = ordinary(1, 240), np.array([9, 30, 4])
+    changed = replace(scenarios, values=scenarios.values.copy())
+    changed["price_per_mwh"][:, 96 + 36 :] += 300
+    changed["hydrogen_demand_kg"][:, 96 + 36 :] *= 2
+    before, after = (
+        rolling_schedule(Recourse(case_of(s)), design, 0, np.zeros(3), Replay())
+        for s in (scenarios, changed)
+    )
+    assert (before[:, :120] == after[:, :120]).all() and (before != after).any()
+    made, stored, withdrawn, blended, bought, stock = before
+    demand = scenarios["hydrogen_demand_kg"][0]
+    assert made - stored - blended + withdrawn + bought == pytest.approx(demand)
+    assert np.cumsum(stored - withdrawn) == pytest.approx(stock, abs=1e-6)
+    assert stock.max() <= 1500 + 1e-6 and stock[23::24].max() > 0
+
+
+@pytest.mark.parametrize("limits", ["each_scenario", "on_average", "none"])
+def test_foresight_is_never_worse_and_equals_a_look_ahead_of_everything(limits):
+    case = case_of(ordinary(3, 240), sizing={"annual_limits": limits})
+    design = FastSizing(case, EXACT).solve().design
+    short, _ = replay(case, design, Replay(look_ahead_hours=3, step_hours=1))
+    whole, table = replay(case, design, Replay(look_ahead_hours=240))
+    assert short["overstated_profit"] > 1000 and whole["overstated_profit"] > -2
+    assert whole["overstated_profit_without_limits"] == pytest.approx(0, abs=0.01)
+    if limits == "each_scenario":
+        named = table["unmet_limits"].str.contains("min_capacity_factor")
+        assert (named == (table["capacity_factor"] < 0.65 - 1e-9)).all()
+
+
+def test_reduction_by_cost_sees_through_what_does_not_matter():
+    """Each cheap or dear year has twins that are the same days in another order."""
+    day = ordinary(1, 24 * 8)
+    rng = np.random.default_rng(0)
+    years = [
+        day.values[0].reshape(6, 8, 24)[:, rng.permutation(8)].reshape(6, -1) for _ in range(10)
+    ]
+    scenarios = equally_likely(list("abcdefghij"), np.array(years))
+    scenarios["price_per_mwh"][7:] += 4
+    kept, selection, _ = reduced(case_of(scenarios), Reduction(keep=2))
+    assert sorted(kept.probability) == pytest.approx([0.3, 0.7])
+    assert len(set(selection.nearest[:7])) == len(set(selection.nearest[7:])) == 1
+
+
+def test_test_years_are_held_out():
+    assert split_years([2003, 2004, 2005, 2006, 2007, 2008], None) == ([0, 1, 2, 3], [4, 5])
+    assert split_years([2003, 2004, 2005], [2003]) == ([1, 2], [0])
+    with pytest.raises(InputError, match=r"backtest\.test_years"):
+        split_years([2003, 2004], [2009])

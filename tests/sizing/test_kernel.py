@@ -1,0 +1,98 @@
+"""The kernel and its multipliers against the Pyomo model, at fixed designs."""
+
+import itertools
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from hubs import EXACT, awkward, case_of, scenarios_of
+
+from h2hub.errors import InfeasibleError
+from h2hub.sizing.accounts import account
+from h2hub.sizing.case import FLOWS
+from h2hub.sizing.fast import FastSizing
+from h2hub.sizing.model import build_model
+from h2hub.sizing.recourse import Recourse
+from h2hub.solve import backend
+from h2hub.solve.risk import NEUTRAL
+
+
+def lp_costs(case, designs):
+    """Of the first scenario; infinite where the LP is infeasible."""
+    model = build_model(case, 0)
+    backend.add_objective(model, NEUTRAL)
+    program = backend.program(model, list(model.design.values()), EXACT)
+    costs = []
+    for design in designs:
+        try:
+            costs.append(program.run((design, design)).cost)
+        except InfeasibleError:
+            costs.append(np.inf)
+    return np.array(costs)
+
+
+@pytest.mark.parametrize("limits", ["none", "each_scenario"])
+@pytest.mark.parametrize("seed", range(60))
+def test_cost_schedule_and_cuts_agree_with_the_model(seed, limits):
+    case = awkward(seed, count=1, annual_limits=limits)
+    fewest = case.fewest_units[0]
+    designs = np.array(list(itertools.product([fewest, 2, 5], [0, 1, 5], [0, 1, 3])))
+    truth = lp_costs(case, designs)
+    feasible = np.isfinite(truth)
+    recourse = Recourse(case)
+    for design, cost in zip(designs, truth, strict=True):
+        priced = recourse.price(design, 0)
+        assert priced.cost[0] == pytest.approx(cost, abs=0.05)
+        assert priced.bound[0] == pytest.approx(cost, abs=0.05)
+        assert (priced.plane[0, 0] + designs @ priced.plane[0, 1:] <= truth + 0.05).all()
+        if np.isinf(cost):
+            wall = priced.walls[0]
+            assert wall[0] + design @ wall[1:] > 0
+            assert (wall[0] + designs[feasible] @ wall[1:] <= 0).all()
+    for design, cost in zip(designs[feasible][::5], truth[feasible][::5], strict=True):
+        flows = recourse.flows(design, recourse.price(design, 0), 0)
+        assert account(case, design, 0, flows)["cost"] == pytest.approx(cost, abs=0.05)
+        assert_feasible_in_the_model(case, design, flows)
+
+
+def assert_feasible_in_the_model(case, design, flows):
+    model = build_model(case, 0)
+    for var, count in zip(model.design.values(), design, strict=True):
+        var.set_value(int(count))
+    for name, values in zip(FLOWS, flows, strict=True):
+        for var, value in zip(model.component(name).values(), values, strict=True):
+            assert var.ub is None or value <= var.ub + 1e-6
+            var.set_value(float(value), skip_validation=True)
+    for constraint in model.component_data_objects(pyo.Constraint):
+        assert constraint.slack() >= -1e-5, constraint.name
+
+
+def test_two_hours_by_hand():
+    """20 kg an hour can be made, at 1 per kg and then at 10; 50 kg are wanted in the second."""
+    hub = {
+        "electrolyser": {"energy_kwh_per_kg": 50, "water_price_per_l": 0},
+        "compressor": {"energy_kwh_per_kg": 5, "flow_kg_per_hour": 15},
+        "hydrogen": {"purchase_price_per_kg": 7},
+        "grid": {"charge_per_mwh": 0},
+        "carbon": {"price_per_t": 0},
+    }
+    scenarios = scenarios_of(price_per_mwh=[20, 200], hydrogen_demand_kg=[0, 50])
+    case = case_of(scenarios, hub=hub, sizing={"annual_limits": "none"})
+    design, problem = np.array([1, 1, 1]), FastSizing(case, EXACT)
+    made, stored, withdrawn, blended, bought, stock = next(problem.schedules(design))
+    assert made == pytest.approx([15, 0])  # The compressor is the limit.
+    assert stored == pytest.approx([15, 0])
+    assert withdrawn == pytest.approx([0, 15])
+    assert bought == pytest.approx([0, 35])
+    assert stock == pytest.approx([15, 0])
+    assert not blended.any()
+    two_hours = 15 * (1 + 0.1) + 35 * 7 - 50 * 8
+    assert problem.cost_of(design) == pytest.approx(4380 * two_hours + 120_000 + 30_421.5 + 25_442)
+
+
+def test_the_pipeline_holds_five_mole_percent_at_most():
+    scenarios = scenarios_of(price_per_mwh=[-500], hydrogen_demand_kg=[0], gas_demand_mmbtu=[100])
+    case = case_of(scenarios, sizing={"annual_limits": "none"})
+    blended_kg = next(FastSizing(case, EXACT).schedules(np.array([5, 0, 0])))[3, 0]
+    gas_kmol = (100 - blended_kg * 0.136) / 0.805
+    assert blended_kg / 2 / (blended_kg / 2 + gas_kmol) == pytest.approx(0.05)

@@ -1,0 +1,75 @@
+"""Solves on real MPI ranks."""
+
+import json
+from pathlib import Path
+
+import pytest
+from hubs import EXACT, case_of, ordinary, scenarios_of
+
+from h2hub.config.files import TableFile
+from h2hub.config.load import load_config
+from h2hub.errors import InfeasibleError, InputError, SolveError
+from h2hub.output import read_json, write_json
+from h2hub.scenarios.set import write_scenarios
+from h2hub.scenarios.table import read_scenario_table
+from h2hub.sizing.fast import FastSizing
+from h2hub.solve.ranks import on_ranks
+from h2hub.stages.job import Job
+from h2hub.stages.solve import solve
+
+
+def solved(folder, scenarios, **sizing):
+    write_scenarios(folder / "scenarios", scenarios)
+    write_json(folder / "reduction", {"kept": len(scenarios)})
+    files = {
+        n: folder / n for n in ("scenarios", "reduction", "solution", "convergence", "settings")
+    }
+    solve(Job(load_config({"sizing": sizing}), files, files))
+    return read_json(folder / "solution")
+
+
+def assert_brackets(found, optimum):
+    assert found["lower_bound"] - 0.01 <= optimum <= found["cost"] + 0.01
+    assert found["gap"] < 0.005
+
+
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_progressive_hedging(tmp_path, ranks):
+    scenarios = ordinary(4)
+    found = solved(tmp_path, scenarios, method="ph", ranks=ranks)
+    assert found["ranks"] == ranks
+    assert_brackets(found, FastSizing(case_of(scenarios), EXACT).solve().cost)
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_progressive_hedging_on_the_reference_case(shared, tmp_path, ranks):
+    scenarios, _ = read_scenario_table(TableFile(path=shared / "reference/sizing-small.csv"), None)
+    expected = json.loads((shared / "reference/expected.json").read_text())["sizing-small.csv"]
+    found = solved(tmp_path, scenarios, method="ph", ranks=ranks)
+    assert_brackets(found, expected["with_annual_limits"]["rp"])
+
+
+@pytest.mark.parametrize("limits", ["each_scenario", "on_average"])
+def test_benders_gives_the_same_on_any_number_of_ranks(tmp_path, limits):
+    alone, spread = (solved(tmp_path, ordinary(3), ranks=n, annual_limits=limits) for n in (1, 5))
+    assert spread == alone | {"ranks": 3}
+
+
+@pytest.mark.parametrize("method", ["benders", "ph"])
+def test_a_scenario_that_is_infeasible_on_one_rank_is_named(tmp_path, method):
+    scenarios = scenarios_of(gas_demand_mmbtu=[[900] * 4, [0] * 4])
+    with pytest.raises(InfeasibleError, match="in scenario s1"):
+        solved(tmp_path, scenarios, method=method, ranks=2)
+
+
+def test_a_rank_that_fails_ends_the_others(tmp_path, monkeypatch):
+    source = "def work(_, comm):\n    assert comm.rank == 0\n    comm.barrier()\n"
+    Path(tmp_path, "failing.py").write_text(source)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.syspath_prepend(tmp_path)
+    from failing import work
+
+    with pytest.raises(SolveError, match="An MPI rank failed"):
+        on_ranks(work, None, 2, None, tmp_path)
+    with pytest.raises(InputError, match="not installed"):
+        on_ranks(work, None, 2, "no-such-launcher", tmp_path)
