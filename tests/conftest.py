@@ -36,7 +36,7 @@ class _Publisher(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch):
-    """On loopback. `replies[path]` lists bodies, status codes, "cut" or "silence"; the last stays."""
+    """On loopback. `replies[path]` lists bodies, status codes, "cut" or "silence" in turn."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), _Publisher) as http:
         http.replies, http.requests, http.ended = {}, [], threading.Event()

@@ -55,7 +55,8 @@ def test_a_fault_is_named(tmp_path, text, message):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_files_saved_on_windows(tmp_path, encoding):
-    text = "name: Québec 1\r\nhub:\r\nsolver: {gap: 1e-3}\r\nprices:\r\n  path: données\\prix 1.csv\r\n"
+    text = "name: Québec 1\r\nhub:\r\nsolver: {gap: 1e-3}\r\n"
+    text += "prices:\r\n  path: données\\prix 1.csv\r\n"
     (path := tmp_path / "mine.yaml").write_bytes(text.encode(encoding))
     config = load_config(path)
     assert (config.name, config.solver.gap) == ("Québec 1", 0.001)

@@ -21,7 +21,7 @@ def read_settings():
 
     Snakemake has read --configfile already, but lets a repeated key pass, so it is read again.
     """
-    named = [os.environ["H2HUB_CONFIG"]] if os.environ.get("H2HUB_CONFIG") else []
+    named = filter(None, [os.environ.get("H2HUB_CONFIG")])
     files = [*Path("config").glob("config.yaml"), *named, *workflow.overwrite_configfiles]
     return load_config(*files, config)
 
@@ -83,7 +83,7 @@ def summary_inputs():
 def show_summary():
     summary = Path(OUT, "summary.txt")
     if summary.exists() and summary.stat().st_mtime >= STARTED:
-        print("\n" + summary.read_text("utf-8"), flush=True)
+        print("", summary.read_text("utf-8"), sep="\n", flush=True)
 
 
 def show_errors():

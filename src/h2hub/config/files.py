@@ -83,7 +83,7 @@ TimeZone = Annotated[str, AfterValidator(_known_zone)]
 class TableFile(Section):
     path: FilePath | None = None
     """A file, folder, glob or zip archive, relative to the working directory."""
-    where: dict[Text, Text] = Field({})
+    where: dict[Text, Text] = Field(default={})
     """Keep the rows whose columns hold these values."""
     sheet: Text | None = None
     """The sheet of a workbook."""
@@ -98,7 +98,7 @@ class SeriesFile(TableFile):
     """The column of values."""
     unit: str | None = None
     """The unit of the values, such as ct/kWh or kW, where the file does not state it."""
-    time_columns: Annotated[list[Text], BeforeValidator(_as_list)] = Field([])
+    time_columns: Annotated[list[Text], BeforeValidator(_as_list)] = Field(default=[])
     """The column or columns that give the time, where there are several to choose from."""
     time_zone: TimeZone | None = None
     """The clock of the stamps, such as Europe/Berlin; the local time if the file states its own."""
@@ -110,5 +110,5 @@ class SeriesFile(TableFile):
     """How to read a date such as 01/02/03, where the dates do not show it."""
     step_minutes: Annotated[Whole, Field(ge=1, le=60)] | None = None
     """The length of one interval or numbered period, where the rows do not show it."""
-    max_gap_hours: Whole = Field(3, ge=0, le=168)
+    max_gap_hours: Whole = Field(default=3, ge=0, le=168)
     """Gaps up to this long are filled; longer ones are named and left open."""

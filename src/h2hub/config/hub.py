@@ -14,11 +14,11 @@ class Equipment(Section):
     """Annual capital charge of one unit. Give this or `purchase_price`."""
     purchase_price: NonNegative | None = None
     """Installed price of one unit; replaces `capital_per_year`."""
-    life_years: Whole | None = Field(None, ge=1, le=100)
+    life_years: Whole | None = Field(default=None, ge=1, le=100)
     """Life of a unit given by `purchase_price`; `finance.life_years` if unset."""
     upkeep_per_year: NonNegative = 0
     """Upkeep of one unit."""
-    min_units: Whole = Field(0, ge=0, le=10_000)
+    min_units: Whole = Field(default=0, ge=0, le=10_000)
     """Fewest units to build."""
     max_units: Whole = Field(ge=0, le=10_000)
     """Most units to build."""
@@ -42,18 +42,18 @@ class Equipment(Section):
 
 class Electrolyser(Equipment):
     capital_per_year: NonNegative = 108_000
-    """Annual capital charge of a module, stacks included. Inferred from Mukherjee et al. (2017b)."""
+    """Annual capital charge of a module, with stacks. Inferred from Mukherjee et al. (2017b)."""
     upkeep_per_year: NonNegative = 12_000
     """Upkeep of a module. Assumed."""
-    min_units: Whole = Field(1, ge=0, le=10_000)
-    max_units: Whole = Field(63, ge=0, le=10_000)
-    stack_life_years: Whole = Field(5, ge=1, le=100)
+    min_units: Whole = Field(default=1, ge=0, le=10_000)
+    max_units: Whole = Field(default=63, ge=0, le=10_000)
+    stack_life_years: Whole = Field(default=5, ge=1, le=100)
     """Years between stack replacements, with `purchase_price`. Paper."""
     stack_cost_share: Fraction = 0.15
     """Cost of a replacement as a share of `purchase_price`. Paper."""
     module_mw: Positive = 1
     """Rated power of a module. Paper."""
-    energy_kwh_per_kg: Number = Field(54.7, ge=30, le=200)
+    energy_kwh_per_kg: Number = Field(default=54.7, ge=30, le=200)
     """Electricity per kg of hydrogen. Inferred from the paper's Figure 5."""
     water_l_per_kg: NonNegative = 10
     """Water per kg of hydrogen. Assumed."""
@@ -64,7 +64,7 @@ class Electrolyser(Equipment):
 class Tank(Equipment):
     capital_per_year: NonNegative = 30_421.5
     """Annual capital charge of a tank. Paper."""
-    max_units: Whole = Field(220, ge=0, le=10_000)
+    max_units: Whole = Field(default=220, ge=0, le=10_000)
     full_kg: Positive = 89
     """Content when full. Paper."""
     cushion_kg: NonNegative = 39
@@ -80,7 +80,7 @@ class Tank(Equipment):
 class Compressor(Equipment):
     capital_per_year: NonNegative = 25_442
     """Annual capital charge of a compressor. Paper."""
-    max_units: Whole = Field(60, ge=0, le=10_000)
+    max_units: Whole = Field(default=60, ge=0, le=10_000)
     flow_kg_per_hour: Positive = 42
     """Paper."""
     energy_kwh_per_kg: NonNegative = 1.2521
@@ -140,7 +140,7 @@ class Hub(Section):
 class Finance(Section):
     discount_rate: Fraction = 0.08
     """A fraction: 0.08 is 8 %. Paper."""
-    life_years: Whole = Field(20, ge=1, le=100)
+    life_years: Whole = Field(default=20, ge=1, le=100)
     """Life of the project. Paper."""
 
 
@@ -148,12 +148,12 @@ Stream = Literal["hydrogen_price_per_kg", "demand_response_rate_per_mwh", "carbo
 
 
 class Premium(Section):
-    target_years: list[Whole] = Field([8, 9, 10], min_length=1, max_length=100)
+    target_years: list[Whole] = Field(default=[8, 9, 10], min_length=1, max_length=100)
     """Lives within which the hub is to pay back. Mukherjee et al. (2017b)."""
     capital_basis: Literal["present_value", "sum_of_charges"] = "present_value"
     """The outlay that leads the results; `sum_of_charges` is the papers'. Both are reported."""
-    fixed: dict[Stream, NonNegative] = Field({}, max_length=2)
-    """Prices held at a value while the others carry the rest, such as `{carbon_price_per_t: 50}`."""
+    fixed: dict[Stream, NonNegative] = Field(default={}, max_length=2)
+    """Prices held while the others carry the rest, such as `{carbon_price_per_t: 50}`."""
 
     @model_validator(mode="after")
     def _real_lives(self) -> Self:

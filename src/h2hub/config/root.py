@@ -22,13 +22,13 @@ from h2hub.config.sizing import Backtest, Certificate, Frontier, Replay, Sizing,
 
 
 class Config(Section):
-    name: str = Field("default", coerce_numbers_to_str=True)
+    name: str = Field(default="default", coerce_numbers_to_str=True)
     """Results go to `results/<name>/`."""
-    studies: list[Literal["sizing"]] = Field(["sizing"], min_length=1)
+    studies: list[Literal["sizing"]] = Field(default=["sizing"], min_length=1)
     """The studies to run."""
-    seed: Whole = Field(1, ge=0)
+    seed: Whole = Field(default=1, ge=0)
     """Fixes every random draw."""
-    currency: str = Field("CAD", pattern=r"^[A-Z]{3}$")
+    currency: str = Field(default="CAD", pattern=r"^[A-Z]{3}$")
     """Three capital letters. Price files are checked against it; nothing is converted."""
     prices: Prices = Prices()
     grid_demand: GridDemand = GridDemand()

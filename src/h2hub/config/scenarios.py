@@ -21,9 +21,9 @@ class Fit(Section):
     rank_by: Literal["aic", "chi_squared"] = "aic"
     """What makes a fit the best. The paper ranks by `chi_squared`."""
     price_floor_per_mwh: Number | None = None
-    """The market's floor, which bounds the fitted distributions. Unset: the lowest in the history."""
+    """The market's floor, which bounds the fitted distributions. Unset: the history's lowest."""
     price_cap_per_mwh: Number | None = None
-    """The market's cap, likewise. Unset: the highest in the history."""
+    """The market's cap, likewise. Unset: the history's highest."""
 
     @model_validator(mode="after")
     def _floor_below_cap(self) -> Self:
@@ -35,7 +35,7 @@ class Fit(Section):
 
 class Refuelling(Section):
     vehicles: NonNegative | None = None
-    """Fills a day, one for each vehicle. Unset: those of `fill_log`, otherwise the paper's 1,766."""
+    """Fills a day, one for each vehicle. Unset: those of `fill_log`, or else the paper's 1,766."""
     fleet_spread: Fraction = 0
     """Standard deviation of the fleet's size between years, as a share of its mean."""
     busy_hours: tuple[Whole, Whole] = (9, 21)
@@ -77,9 +77,9 @@ class Scenarios(TableFile):
     """Draw years from the fit, take each year of history as one, or read a table."""
     generator: GeneratorName = "persistent"
     """`independent` is the paper's, and understates cost on real prices."""
-    count: Whole = Field(200, ge=1, le=MAX_SCENARIOS)
+    count: Whole = Field(default=200, ge=1, le=MAX_SCENARIOS)
     """Years to generate."""
-    block_days: Whole = Field(7, ge=1, le=91)
+    block_days: Whole = Field(default=7, ge=1, le=91)
     """Length of the `bootstrap` generator's blocks."""
     price_shift_per_mwh: Number = 0
     """Added to every price."""
@@ -97,10 +97,10 @@ class Scenarios(TableFile):
 
 
 class Reduction(Section):
-    keep: Whole | None = Field(None, ge=1, le=MAX_SCENARIOS)
+    keep: Whole | None = Field(default=None, ge=1, le=MAX_SCENARIOS)
     """Scenarios to size on. Unset: all of a history or a table; of generated years, 40 for
     `benders` and 5 for `ef` and `ph`."""
     distance: Literal["cost", "plain"] = "cost"
     """Between the scenarios' costs at a few designs, or between their hourly series."""
-    weeks: Whole | None = Field(None, ge=1, le=52)
+    weeks: Whole | None = Field(default=None, ge=1, le=52)
     """Size on this many representative weeks. Unset: on every hour."""

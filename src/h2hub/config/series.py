@@ -63,7 +63,7 @@ class GridDemand(Sourced):
 class DemandResponseHours(SeriesFile):
     path: FilePath | None = None
     """Your own called hours: 1 or 0 for every hour. Unset: found from `grid_demand`."""
-    per_year: Whole = Field(801, ge=0, le=8760)
+    per_year: Whole = Field(default=801, ge=0, le=8760)
     """Called hours a year when they are found from `grid_demand`. Mukherjee et al. (2017b)."""
     net_imports: SeriesFile = SeriesFile()
     """Imports less exports in MW, taken off the need for load following in sub-hourly demand."""
@@ -74,7 +74,7 @@ class GasPrices(Sourced):
     """Unset: `henry_hub` if `prices.source` is `ieso`, otherwise `constant`."""
     price_per_mmbtu: Number = 3.65
     """The constant. Henry Hub's mean from November 2012 to October 2013 (US EIA)."""
-    exchange_rate: Number | None = Field(None, gt=0)
+    exchange_rate: Number | None = Field(default=None, gt=0)
     """Units of `currency` per unit of the series' currency. Henry Hub in USD is taken at par with
     CAD, as in 2012, and needs this for any other currency."""
 
@@ -106,7 +106,7 @@ class Downloads(Section):
     """The IESO's reports, or a mirror."""
     henry_hub_url: str = "https://www.eia.gov/dnav/ng/hist_xls/RNGWHHDd.xls"
     """The US EIA's daily spot prices, or a mirror."""
-    timeout_seconds: Number = Field(30, gt=0, le=3600)
+    timeout_seconds: Number = Field(default=30, gt=0, le=3600)
     """Longest silence from the server."""
-    retries: Whole = Field(3, ge=0, le=10)
+    retries: Whole = Field(default=3, ge=0, le=10)
     """Further tries after a failure."""

@@ -19,12 +19,12 @@ class Solver(Section):
 class Risk(Section):
     weight: Fraction = 0
     """Minimise (1 - weight) x expected cost + weight x CVaR."""
-    level: Number = Field(0.9, gt=0, le=0.9999)
+    level: Number = Field(default=0.9, gt=0, le=0.9999)
     """CVaR is the mean cost of the worst (1 - level) of years."""
 
 
 class ProgressiveHedging(Section):
-    max_iterations: Whole = Field(30, ge=1, le=10_000)
+    max_iterations: Whole = Field(default=30, ge=1, le=10_000)
     """Most iterations."""
     rho: Positive = 0.1
     """Weight of the proximal term, as a share of each unit's annual cost."""
@@ -40,7 +40,7 @@ class Sizing(Section):
     blend_margin_per_kg: tuple[NonNegative, NonNegative] = (0.5, 2.0)
     """Least and most revenue forgone by blending, per kg of vehicle demand. Paper."""
     risk: Risk = Risk()
-    ranks: Whole = Field(1, ge=1, le=4096)
+    ranks: Whole = Field(default=1, ge=1, le=4096)
     """MPI ranks for `benders` and `ph`; never more than there are scenarios."""
     mpi_launcher: str | None = None
     """Program that starts the ranks, such as `srun`. Unset: `mpiexec`."""
@@ -67,18 +67,18 @@ class Sizing(Section):
 
 
 class Frontier(Section):
-    weights: list[Fraction] = Field([0, 0.25, 0.5, 0.75, 1], max_length=101)
+    weights: list[Fraction] = Field(default=[0, 0.25, 0.5, 0.75, 1], max_length=101)
     """Risk weights to size for; `[]` for no frontier."""
 
 
 class Certificate(Section):
     enabled: bool = True
     """Run the design on fresh scenarios."""
-    replications: Whole = Field(10, ge=2, le=1000)
+    replications: Whole = Field(default=10, ge=2, le=1000)
     """Independent batches."""
-    scenarios: Whole = Field(30, ge=1, le=1000)
+    scenarios: Whole = Field(default=30, ge=1, le=1000)
     """Years in a batch."""
-    confidence: Number = Field(0.95, ge=0.5, le=0.9999)
+    confidence: Number = Field(default=0.95, ge=0.5, le=0.9999)
     """Level of the intervals."""
 
 
@@ -90,16 +90,16 @@ class Validation(Section):
 class Backtest(Section):
     enabled: bool = True
     """Size on some years of the history and run on the others."""
-    test_years: list[Whole] | None = Field(None, min_length=1)
+    test_years: list[Whole] | None = Field(default=None, min_length=1)
     """Years held out, each named by the year in which it starts. Unset: the last third."""
 
 
 class Replay(Section):
     enabled: bool = True
     """Run the design without knowing the year in advance."""
-    look_ahead_hours: Whole = Field(36, ge=1, le=8760)
+    look_ahead_hours: Whole = Field(default=36, ge=1, le=8760)
     """Hours of prices and demand that the operator sees."""
-    step_hours: Whole = Field(24, ge=1, le=8760)
+    step_hours: Whole = Field(default=24, ge=1, le=8760)
     """Hours between plans."""
 
     @model_validator(mode="after")

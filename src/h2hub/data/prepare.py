@@ -81,7 +81,7 @@ def read_beside(
     if quantity in ("gas_demand", "hydrogen", "co2") and read.values.min() < 0:
         raise InputError(
             f"{key}: {source.path} holds {read.values.min():g} at "
-            f"{read.values.idxmin():%Y-%m-%d %H:%M} UTC. This series cannot be negative; correct it."
+            f"{read.values.idxmin():%Y-%m-%d %H:%M} UTC. It cannot be negative; correct it."
         )
     return _aligned(Prepared(read.values, zone, read.notes, list(read.warnings)), prices, key)
 

@@ -50,9 +50,9 @@ def explain(case: Case, design: np.ndarray | None = None) -> str | None:
         if not blocked(part, allowance):
             allowance[limit] = 0
 
-    least, most = case.sizing.blend_margin_per_kg
+    floor, (least, most) = case.sizing.min_capacity_factor, case.sizing.blend_margin_per_kg
     names = (
-        f"the capacity-factor floor (sizing.min_capacity_factor: {case.sizing.min_capacity_factor:g})",
+        f"the capacity-factor floor (sizing.min_capacity_factor: {floor:g})",
         f"the least blending margin (sizing.blend_margin_per_kg: {least:g})",
         f"the most blending margin (sizing.blend_margin_per_kg: {most:g})",
     )

@@ -14,7 +14,7 @@ taken are the schedule.
 
 A backward pass turns the prices at which the list was cut into the marginal value of stock in each
 hour. Priced so, the hours separate, and their sum is a plane under the cost of every design. That
-plane is valid by weak duality whatever the values are; it touches the cost because they are optimal.
+plane is valid by weak duality for any values; as they are optimal, it touches the cost.
 
 The functions call each other, and Numba's cache only notices changes in a function's own file.
 """

@@ -138,7 +138,7 @@ class Recourse:
         scale = self.scale(design)
 
         def tolerance(bounds: np.ndarray) -> float:
-            return gap * abs(self.probability @ np.where(np.isfinite(bounds), bounds, 0))
+            return gap * abs(float(self.probability @ np.where(np.isfinite(bounds), bounds, 0)))
 
         priced = price_limits(trial, self.multipliers, self.enforced, scale, tolerance, enough)
         if np.isfinite(priced.cost).all():

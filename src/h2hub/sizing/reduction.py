@@ -18,8 +18,6 @@ from h2hub.solve.spread import ALONE, Spread
 _PILOT_SCENARIOS = 8
 # Designs about the pilot's, as factors on its electrolysers, tanks and compressors.
 _PROBES = [(1, 1, 1), (0.9, 1, 1), (1.1, 1, 1), (1, 0.7, 1), (1, 1.3, 1), (1, 1, 0.7), (1, 1, 1.3)]
-LEVEL = 1.0
-LIMITED = True
 
 
 def cost_distances(case: Case, spread: Spread = ALONE) -> np.ndarray:
@@ -32,7 +30,8 @@ def cost_distances(case: Case, spread: Spread = ALONE) -> np.ndarray:
         centre = FastSizing(pilot, CHECK_SOLVER, spread).solve(centre, NEUTRAL).design
     recourse = Recourse(case.without_limits(), spread)
     costs = np.array([recourse.price(centre * np.array(f), 0).cost for f in _PROBES]).T
-    features = np.c_[LEVEL * costs[:, 0], costs[:, 1:] - costs[:, :1]]
+    # The level of cost, and what each change of design does to it.
+    features = np.c_[costs[:, 0], costs[:, 1:] - costs[:, :1]]
     return np.sqrt(reduce.squared_distances(features) / len(_PROBES))
 
 

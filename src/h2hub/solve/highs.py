@@ -53,7 +53,7 @@ class HighsProgram:
         lp.row_lower_, lp.row_upper_ = self.row_bounds
         lp.a_matrix_.start_, lp.a_matrix_.index_ = self.matrix.indptr, self.matrix.indices
         lp.a_matrix_.value_ = self.matrix.data
-        self.highs = highspy.Highs()
+        self.highs: Any = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         # Devex: steepest-edge weights would be computed afresh at each warm start, for minutes.
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)

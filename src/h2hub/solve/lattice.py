@@ -1,6 +1,6 @@
 """The Benders master: minimise the highest of some planes over the integer points of a box.
 
-With a handful of integers, branching on the box is exact and far quicker than calling a MILP solver.
+With a handful of integers, branching on the box is exact and far quicker than a MILP solver.
 """
 
 import numpy as np

@@ -37,7 +37,7 @@ class Values:
 def values_of(problem: TwoStage, rp: Solution) -> Values:
     """A solve that fails here leaves its figures out, and the design stands."""
     ws = ev = eev = None
-    reasons = {}
+    reasons: dict[str, str] = {}
     try:
         ws = problem.wait_and_see(rp.design)
     except SolveError as error:
