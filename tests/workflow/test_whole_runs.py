@@ -34,6 +34,7 @@ def table_settings(project, scenarios, name="my {table}; $(touch x).csv"):
 
 def test_from_the_sample_and_what_reruns(project, tmp_path):
     settings = {
+        "studies": ["sizing"],
         "prices": {"years": [2011, 2012]},
         "scenarios": {"count": 6},
         "reduction": {"keep": 3},

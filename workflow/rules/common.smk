@@ -55,8 +55,17 @@ def scenario_inputs():
     ]
 
 
-def final_files():
-    files = ["summary.txt", "sizing/operation.png"]
+def prepared_notes(*series):
+    return [f"data/{name}.json" for name in ("prices", *series)]
+
+
+def sizing_results():
+    checks = [name for name in ("certificate", "backtest", "replay") if name in CHECKS]
+    parts = {name: f"sizing/{name}.json" for name in ("finance", *checks)}
+    notes = ["scenarios/all.json", "scenarios/reduction.json"]
+    files = ["sizing/operation.png"]
+    if not PLAN.from_table:
+        notes += [*prepared_notes(*SERIES), "fit/refuelling.json"]
     if SETTINGS.scenarios.source == "generated" or "certificate" in CHECKS:
         files.append("fit/prices.png")
     if not PLAN.from_table and not SETTINGS.refuelling.hourly.path:
@@ -64,20 +73,28 @@ def final_files():
     if "validation" in CHECKS:
         files += ["scenarios/validation.json", "scenarios/validation.png"]
     files += [f"sizing/{name}.png" for name in ("frontier", "certificate") if name in CHECKS]
-    return [f"{OUT}/{file}" for file in files]
+    return {"sizing": "sizing/summary.json", **parts}, notes, files
+
+
+def study_results():
+    """For each study that runs: the results in the closing table, the files whose warnings it
+    shows, and its other files."""
+    studies = {
+        "sizing": sizing_results,
+    }
+    return [studies[name]() for name in SETTINGS.studies]
+
+
+def final_files():
+    files = [file for _, _, others in study_results() for file in others]
+    return [f"{OUT}/{file}" for file in ("summary.txt", *files)]
 
 
 def summary_inputs():
-    parts = ["finance", *(c for c in ("certificate", "backtest", "replay") if c in CHECKS)]
-    notes = [] if PLAN.from_table else [f"data/{name}" for name in ("prices", *SERIES)]
-    notes += [] if PLAN.from_table else ["fit/refuelling"]
-    return {
-        "sizing": f"{OUT}/sizing/summary.json",
-        **{part: f"{OUT}/sizing/{part}.json" for part in parts},
-        "notes": [
-            f"{OUT}/{name}.json" for name in (*notes, "scenarios/all", "scenarios/reduction")
-        ],
-    }
+    results = study_results()
+    notes = dict.fromkeys(f"{OUT}/{file}" for _, files, _ in results for file in files)
+    parts = {name: f"{OUT}/{file}" for found, _, _ in results for name, file in found.items()}
+    return {**parts, "notes": list(notes)}
 
 
 def show_summary():

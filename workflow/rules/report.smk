@@ -10,7 +10,7 @@ rule summary:
         "../envs/h2hub.yaml"
     params:
         step=step("summary:summary", "name", "currency"),
-        skipped=SKIPPED,
+        skipped=SKIPPED if "sizing" in SETTINGS.studies else [],
     script:
         "../scripts/step.py"
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, TypeAdapter, field_validator, model_validator
 
@@ -20,12 +20,14 @@ from h2hub.config.series import (
 )
 from h2hub.config.sizing import Backtest, Certificate, Frontier, Replay, Sizing, Solver, Validation
 
+Study = Literal["sizing"]
+
 
 class Config(Section):
     name: str = Field(default="default", coerce_numbers_to_str=True)
     """Results go to `results/<name>/`."""
-    studies: list[Literal["sizing"]] = Field(default=["sizing"], min_length=1)
-    """The studies to run."""
+    studies: list[Study] = []
+    """The studies to run. Unset: all, but only `sizing` for a scenario table."""
     seed: Whole = Field(default=1, ge=0)
     """Fixes every random draw."""
     currency: str = Field(default="CAD", pattern=r"^[A-Z]{3}$")
@@ -65,6 +67,9 @@ class Config(Section):
     @model_validator(mode="after")
     def _settle(self) -> Self:
         """Fill in the defaults that depend on another section."""
+        if not self.studies:
+            from_table = self.scenarios.source == "file"
+            self.__dict__["studies"] = ["sizing"] if from_table else list(get_args(Study))
         own = self.scenarios.source == "file" or self.prices.source == "file"
         self._default("grid_demand", "source", "none" if own else self.prices.source)
         henry_hub = self.prices.source == "ieso"

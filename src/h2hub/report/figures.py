@@ -1,6 +1,4 @@
-"""The plots. Each function returns a figure; `save` marks a sample and writes it."""
-
-from pathlib import Path
+"""The plots of the fits, the scenarios and the sizing study."""
 
 import numpy as np
 import pandas as pd
@@ -9,29 +7,14 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from scipy import special
 
 from h2hub.data.years import SEASONS
-from h2hub.output import atomic
+from h2hub.report.canvas import BLUE, GREEN, GREY, ORANGE, new_figure
 from h2hub.scenarios.marginals import CELL_OF_HOUR, Marginals
 from h2hub.scenarios.refuelling import RefuellingModel
 from h2hub.scenarios.validate import correlation
 
-BLUE, ORANGE, GREEN, GREY = "#0072b2", "#e69f00", "#009e73", "#555555"
-
-
-def _figure(width: float, height: float, title: str) -> Figure:
-    figure = Figure((width, height), layout="constrained")
-    figure.suptitle(title, parse_math=False)  # A scenario's name is text, whatever it holds.
-    return figure
-
-
-def save(figure: Figure, path: Path, sample: bool) -> None:
-    if sample:
-        figure.supxlabel("Sample data: synthetic prices", color="firebrick", fontsize="medium")
-    with atomic(path) as scratch:
-        figure.savefig(scratch, dpi=110)
-
 
 def price_fits(prices: np.ndarray, marginals: Marginals, table: pd.DataFrame, money: str) -> Figure:
-    figure = _figure(13, 9, f"Price fits: history against the fitted quantiles, {money}/MWh")
+    figure = new_figure(13, 9, f"Price fits: history against the fitted quantiles, {money}/MWh")
     axes = figure.subplots(3, 4)
     for season, name in enumerate(SEASONS):
         for row, hour in enumerate((3, 17)):
@@ -54,7 +37,7 @@ def price_fits(prices: np.ndarray, marginals: Marginals, table: pd.DataFrame, mo
 
 
 def refuelling(model: RefuellingModel) -> Figure:
-    figure = _figure(10, 4, f"Refuelling: {model.fills_per_day:,.0f} fills a day")
+    figure = new_figure(10, 4, f"Refuelling: {model.fills_per_day:,.0f} fills a day")
     hourly, daily = figure.subplots(1, 2)
     days = model.draw(np.random.default_rng(0), np.tile(np.arange(24), 2000)).reshape(-1, 24)
     hourly.fill_between(
@@ -74,7 +57,7 @@ def refuelling(model: RefuellingModel) -> Figure:
 
 
 def validation(real: np.ndarray, generated: np.ndarray, money: str) -> Figure:
-    figure = _figure(12, 8, "Generated years against history")
+    figure = new_figure(12, 8, "Generated years against history")
     (quantiles, memory), (means, days) = figure.subplots(2, 2)
     shares, lags = np.linspace(0.005, 0.995, 199), np.arange(1, 200)
     for name, prices, colour in (("History", real, GREY), ("Generated", generated, BLUE)):
@@ -95,7 +78,7 @@ def operation(hourly: pd.DataFrame, money: str) -> Figure:
     name = hourly["scenario"].iloc[0]
     year = hourly[hourly["scenario"] == name]
     week = year.iloc[max(len(year) // 2 - 84, 0) :][:168]
-    figure = _figure(12, 8, f"A week of operation in scenario {name}")
+    figure = new_figure(12, 8, f"A week of operation in scenario {name}")
     price, supply, stock = figure.subplots(3, sharex=True, height_ratios=(1, 2, 1))
     hours = week["hour"]
     price.step(hours, week["price_per_mwh"], where="mid", color=GREY)
@@ -130,7 +113,7 @@ def operation(hourly: pd.DataFrame, money: str) -> Figure:
 
 
 def frontier(table: pd.DataFrame, money: str) -> Figure:
-    figure = _figure(7, 5, "Expected cost against risk")
+    figure = new_figure(7, 5, "Expected cost against risk")
     ax = figure.subplots()
     ax.plot(table["cvar"], table["expected_cost"], "o-", color=BLUE)
     for design, rows in table.groupby(["electrolysers", "tanks", "compressors"]):
@@ -151,7 +134,7 @@ def frontier(table: pd.DataFrame, money: str) -> Figure:
 
 
 def certificate(years: pd.DataFrame, designs: pd.DataFrame, money: str) -> Figure:
-    figure = _figure(
+    figure = new_figure(
         13, 7.5, f"The design on {len(years)} fresh years, and the best design for fresh sets"
     )
     top, bottom = figure.subplots(2, 3)

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from h2hub.report import figures
+from h2hub.report import canvas, figures
 from h2hub.scenarios.prices import PriceModel
 from h2hub.scenarios.refuelling import RefuellingModel
 from h2hub.scenarios.set import read_scenarios
@@ -12,7 +12,7 @@ from h2hub.stages.series import price_years
 
 
 def _save(job: Job, figure: Figure) -> None:
-    figures.save(figure, job.output("figure"), job.sample)
+    canvas.save(figure, job.output("figure"), job.sample)
 
 
 def price_fits(job: Job) -> None:

@@ -14,6 +14,6 @@ def summary(job: Job) -> None:
             f"Costs and tariffs that you did not set are 2012 CAD figures, read as "
             f"{job.config.currency} without conversion."
         )
-    target = job.output("text")
-    notes += job.inputs["skipped"]
-    write_text(target, summary_text(job.config.name, str(target.parent), parts, notes))
+    target, config = job.output("text"), job.config
+    notes = list(dict.fromkeys([*notes, *job.inputs["skipped"]]))
+    write_text(target, summary_text(config.name, config.currency, str(target.parent), parts, notes))

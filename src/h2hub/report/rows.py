@@ -1,0 +1,17 @@
+"""What the studies' lines of the closing table share."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+Rows = Iterator[tuple[str, str]]
+"""A label and its text."""
+
+STATUS = {
+    "optimal": "optimal",
+    "time_limit": "NOT PROVEN OPTIMAL: time limit",
+    "gap_not_closed": "NOT PROVEN OPTIMAL to solver.gap",
+}
+
+
+def figure(part: Mapping[str, Any], key: str, form: str = "{:z,.0f}") -> str:
+    return part["reasons"].get(key, "unknown") if part[key] is None else form.format(part[key])
