@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hubs import EXACT, case_of, ordinary, scenarios_of
 
+from h2hub.appraisal import appraise
 from h2hub.config.hub import Electrolyser, Finance, Premium, Tank
 from h2hub.equipment import annuity_factor, unit_cost
 from h2hub.finance import Sale, irr, npv, payback_years, premium_prices
 from h2hub.sizing.accounts import accounts, expected
-from h2hub.sizing.economics import appraise
 from h2hub.sizing.fast import FastSizing
 
 

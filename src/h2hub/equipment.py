@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from h2hub.config.hub import Electrolyser, Equipment, Finance
+from h2hub.config.hub import Cost, Electrolyser, Finance
 
 
 def annuity_factor(rate: float, years: int) -> float:
@@ -24,7 +24,7 @@ class UnitCost:
         return self.capital_per_year + self.upkeep_per_year
 
 
-def unit_cost(unit: Equipment, finance: Finance) -> UnitCost:
+def unit_cost(unit: Cost, finance: Finance) -> UnitCost:
     rate = finance.discount_rate
     project = annuity_factor(rate, finance.life_years)
     if unit.purchase_price is None:

@@ -34,12 +34,13 @@ CHECKS, SKIPPED = PLAN.checks()
 # The sections that define the sizing problem, and those that the scenario generator reads.
 CASE = ("hub", "finance", "sizing")
 GENERATOR = ("scenarios", "refuelling", "seed")
-SERIES = ["demand_response", "gas_prices", "gas_demand", "grid_co2"]
-if SETTINGS.refuelling.hourly.path:
-    SERIES.append("hydrogen_demand")
+MARKET_SERIES = ["demand_response", "gas_prices", "gas_demand", "grid_co2"]
+SERIES = [*MARKET_SERIES, "hydrogen_demand"] if SETTINGS.refuelling.hourly.path else MARKET_SERIES
+PRICING = ("pricing", "hub", "finance")
 
 PRICES = {"prices": f"{OUT}/data/prices.csv", "prices_notes": f"{OUT}/data/prices.json"}
 HISTORY = {**PRICES, "series": [f"{OUT}/data/{name}.csv" for name in SERIES]}
+MARKET = {**PRICES, "series": [f"{OUT}/data/{name}.csv" for name in MARKET_SERIES]}
 DRAWS = {**HISTORY, "refuelling_model": f"{OUT}/fit/refuelling.json"}
 PRICE_MODEL = {"price_model": f"{OUT}/fit/prices.json"}
 SIZED = {"scenarios": f"{OUT}/scenarios/reduced.parquet", "solution": f"{OUT}/sizing/solution.json"}
@@ -76,11 +77,18 @@ def sizing_results():
     return {"sizing": "sizing/summary.json", **parts}, notes, files
 
 
+def pricing_results():
+    plots = ("energy", "pipeline", "cash_flow", "premium", "tornado", "trade", "years")
+    files = [f"pricing/{name}.png" for name in plots]
+    return {"pricing": "pricing/summary.json"}, prepared_notes(*MARKET_SERIES), files
+
+
 def study_results():
     """For each study that runs: the results in the closing table, the files whose warnings it
     shows, and its other files."""
     studies = {
         "sizing": sizing_results,
+        "pricing": pricing_results,
     }
     return [studies[name]() for name in SETTINGS.studies]
 

@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 from h2hub.config.base import Fraction, NonNegative, Number, Positive, Section, Whole
 
 
-class Equipment(Section):
-    """Costs and counts of one kind of unit."""
+class Cost(Section):
+    """What one unit costs."""
 
     capital_per_year: NonNegative
     """Annual capital charge of one unit. Give this or `purchase_price`."""
@@ -18,17 +18,9 @@ class Equipment(Section):
     """Life of a unit given by `purchase_price`; `finance.life_years` if unset."""
     upkeep_per_year: NonNegative = 0
     """Upkeep of one unit."""
-    min_units: Whole = Field(default=0, ge=0, le=10_000)
-    """Fewest units to build."""
-    max_units: Whole = Field(ge=0, le=10_000)
-    """Most units to build."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.min_units > self.max_units:
-            raise ValueError(
-                f"min_units ({self.min_units}) is above max_units ({self.max_units}); change one"
-            )
         # Compared with the defaults, so that a saved configuration with every key loads again.
         fields = type(self).model_fields
         changed = {key for key in fields if getattr(self, key) != fields[key].default}
@@ -37,6 +29,23 @@ class Equipment(Section):
         unused = changed & {"life_years", "stack_life_years", "stack_cost_share"}
         if self.purchase_price is None and unused:
             raise ValueError(f"{min(unused)} only counts with purchase_price; give that too")
+        return self
+
+
+class Equipment(Cost):
+    """A kind of unit whose number the sizing study chooses."""
+
+    min_units: Whole = Field(default=0, ge=0, le=10_000)
+    """Fewest units to build."""
+    max_units: Whole = Field(ge=0, le=10_000)
+    """Most units to build."""
+
+    @model_validator(mode="after")
+    def _counts_in_order(self) -> Self:
+        if self.min_units > self.max_units:
+            raise ValueError(
+                f"min_units ({self.min_units}) is above max_units ({self.max_units}); change one"
+            )
         return self
 
 

@@ -8,6 +8,7 @@ from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from h2hub.config.base import Section, Whole
 from h2hub.config.hub import Finance, Hub, Premium
+from h2hub.config.pricing import Pricing
 from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
 from h2hub.config.series import (
     DemandResponseHours,
@@ -20,13 +21,13 @@ from h2hub.config.series import (
 )
 from h2hub.config.sizing import Backtest, Certificate, Frontier, Replay, Sizing, Solver, Validation
 
-Study = Literal["sizing"]
+Study = Literal["sizing", "pricing"]
 
 
 class Config(Section):
     name: str = Field(default="default", coerce_numbers_to_str=True)
     """Results go to `results/<name>/`."""
-    studies: list[Study] = []
+    studies: list[Study] = Field(default=[])
     """The studies to run. Unset: all, but only `sizing` for a scenario table."""
     seed: Whole = Field(default=1, ge=0)
     """Fixes every random draw."""
@@ -53,6 +54,7 @@ class Config(Section):
     validation: Validation = Validation()
     backtest: Backtest = Backtest()
     replay: Replay = Replay()
+    pricing: Pricing = Pricing()
 
     @field_validator("name")
     @classmethod

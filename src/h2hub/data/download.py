@@ -1,7 +1,6 @@
 """Download a file whole or not at all, and record its hash."""
 
 import logging
-import sys
 import time
 from datetime import UTC, datetime
 from pathlib import Path
@@ -23,7 +22,7 @@ _WORTH_RETRYING = (408, 425, 429)
 def download(remote: Remote, settings: Downloads) -> None:
     """Leaves `<file>.json` beside the file, with its address, size and SHA-256."""
     fetch = pooch.HTTPDownloader(
-        progressbar=sys.stderr.isatty(),
+        progressbar=True,
         timeout=settings.timeout_seconds,
         chunk_size=1 << 16,
         # The IESO is reported to send Python's default agent an empty reply.

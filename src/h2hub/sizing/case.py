@@ -16,8 +16,6 @@ UNITS = ("electrolysers", "tanks", "compressors")
 FLOWS = ("made_kg", "stored_kg", "withdrawn_kg", "blended_kg", "bought_kg", "stock_kg")
 LIMITS = ("min_capacity_factor", "min_blend_margin", "max_blend_margin")
 
-HYDROGEN_KG_PER_KMOL = 2.0
-
 
 def named(design: np.ndarray) -> dict[str, int]:
     return {unit: int(count) for unit, count in zip(UNITS, design, strict=True)}
@@ -25,20 +23,6 @@ def named(design: np.ndarray) -> dict[str, int]:
 
 def counts(design: dict[str, int]) -> np.ndarray:
     return np.array([design[unit] for unit in UNITS])
-
-
-def blend_kg_per_mmbtu(hub: Hub) -> float:
-    """Most hydrogen per MMBtu of gas demand, at the limit on its mole fraction in the blend."""
-    blending, share = hub.blending, hub.blending.max_mole_fraction
-    hydrogen_mmbtu_per_kmol = blending.hydrogen_mmbtu_per_kg * HYDROGEN_KG_PER_KMOL
-    blend = blending.gas_mmbtu_per_kmol * (1 - share) + hydrogen_mmbtu_per_kmol * share
-    return HYDROGEN_KG_PER_KMOL * share / blend
-
-
-def gas_co2_kg_per_kg(hub: Hub) -> float:
-    """CO2 of the gas that a kg of blended hydrogen displaces."""
-    kmol = hub.blending.hydrogen_mmbtu_per_kg / hub.blending.gas_mmbtu_per_kmol
-    return kmol * hub.carbon.gas_co2_kg_per_kmol
 
 
 def equipment(hub: Hub) -> tuple[Equipment, ...]:

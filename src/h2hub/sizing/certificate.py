@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from h2hub.accounts import levelised_cost
+from h2hub.appraisal import net_revenue, present_outlay
 from h2hub.config.sizing import Certificate
 from h2hub.errors import InfeasibleError
 from h2hub.progress import progress
 from h2hub.sizing import unseen
-from h2hub.sizing.accounts import levelised_cost
 from h2hub.sizing.case import Case, named
-from h2hub.sizing.economics import net_revenue, present_outlay
 from h2hub.sizing.fast import FastSizing
 from h2hub.solve.spread import ALONE, Spread
 

@@ -5,8 +5,9 @@ docs/sizing.md lists the same constraint names.
 
 import pyomo.environ as pyo
 
+from h2hub.blending import blend_kg_per_mmbtu, gas_co2_kg_per_kg
 from h2hub.scenarios.set import COLUMNS
-from h2hub.sizing.case import FLOWS, LIMITS, UNITS, Case, blend_kg_per_mmbtu, gas_co2_kg_per_kg
+from h2hub.sizing.case import FLOWS, LIMITS, UNITS, Case
 
 
 def build_model(case: Case, scenario: int) -> pyo.ConcreteModel:

@@ -4,9 +4,10 @@ from functools import partial
 
 import numpy as np
 
+from h2hub.blending import blend_kg_per_mmbtu, gas_co2_kg_per_kg
 from h2hub.config.hub import Hub
 from h2hub.sizing import kernel
-from h2hub.sizing.case import LIMITS, Case, blend_kg_per_mmbtu, gas_co2_kg_per_kg
+from h2hub.sizing.case import LIMITS, Case
 from h2hub.solve.benders import Cuts, Enough
 from h2hub.solve.multipliers import Priced, Trials, price_limits
 from h2hub.solve.spread import ALONE, Spread

@@ -10,9 +10,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from h2hub.accounts import gross_cost
 from h2hub.config.sizing import Solver
 from h2hub.errors import InfeasibleError
-from h2hub.sizing.accounts import accounts, expected, gross_cost
+from h2hub.sizing.accounts import accounts, expected
 from h2hub.sizing.case import LIMITS, Case, named
 from h2hub.sizing.fast import FastSizing
 from h2hub.sizing.infeasible import check_curtailment

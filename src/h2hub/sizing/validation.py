@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from h2hub.accounts import gross_cost
 from h2hub.scenarios.set import ScenarioSet
 from h2hub.scenarios.validate import price_statistics
 from h2hub.sizing import unseen
-from h2hub.sizing.accounts import gross_cost
 from h2hub.sizing.case import Case
 from h2hub.solve.spread import ALONE, Spread
 

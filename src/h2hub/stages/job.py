@@ -117,5 +117,5 @@ def _heartbeat(path: Path, console: TextIO) -> None:
         time.sleep(_HEARTBEAT_SECONDS)
         with path.open("rb") as file:
             file.seek(max(path.stat().st_size - 1000, 0))
-            last = file.read().decode(errors="replace").strip().rpartition("\n")[2]
+            last = (file.read().decode(errors="replace").strip().splitlines() or [""])[-1]
         print(f"[{path.stem}, {time.monotonic() - started:.0f} s] {last[:160]}", file=console)

@@ -7,10 +7,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from h2hub.accounts import COSTS, REVENUES
 from h2hub.errors import SolveError
 from h2hub.output import FORMAT_VERSION, atomic
 from h2hub.progress import progress
-from h2hub.sizing.accounts import COSTS, REVENUES, accounts, expected
+from h2hub.sizing.accounts import accounts, expected
 from h2hub.sizing.case import FLOWS, Case
 from h2hub.sizing.study import sizing_problem
 from h2hub.solve.risk import cvar, measure, value_at_risk

@@ -1,11 +1,11 @@
-"""What a design is worth to its owner, and what it must be paid."""
+"""What a hub is worth to its owner, and what it must be paid."""
 
 from typing import Any
 
+from h2hub.accounts import gross_cost, levelised_cost
 from h2hub.config.hub import Finance, Hub, Premium
 from h2hub.equipment import annuity_factor
 from h2hub.finance import Sale, irr, npv, payback_years, premium_prices
-from h2hub.sizing.accounts import gross_cost, levelised_cost
 
 
 def net_revenue(year: dict[str, float]) -> float:
@@ -17,6 +17,26 @@ def present_outlay(year: dict[str, float], finance: Finance) -> float:
     return year["capital"] * annuity_factor(finance.discount_rate, finance.life_years)
 
 
+def sales_of(year: dict[str, float], hub: Hub) -> dict[str, Sale]:
+    """The three streams whose prices can carry a premium."""
+    return {
+        "hydrogen_price_per_kg": Sale(hub.hydrogen.sale_price_per_kg, year["demand_kg"]),
+        "demand_response_rate_per_mwh": Sale(
+            hub.demand_response.rate_per_mwh, year["net_curtailed_mwh"]
+        ),
+        "carbon_price_per_t": Sale(hub.carbon.price_per_t, year["co2_offset_t"]),
+    }
+
+
+def premium_rows(appraisal: dict[str, Any]) -> list[dict[str, Any]]:
+    """A row for each capital basis and target life."""
+    return [
+        {"capital_basis": basis, **target}
+        for basis, figures in appraisal["bases"].items()
+        for target in figures["premium"]
+    ]
+
+
 def appraise(
     year: dict[str, float], hub: Hub, finance: Finance, premium: Premium
 ) -> dict[str, Any]:
@@ -25,14 +45,7 @@ def appraise(
         "present_value": present_outlay(year, finance),
         "sum_of_charges": year["capital"] * finance.life_years,
     }
-    sales = {
-        "hydrogen_price_per_kg": Sale(hub.hydrogen.sale_price_per_kg, year["demand_kg"]),
-        "demand_response_rate_per_mwh": Sale(
-            hub.demand_response.rate_per_mwh, year["net_curtailed_mwh"]
-        ),
-        "carbon_price_per_t": Sale(hub.carbon.price_per_t, year["co2_offset_t"]),
-    }
-    revenue = net_revenue(year)
+    sales, revenue = sales_of(year, hub), net_revenue(year)
     bases = {
         basis: _on_basis(outlay, revenue, sales, finance, premium)
         for basis, outlay in outlays.items()

@@ -1,0 +1,5 @@
+# Real Ontario prices and demand of 2003-2013, and Henry Hub gas, downloaded into resources/.
+name: ontario
+prices:
+  source: ieso
+  years: [2003, 2013]

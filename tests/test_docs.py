@@ -1,0 +1,41 @@
+import re
+import runpy
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+from hubs import case_of, ordinary
+
+from h2hub.config.load import load_config
+from h2hub.pricing import model as pricing
+from h2hub.pricing.station import Station
+from h2hub.sizing import model as sizing
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "config/README.md"]
+
+
+def test_the_configuration_reference_is_current():
+    page = runpy.run_path(ROOT / "docs/write_config_reference.py")["page"]()
+    assert page == (ROOT / "config/README.md").read_text("utf-8"), (
+        "run docs/write_config_reference.py"
+    )
+
+
+def test_every_constraint_is_on_its_page():
+    config, scenarios = load_config(), ordinary()
+    station = Station(scenarios.values[0], config.hub, config.finance, config.pricing)
+    models = {
+        "sizing": sizing.build_model(case_of(scenarios), 0),
+        "pricing": pricing.build_model(station),
+    }
+    for study, model in models.items():
+        page = (ROOT / f"docs/{study}.md").read_text("utf-8")
+        for constraint in model.component_objects(pyo.Constraint):
+            assert f"`{constraint.name}`" in page
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
