@@ -12,7 +12,4 @@ scenarios:
   generator: independent
   count: 5
 sizing:
-  method: ef
   annual_limits: on_average
-solver:
-  gap: 1.0e-4

@@ -78,6 +78,8 @@ def test_ws_ev_and_eev_agree_and_are_in_order(limits):
         assert found.ws.cost < rp.cost < found.eev
         figures.append((found.ws, [rp.cost, found.ev.cost, found.eev]))
     (fast_ws, fast), (true_ws, truth) = figures
+    if limits == "on_average":
+        true_ws = problem._extensive(tied=False)[0]
     assert fast == pytest.approx(truth, abs=0.05)
     assert fast_ws.lower_bound - 0.05 <= true_ws.cost <= fast_ws.cost + 0.05
     assert limits == "on_average" or fast_ws.gap < 1e-9

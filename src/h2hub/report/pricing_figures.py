@@ -91,15 +91,12 @@ def premium(summary: Mapping[str, Any], money: str) -> Figure:
 def tornado(table: pd.DataFrame, share: float, money: str) -> Figure:
     figure = new_figure(8, 5, "What moves the break-even hydrogen price")
     ax, table = figure.subplots(), table[::-1]
-    for side, colour in (("lower", BLUE), ("higher", ORANGE)):
-        change = table[f"break_even_if_{side}"] - table["break_even"]
-        ax.barh(
-            table["input"],
-            change,
-            left=table["break_even"],
-            color=colour,
-            label=f"{share:.0%} {side}",
-        )
+    rows = np.arange(len(table))
+    # Side by side, because both moves can raise the price.
+    for side, colour, shift in (("lower", BLUE, 0.2), ("higher", ORANGE, -0.2)):
+        change, label = table[f"break_even_if_{side}"] - table["break_even"], f"{share:.0%} {side}"
+        ax.barh(rows + shift, change, 0.4, table["break_even"], color=colour, label=label)
+    ax.set_yticks(rows, table["input"])
     ax.set(xlabel=f"Break-even price, {money}/kg")
     ax.legend(loc="lower right")
     return figure
@@ -114,7 +111,7 @@ def trade(table: pd.DataFrame, money: str) -> Figure:
         ax.plot(rows[response], rows[hydrogen], "o-", label=f"{price:g}")
     ax.set(xlabel=_PRICES[response].format(money), ylabel=_PRICES[hydrogen].format(money))
     if len(table):
-        ax.legend(title=_PRICES[carbon].format(money))
+        figure.legend(title=_PRICES[carbon].format(money), loc="outside right center")
     return figure
 
 

@@ -55,8 +55,10 @@ class PyomoSizing:
         return PyomoSizing(self.case.on(self.case.scenarios.mean()), self.solver)
 
     def wait_and_see(self, start: np.ndarray) -> Solution:
-        if self.case.pooled:
+        if self.case.pooled and self.case.sizing.risk.weight:
             return self._extensive(tied=False)[0]
+        if self.case.pooled:  # As one MILP, with every scenario's integers, this takes hours.
+            return FastSizing(self.case, self.solver, self.spread).wait_and_see(start)
         alone = [solution for solution, _ in self._each("Wait and see", None)]
         return combine(alone, self.case.scenarios.probability, self.case.sizing.risk)
 
