@@ -62,7 +62,7 @@ def explain(case: Case, design: np.ndarray | None = None) -> str | None:
         for group, limit in np.argwhere(allowance == 0)
     )
     sizes = ", ".join(
-        f"{low} {unit}" if low == high else f"{low} to {high} {unit}"
+        f"{low} to {high} {unit}" if low < high else f"{low} {unit[:-1] if low == 1 else unit}"
         for unit, low, high in zip(UNITS, lower, upper, strict=True)
     )
     if design is not None:
