@@ -84,9 +84,9 @@ class FastSizing:
         costs = self.price(design, self.solver.gap / 4).cost
         return measure(costs, self.recourse.probability, self.case.sizing.risk)
 
-    def schedules(self, design: np.ndarray, gap: float = 1e-10) -> Iterator[np.ndarray]:
+    def schedules(self, design: np.ndarray, gap: float | None = None) -> Iterator[np.ndarray]:
         """Each scenario's best operation, as the rows of FLOWS."""
-        priced = self.price(design, gap)
+        priced = self.price(design, min(self.solver.gap / 100, 1e-7) if gap is None else gap)
         return (self.recourse.flows(design, priced, s) for s in range(len(self.case.scenarios)))
 
     def mean_value(self) -> "FastSizing":
