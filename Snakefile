@@ -4,6 +4,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/scenarios.smk"
 include: "workflow/rules/sizing.smk"
 include: "workflow/rules/checks.smk"
+include: "workflow/rules/markets.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -76,11 +76,21 @@ def sizing_results():
     return {"sizing": "sizing/summary.json", **parts}, notes, files
 
 
+def markets_results():
+    parts = {"markets": "markets/summary.json"}
+    files = [f"markets/{name}.png" for name in ("operation", "stores", "budgets")]
+    if SETTINGS.markets.backtest.enabled:
+        parts["markets_backtest"] = "markets/backtest.json"
+        files.append("markets/backtest.png")
+    return parts, [], files
+
+
 def study_results():
     """For each study that runs: the results in the closing table, the files whose warnings it
     shows, and its other files."""
     studies = {
         "sizing": sizing_results,
+        "markets": markets_results,
     }
     return [studies[name]() for name in SETTINGS.studies]
 

@@ -8,6 +8,7 @@ from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from h2hub.config.base import Section, Whole
 from h2hub.config.hub import Finance, Hub, Premium
+from h2hub.config.markets import Markets
 from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
 from h2hub.config.series import (
     DemandResponseHours,
@@ -20,7 +21,7 @@ from h2hub.config.series import (
 )
 from h2hub.config.sizing import Backtest, Certificate, Frontier, Replay, Sizing, Solver, Validation
 
-Study = Literal["sizing"]
+Study = Literal["sizing", "markets"]
 
 
 class Config(Section):
@@ -53,6 +54,7 @@ class Config(Section):
     validation: Validation = Validation()
     backtest: Backtest = Backtest()
     replay: Replay = Replay()
+    markets: Markets = Markets()
 
     @field_validator("name")
     @classmethod

@@ -4,12 +4,13 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from h2hub.report import sizing_text
+from h2hub.report import markets_text, sizing_text
 
 _LABEL, _WIDTH = 32, 100
 # For each study: its heading, and the lines for each of its JSON results.
 _STUDIES = {
     "sizing": ("Sizing ({money} a year; a negative cost is a profit)", sizing_text.SECTIONS),
+    "markets": ("Markets ({money} for one day)", markets_text.SECTIONS),
 }
 
 

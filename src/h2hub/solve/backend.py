@@ -15,6 +15,7 @@ from pyomo.opt import TerminationCondition as End
 from h2hub.config.sizing import Risk, Solver
 from h2hub.errors import InfeasibleError, InputError, SolveError
 from h2hub.solve.highs import HighsProgram
+from h2hub.solve.mixed import MixedProgram
 from h2hub.solve.solution import Box, Run, out_of_time
 
 R = TypeVar("R")
@@ -34,8 +35,8 @@ _SOLVERS = {
 class Models:
     """A two-stage program. `build` makes one scenario's model from its index, with:
 
-    `design`       the integer first-stage variables
-    `design_cost`  their cost coefficients
+    `design`       the first-stage variables: a few integers, or any number of both kinds
+    `design_cost`  what a step of one in each is worth, which scales progressive hedging
     `cost`         an expression for the whole cost
     `pooled`       optionally, expressions whose expected values may not be negative
     """
@@ -44,6 +45,9 @@ class Models:
     build: Callable[[int], pyo.ConcreteModel]
     guess: np.ndarray | None = None
     """The design to try first. It changes the time taken, not the optimum."""
+    coupling: Callable[[Any, list[tuple[float, Any]]], Any] | None = None
+    """Given an empty block and each scenario's probability and model, returns a cost that they
+    share. Only the extensive form can have one."""
 
     def __len__(self) -> int:
         return len(self.probability)
@@ -67,6 +71,7 @@ class PluginProgram:
         self.plugin = pyo.SolverFactory(plugin_name(solver))
         self.objective = next(model.component_data_objects(pyo.Objective, active=True))
         self.unpriced = self.objective.expr
+        self.whole = integers_of(design)
 
     def run(
         self,
@@ -76,9 +81,9 @@ class PluginProgram:
         seconds: float = math.inf,
         verbose: bool = False,
     ) -> Run:
-        solver, integer = self.solver, bool((box[0] < box[1]).any())
-        for var, low, high in zip(self.design, *box, strict=True):
-            var.domain = pyo.Integers if integer else pyo.Reals
+        solver, integer = self.solver, bool((box[0] < box[1])[self.whole].any())
+        for var, whole, low, high in zip(self.design, self.whole, *box, strict=True):
+            var.domain = pyo.Integers if integer and whole else pyo.Reals
             var.bounds = float(low), float(high)
         if price is not None:
             priced = zip(price.tolist(), self.design, strict=True)
@@ -111,13 +116,18 @@ def program(
     model: Any, design: Sequence[Any], solver: Solver, guess: np.ndarray | None = None
 ) -> HighsProgram | PluginProgram:
     if solver.name == "highs":
-        return HighsProgram(model, design, solver, guess)
+        kind = HighsProgram if integers_of(design).all() else MixedProgram
+        return kind(model, design, solver, guess)
     return PluginProgram(model, design, solver)
+
+
+def integers_of(design: Sequence[Any]) -> np.ndarray:
+    return np.array([var.is_integer() for var in design])
 
 
 def box_of(design: Sequence[Any]) -> Box:
     lower, upper = np.array([var.bounds for var in design], float).T
-    return lower, upper
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
 
 def relax(model: Any) -> None:

@@ -1,5 +1,6 @@
 """The extensive form, through mpi-sppy."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,15 +46,22 @@ def solve_extensive(
     names = [f"s{index}" for index in range(len(models))]
     form = ExtensiveForm({"solver": backend.plugin_name(solver)}, names, create)
     scenarios = [form.local_scenarios[name] for name in names]
+    weighted = list(zip(models.probability.tolist(), scenarios, strict=True))
+    if models.coupling:
+        form.ef.shared = pyo.Block()
+        form.ef.EF_Obj.expr += models.coupling(form.ef.shared, weighted)
     if hasattr(scenarios[0], "pooled"):
-        weighted = list(zip(models.probability.tolist(), scenarios, strict=True))
         form.ef.on_average = pyo.Constraint(
             list(scenarios[0].pooled),
             rule=lambda _, limit: sum(p * model.pooled[limit] for p, model in weighted) >= 0,
         )
     first = list(scenarios[0].design.values())
     box = backend.box_of(first) if design is None else (design, design)
+    whole = backend.integers_of(first)
     program = backend.program(form.ef, first, solver, models.guess)
     run = program.run(box, seconds=seconds_of(solver), verbose=verbose)
     program.load()
-    return run.solution(solver), scenarios
+    solution = run.solution(solver)
+    if not whole.all():
+        solution = replace(solution, design=np.where(whole, solution.design, run.design))
+    return solution, scenarios

@@ -2,7 +2,8 @@
 
 PH runs on the LP relaxation, whose warm solves are quick and on which it converges. Its consensus
 starts a search among integer designs, each run in every scenario, and its weights price the
-scenarios' separate MILPs, whose sum is a lower bound.
+scenarios' separate MILPs, whose sum is a lower bound. A first stage that is partly continuous has
+no such neighbours to search, so there the designs tried are feasible ones nearest to the consensus.
 """
 
 import itertools
@@ -12,6 +13,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 from mpisppy import MPI
 from mpisppy.opt.ph import PH
 from mpisppy.utils.sputils import attach_root_node, solver_options_layer
@@ -28,6 +30,9 @@ log = logging.getLogger(__name__)
 
 # Mean distance from the consensus, in units, at which rounding no longer depends on it.
 _AGREED = 0.05
+_AGREED_IF_MIXED = 1e-4
+# So many scenarios propose a mixed design, and pay this many times `design_cost` for straying.
+_PROPOSERS, _PULL = 5, 1000
 # Between iterations the objective changes, which suits the primal simplex.
 _LATER = {"highs": {"simplex_strategy": 4}}
 
@@ -38,6 +43,7 @@ class _Probe:
     def __init__(self, model: Any, solver: Solver, guess: np.ndarray | None):
         design = list(model.design.values())
         self.box, self.seconds = backend.box_of(design), seconds_of(solver)
+        self.whole = backend.integers_of(design)
         self.unit_cost = np.array(list(model.design_cost.values()), float)
         backend.add_objective(model, NEUTRAL)
         self.program = backend.program(model, design, solver, guess)
@@ -79,6 +85,8 @@ class _Probes:
 def solve_hedging(
     models: Models, solver: Solver, risk: Risk, settings: ProgressiveHedging, comm: Any = None
 ) -> Solution:
+    if models.coupling:
+        raise ValueError("Progressive hedging cannot separate scenarios that share a cost.")
     comm = comm or MPI.COMM_SELF
     deadline, probability = deadline_of(solver), models.probability
 
@@ -86,19 +94,26 @@ def solve_hedging(
         return Spread(comm=comm).on_any_rank(time.monotonic() > deadline)
 
     probes = _Probes(models, solver, comm)
-    (lower, upper), unit_cost = probes.first.box, probes.first.unit_cost
+    (lower, upper), whole = probes.first.box, probes.first.whole
     alone = probes.each(lambda _, probe: probe.bound(np.zeros(len(lower)), probe.seconds))
-    consensus, prices = _hedge(models, solver, risk, settings, comm, alone, unit_cost, deadline)
+    consensus, prices = _hedge(models, solver, risk, settings, comm, alone, probes.first, deadline)
 
-    costs: dict[tuple[int, ...], np.ndarray] = {}
+    costs: dict[tuple[float, ...], np.ndarray] = {}
 
-    def cost_of(design: tuple[int, ...]) -> float:
+    def cost_of(design: tuple[float, ...]) -> float:
         if design not in costs:
             costs[design] = probes.each(lambda _, probe: probe.cost(np.array(design)))
-            log.info("Design %s costs %.2f", design, measure(costs[design], probability, risk))
+            name = design if whole.all() else len(costs)
+            log.info("Design %s costs %.2f", name, measure(costs[design], probability, risk))
         return measure(costs[design], probability, risk)
 
-    best = _search(cost_of, consensus, lower, upper, late)
+    best: tuple[float, ...] | None
+    if whole.all():
+        best = _search(cost_of, consensus, lower, upper, late)
+    else:
+        likeliest = np.argsort(-probability, kind="stable")[:_PROPOSERS].tolist()
+        near = [_nearest(models.build(s), consensus, solver) for s in likeliest]
+        best = min((d for d in near if np.isfinite(cost_of(d))), key=cost_of, default=None)
     if best is None:
         raise (
             out_of_time(solver)
@@ -136,10 +151,11 @@ def _hedge(
     settings: ProgressiveHedging,
     comm: Any,
     alone: np.ndarray,
-    unit_cost: np.ndarray,
+    probe: _Probe,
     deadline: float,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The consensus design, and each scenario's weights on the design."""
+    unit_cost = probe.unit_cost
     centre = value_at_risk(alone, models.probability, risk.level)
     unit = max(float(unit_cost.max()), 1.0)
     reach = 10 + 2 * float(np.ptp(alone)) / unit
@@ -152,7 +168,7 @@ def _hedge(
         threshold = backend.add_objective(model, risk, centre, unit)
         for var in threshold:
             var.bounds = -reach, reach
-        attach_root_node(model, 0, [model.design, *threshold])
+        attach_root_node(model, 0, [*model.design.values(), *threshold])
         model._mpisppy_probability = float(models.probability[index])
         return model
 
@@ -166,7 +182,7 @@ def _hedge(
             "solver_options_layers": [solver_options_layer("iterk", _LATER.get(solver.name, {}))],
             "PHIterLimit": settings.max_iterations,
             "defaultPHrho": 1.0,
-            "convthresh": _AGREED,
+            "convthresh": _AGREED if probe.whole.all() else _AGREED_IF_MIXED,
             "time_limit": seconds if np.isfinite(seconds) else None,
             "linearize_proximal_terms": True,  # HiGHS would take a slower, quadratic solver.
             "proximal_linearization_tolerance": 1e-3,
@@ -194,6 +210,23 @@ def _hedge(
         )
     designs, prices = comm.allreduce(found)
     return models.probability @ designs, prices
+
+
+def _nearest(model: Any, consensus: np.ndarray, solver: Solver) -> tuple[float, ...]:
+    """The continuous part stays near the consensus, and the integers suit it in this scenario."""
+    design = list(model.design.values())
+    whole = backend.integers_of(design)
+    free = np.flatnonzero(~whole).tolist()
+    model.distance = pyo.Var(free, domain=pyo.NonNegativeReals)
+    model.distance_is = pyo.Constraint(
+        free, (1, -1), rule=lambda _, i, way: model.distance[i] >= way * (design[i] - consensus[i])
+    )
+    worth = list(model.design_cost.values())
+    pull = sum(_PULL * worth[i] * model.distance[i] for i in free)
+    model.objective = pyo.Objective(expr=model.cost + pull)
+    program = backend.program(model, design, solver)
+    found = program.run(backend.box_of(design), seconds=seconds_of(solver)).design
+    return tuple(np.where(whole, np.rint(found), found).tolist())
 
 
 def _search(

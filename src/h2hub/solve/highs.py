@@ -37,9 +37,7 @@ class HighsProgram:
         self.columns, self.matrix = form.columns, form.A.tocsc()
         position = {id(var): index for index, var in enumerate(form.columns)}
         self.design = np.array([position[id(var)] for var in design], np.int32)
-        self.other_integers = [
-            i for i, var in enumerate(form.columns) if var.is_integer() and i not in self.design
-        ]
+        self.integers = np.flatnonzero([var.is_integer() for var in form.columns]).astype(np.int32)
         bounds = np.array([var.bounds for var in form.columns], float).T
         self.column_bounds = np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
         side = np.array([row.bound_type for row in form.rows])
@@ -73,8 +71,10 @@ class HighsProgram:
         costs = self.cost[self.design] + (0 if price is None else price)
         self.highs.changeColsCost(len(self.design), self.design, costs)
         self._best = (math.inf, None)
-        deadline = time.monotonic() + seconds
-        if self.other_integers:
+        return self._search(box, time.monotonic() + seconds, verbose)
+
+    def _search(self, box: Box, deadline: float, verbose: bool) -> Run:
+        if not np.isin(self.integers, self.design).all():
             return self._milp(box, deadline, verbose)
         lower, upper = np.array(box).astype(int)
         if (lower == upper).all():
@@ -141,7 +141,7 @@ class HighsProgram:
 
     def _milp(self, box: Box, deadline: float, verbose: bool) -> Run:
         """With integers beyond the design, by HiGHS's own search."""
-        whole = np.array([*self.other_integers, *self.design], np.int32)
+        whole = self.integers
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         self.highs.setOptionValue("mip_rel_gap", self.solver.gap)
         self.highs.setOptionValue("output_flag", verbose)

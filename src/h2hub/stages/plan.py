@@ -84,6 +84,8 @@ class Plan:
         A user's files count by content and not as Snakemake inputs, which cannot hold every name.
         """
         sample = self.config.prices.source == "sample" and (of_prices or not self.from_table)
+        if call.startswith("markets"):  # That study has prices of its own.
+            sample = self.config.markets.sample
         return {
             "call": call,
             "settings": dump_sections(self.config, sections),

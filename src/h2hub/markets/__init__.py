@@ -1,0 +1,1 @@
+"""Tomorrow's schedule for a multi-energy hub, after Najafi et al. (2023)."""
