@@ -41,7 +41,9 @@ def main():
     given = parser.parse_args()
     if given.once:
         return once(given.scenarios[0], given.budgets[0], given.method)
-    print("| Scenarios | Budget, h | Build and solve, s | Whole, s | Peak MB | Cost | Gap | Target |")
+    print(
+        "| Scenarios | Budget, h | Build and solve, s | Whole, s | Peak MB | Cost | Gap | Target |"
+    )
     print("|---" * 8 + "|")
     for count in given.scenarios:
         for budget in given.budgets:

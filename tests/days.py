@@ -12,15 +12,19 @@ from h2hub.markets.case import Case
 EXACT = Solver(gap=0)
 BARE = {kind: {} for kind in KINDS}
 HHV = 0.03972
+# Power from 1 to 2 MW at 50 per MWh, with gas at 20.
+ENGINE = BARE | {
+    "chp": {"c": {"corners_heat_power_mw": [(0, 1), (1, 1), (0, 2)], "gas_per_power": 2.5}}
+}
 
 
-def day_of(day_ahead, regulation=None, loads=(0, 0, 0), demand=None, share=0.5, gas=20, **hub):
+def day_of(day_ahead, real_time=None, loads=(0, 0, 0), demand=None, share=0.5, gas=20, **hub):
     """`loads` are electricity, heat and hydrogen, each a number or a list by hour."""
     hub = Markets(**{"slot_minutes": 15, **hub})
     count, per_hour = len(day_ahead), 60 // hub.slot_minutes
     hours = pd.date_range("2024-01-17", periods=count, freq="h", tz="UTC")
     forecast = np.array([np.broadcast_to(load, count) for load in loads], float)
-    regulation = np.array(day_ahead if regulation is None else regulation, float)
+    regulation = np.array(day_ahead if real_time is None else real_time, float)
     regulation = np.repeat(regulation, count * per_hour // len(regulation))
     demand = np.array([forecast] if demand is None else demand, float)
     demand = np.repeat(demand, count * per_hour // demand.shape[2], axis=2)
@@ -49,13 +53,26 @@ def random_day(seed, hours=3, scenarios=2, **settings):
         "tanks": tanks,
         "electrolysers": some(
             "e",
-            lambda: {"max_mw": u(0.5, 2), "tank": str(rng.choice(list(tanks))), "ramp_mw_per_hour": ramp()},
+            lambda: {
+                "max_mw": u(0.5, 2),
+                "tank": str(rng.choice(list(tanks))),
+                "ramp_mw_per_hour": ramp(),
+            },
             1,
         ),
         "fuel_cells": some("f", lambda: {"efficiency": u(0.4, 0.7), "ramp_mw_per_hour": ramp()}),
         "power_to_methane": some("m", lambda: {"max_mwh": u(0, 1), "max_mw": u(0.2, 1)}),
-        "boilers": some("b", lambda: {"min_mw": u(0, 1), "max_mw": u(1, 3), "ramp_mw_per_hour": ramp()}, 1),
-        "chp": some("c", lambda: {"corners_heat_power_mw": region(), "gas_per_heat": 1, "ramp_mw_per_hour": ramp()}),
+        "boilers": some(
+            "b", lambda: {"min_mw": u(0, 1), "max_mw": u(1, 3), "ramp_mw_per_hour": ramp()}, 1
+        ),
+        "chp": some(
+            "c",
+            lambda: {
+                "corners_heat_power_mw": region(),
+                "gas_per_heat": 1,
+                "ramp_mw_per_hour": ramp(),
+            },
+        ),
         "connection": {"max_export_mw": rng.choice([0, 1.0]), "max_regulation_mw": u(0.3, 2)},
         "stores_return": str(rng.choice(["each_hour", "end_of_day"])),
         "penalties": {"unserved_per_mwh": 1000},
@@ -104,7 +121,9 @@ def assert_physical(hub, table, step_hours):
         made[unit.tank] += drawn * unit.efficiency / HHV
     for name, unit in hub.tanks.items():
         hydrogen += (out := table[f"{name}_out_kg_per_hour"])
-        stock(table[f"{name}_level_kg"], made[name] - out, unit.min_kg, unit.max_kg, unit.initial_kg)
+        stock(
+            table[f"{name}_level_kg"], made[name] - out, unit.min_kg, unit.max_kg, unit.initial_kg
+        )
     for name, unit in hub.fuel_cells.items():
         power += (given := converter(name, unit))
         hydrogen -= given / unit.efficiency / HHV
@@ -123,7 +142,11 @@ def assert_physical(hub, table, step_hours):
         heat, power = heat + point[:, 0], power + point[:, 1]
         gas -= point[:, 0] * unit.gas_per_heat + point[:, 1] * unit.gas_per_power
     equal(gas, table["gas_dumped_mw"])
-    for column, supply in (("electricity_{}_mw", power), ("heat_{}_mw", heat), ("hydrogen_{}_kg_per_hour", hydrogen)):
+    for column, supply in (
+        ("electricity_{}_mw", power),
+        ("heat_{}_mw", heat),
+        ("hydrogen_{}_kg_per_hour", hydrogen),
+    ):
         load, unserved, dumped = (table[column.format(x)] for x in ("load", "unserved", "dumped"))
         equal(supply, load - unserved + dumped)
 

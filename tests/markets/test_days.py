@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from days import BARE, EXACT, assert_tables_hold
+from days import ENGINE, EXACT, assert_tables_hold
 
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
@@ -45,7 +45,10 @@ def region(*corners):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"electrolysers": {"pem": {"tank": "big"}}}, r"electrolysers\.pem\.tank is big.*from tank"),
+        (
+            {"electrolysers": {"pem": {"tank": "big"}}},
+            r"electrolysers\.pem\.tank is big.*from tank",
+        ),
         ({"tanks": {}, "electrolysers": {}}, r"fuel_cells\.fuel_cell has no tank"),
         (region([0, 3], [2, 3], [1, 2], [2, 1], [0, 1]), r"chp\.north.*convex at the corner \[1"),
         (region([0, 1], [1, 2], [1, 1], [0, 2]), r"chp\.north.*not convex"),
@@ -116,7 +119,9 @@ def test_the_estimate_uses_only_days_that_have_ended(tmp_path):
 
 
 def test_a_forecast_of_your_own_is_averaged_by_time_and_gas_is_converted(tmp_path):
-    gas = export(tmp_path / "gas.csv", "2024-01-01", 6, lambda t: 30 + t.day, header="Gas (EUR/MWh)")
+    gas = export(
+        tmp_path / "gas.csv", "2024-01-01", 6, lambda t: 30 + t.day, header="Gas (EUR/MWh)"
+    )
     own = {"history_days": 0, "deviation_share": 0.2}
     inputs = market(tmp_path, real_time=lambda t: t.minute, regulation=own, gas_prices=gas)
     case = inputs.case(date(2024, 1, 1), 1)
@@ -140,8 +145,8 @@ def test_a_negative_load_is_refused(tmp_path):
 
 
 def test_the_backtest_by_hand(tmp_path):
-    # Real time has been 5 below day-ahead, so 1 MW is left to it. On the 5th it is 100 above.
-    spread = np.array([0, -5, -5, -5, -5, 100])
+    # Real time has been 20 + hour, so it replaces 1 MW made at 50. On the 5th it is 150 + hour.
+    spread = np.array([0, -30, -30, -30, -30, 100])
     flat = export(tmp_path / "load.csv", "2024-01-01", 5, lambda t: 2.0, header="Load (MW)")
     inputs = market(
         tmp_path,
@@ -150,19 +155,19 @@ def test_the_backtest_by_hand(tmp_path):
         electricity_load=flat | {"error_share": 0},
         heat_load={"peak_mw": 0},
         vehicles={"count": 0},
-        regulation={"history_days": 2, "deviation_share": 0.5, "budget_hours": 24},
-        **BARE,
+        regulation={"history_days": 2, "deviation_share": 2, "budget_hours": 24},
+        **ENGINE,
     )
     days, warnings = trials(inputs, EXACT, 1)
     table = backtest(days)
-    found, hedged = dict(compare(table)), 2 * 24 * 61.5
+    found, hedged = dict(compare(table)), 2 * 24 * 50
     assert list(table["day"].unique()) == ["2024-01-04", "2024-01-05"] and not warnings
     for name in ("deterministic", "stochastic"):
-        assert found[name]["mean_cost"] == pytest.approx(hedged + 24 * (100 - 5) / 2)
-        assert found[name]["worst_cost"] == pytest.approx(hedged + 2400)
+        assert found[name]["mean_cost"] == pytest.approx(hedged + (2676 - 444) / 2)
+        assert found[name]["worst_cost"] == pytest.approx(hedged + 2676)
         assert found[name]["worst_day"] == "2024-01-05"
     assert found["robust"]["worst_cost"] == pytest.approx(hedged)
-    assert found["robust"]["mean_saving"] == pytest.approx(1140)
+    assert found["robust"]["mean_saving"] == pytest.approx(1116)
 
 
 def test_a_hole_in_the_backtest_is_told_or_refused(tmp_path):

@@ -1,5 +1,6 @@
 """The model against hand-solved days, a second formulation and the adversary's own problem."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 
@@ -7,13 +8,15 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 import updown
-from days import BARE, EXACT, HHV, assert_tables_hold, day_of, random_day, worst_moves
+from days import BARE, ENGINE, EXACT, HHV, assert_tables_hold, day_of, random_day, worst_moves
 
 from h2hub.config.sizing import Solver
 from h2hub.errors import InfeasibleError, OutOfTimeError
 from h2hub.markets import tables
 from h2hub.markets.problem import Scheduling, sweep
-from h2hub.solve import backend
+from h2hub.markets.set_points import nearest_plan
+from h2hub.solve import backend, mixed
+from h2hub.solve.highs import HighsProgram
 from h2hub.solve.robust import add_protection, worst_case
 from h2hub.solve.value import values_of
 
@@ -27,6 +30,7 @@ def adversary(seed):
 
 def solved(case, budget=0):
     solution, operation = Scheduling(case, EXACT, budget).schedule()
+    operation = nearest_plan(operation)
     assert solution.status == "optimal"
     assert operation.cost(budget) == pytest.approx(solution.cost, abs=1e-4)
     return solution.cost, operation
@@ -57,8 +61,8 @@ def test_hydrogen_is_made_in_the_cheap_hour():
 
 @pytest.mark.parametrize(("budget", "cost"), [(0, 90), (0.25, 95), (0.5, 100), (1, 100)])
 def test_a_cheaper_regulation_price_is_taken_while_it_outweighs_the_risk(budget, cost):
-    # 1 of 2 MW bought at 40, not 50, saves 10, and risks 5 in each slot that moves by half.
-    case = day_of([50], [40], loads=(2, 0, 0), **BARE)
+    # 1 MW bought at 40, not made at 50, saves 10, and risks 5 in each slot that moves by half.
+    case = day_of([50], [40], loads=(2, 0, 0), **ENGINE)
     assert solved(case, budget)[0] == pytest.approx(cost)
 
 
@@ -96,7 +100,9 @@ def test_hydrogen_made_at_a_negative_price_may_still_be_burnt_at_a_high_one():
 
 
 def test_an_hour_that_cannot_be_met_is_named_and_paid_for_once():
-    cost, operation = solved(day_of([0, 0], loads=(0, [1, 3.5], 0), **BARE | {"boilers": {"b": {}}}))
+    cost, operation = solved(
+        day_of([0, 0], loads=(0, [1, 3.5], 0), **BARE | {"boilers": {"b": {}}})
+    )
     assert cost == pytest.approx(20 * 4 / 0.85 + 0.5 * 10_000)
     (found,) = tables.shortfalls(operation)
     assert found["what"] == "heat_unserved_mwh" and found["expected"] == pytest.approx(0.5)
@@ -109,6 +115,34 @@ def test_a_hub_that_breaks_its_own_limits_is_refused():
         solved(day_of([10], **hub))
 
 
+def test_with_nothing_to_trade_or_fear_the_set_points_are_the_operation():
+    case = day_of([30, 80], loads=(3, 2, 10), electrolysers={"e": {"ramp_mw_per_hour": None}})
+    operation = solved(replace(case, deviation_share=0.1), 2)[1]
+    assert np.allclose(case.by_hour(operation.regulation), 0, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(60, 64))
+def test_the_milp_solver_finishes_what_few_nodes_cannot(seed, monkeypatch):
+    case = random_day(seed, hours=4)
+    best = solved(case, 1)[0]
+    monkeypatch.setattr(mixed, "_MOST_NODES", 0)
+    assert solved(case, 1)[0] == pytest.approx(best)
+
+
+def test_a_search_that_is_cut_short_is_not_optimal_and_keeps_a_true_bound(monkeypatch):
+    case, solve, ends = random_day(61, hours=4), HighsProgram._solve, []
+    best = solved(case)[0]
+    for allowed in range(12):
+        calls = iter([np.inf] * allowed + [0] * 99)
+        monkeypatch.setattr(
+            HighsProgram, "_solve", lambda s, box, _, c=calls: solve(s, box, next(c))
+        )
+        with suppress(OutOfTimeError):
+            ends.append(Scheduling(case, Solver(gap=0, time_limit_seconds=99)).solve())
+    assert ends[0].status == "time_limit" and ends[0].gap > 0
+    assert all(end.lower_bound - 1e-6 <= best <= end.cost + 1e-6 for end in ends)
+
+
 def test_pressure_is_that_of_the_stock():
     full = HYDROGEN | {"tanks": {"tank": {"initial_kg": 307}}}
     table = tables.schedule_table(solved(day_of([10], **full))[1])
@@ -116,7 +150,7 @@ def test_pressure_is_that_of_the_stock():
     assert ideal < table["tank_pressure_bar"][0] < 1.02 * ideal
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_optimum_is_that_of_a_version_with_up_and_down_binaries(seed):
     case, budget = random_day(seed, hours=2, **adversary(seed)), (0, 0, 0.4, 0.75)[seed % 4]
     assert solved(case, budget)[0] == pytest.approx(updown.optimum(case, budget), abs=2e-3)

@@ -89,7 +89,7 @@ class Regulation(Section):
     """How far a slot's price may move, as a share of its expected size. Unset: estimated."""
     budget_hours: NonNegative = 6
     """The schedule holds up against so many hours' worth of slots moving in full. Assumed."""
-    compare_budgets_hours: list[NonNegative] = Field(default=[2, 12, 24], max_length=100)
+    compare_budgets_hours: list[NonNegative] = Field(default=[2, 24], max_length=100)
     """Further budgets to cost. 0 and `budget_hours` always are."""
     adversary: Literal["on_average", "each_scenario"] | None = None
     """Prices move against the expected regulation (`on_average`, the paper's), or against that

@@ -40,7 +40,10 @@ def trials(inputs: Inputs, solver: Solver, seed: int) -> tuple[list[Trial], list
         first = first or last - timedelta(6)
     else:
         held = inputs.whole_days()
-        first, last = first or min(held[0], last or date.max), last or max(held[-1], first or held[0])
+        first, last = (
+            first or min(held[0], last or date.max),
+            last or max(held[-1], first or held[0]),
+        )
     found, left_out = {}, {}
     for day in pd.date_range(first, last).date:
         try:
@@ -52,11 +55,15 @@ def trials(inputs: Inputs, solver: Solver, seed: int) -> tuple[list[Trial], list
             left_out[day] = error
             continue
         rng = np.random.default_rng([seed, day.toordinal(), 1])
-        found[day] = Trial(case, solver, demand.draw(hub, case.hours, case.forecast, 1, rng)[0], price)
+        found[day] = Trial(
+            case, solver, demand.draw(hub, case.hours, case.forecast, 1, rng)[0], price
+        )
     if not found:
         raise InputError(f"markets.backtest: no day can be tested. {left_out[last]}")
     holes = [day for day in left_out if min(found) < day < max(found)]
-    warnings = [f"The backtest leaves out {len(holes)} day(s). {left_out[day]}" for day in holes[:1]]
+    warnings = [
+        f"The backtest leaves out {len(holes)} day(s). {left_out[day]}" for day in holes[:1]
+    ]
     return list(found.values()), warnings
 
 

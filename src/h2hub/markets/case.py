@@ -65,8 +65,8 @@ class Case:
         take energy never covers it.
         """
         hub, given = self.hub, self.hub.penalties
-        lowest = self.regulation_price - self.deviation_share * np.abs(self.regulation_price)
-        reward = -min(0, lowest.min(), self.day_ahead_price.min(), self.gas_price.min())
+        prices = self.day_ahead_price, self.regulation_price, self.gas_price
+        reward = -min(0, *(price.min() for price in prices))
         makers = [*hub.electrolysers.values(), *hub.power_to_methane.values()]
         reward /= min((unit.efficiency for unit in makers), default=1)
         per_unit = {

@@ -21,7 +21,11 @@ def _arrival_shares(vehicles: Vehicles, hours: pd.DatetimeIndex) -> np.ndarray:
 
 
 def draw(
-    hub: Markets, hours: pd.DatetimeIndex, forecast: np.ndarray, draws: int, rng: np.random.Generator
+    hub: Markets,
+    hours: pd.DatetimeIndex,
+    forecast: np.ndarray,
+    draws: int,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """Scenario x load x slot: every combination of so many draws of each of the four sources."""
     vehicles, per_hour = hub.vehicles, 60 // hub.slot_minutes

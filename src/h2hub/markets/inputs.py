@@ -34,14 +34,18 @@ class Inputs:
         for key, quantity in _HOURLY.items():
             if (source := getattr(hub, key)).path:
                 money = None if quantity == "power" else currency
-                read = read_series(source, quantity, f"markets.{key}", money, default_time_zone=zone)
+                read = read_series(
+                    source, quantity, f"markets.{key}", money, default_time_zone=zone
+                )
                 self.hourly[key], self.notes[key] = read.values, read.notes
                 self.warnings += read.warnings
                 zone = zone or read.time_zone
         self.zone = zone or sample.TIME_ZONE
         if not hub.sample:
             key = "markets.real_time_prices"
-            fine = read_intervals(hub.real_time_prices, "price", key, currency, default_time_zone=zone)
+            fine = read_intervals(
+                hub.real_time_prices, "price", key, currency, default_time_zone=zone
+            )
             self.intervals, self.notes["real_time_prices"] = fine.frame, fine.notes
             self.warnings += fine.warnings
         assumed = [key for key in list(_HOURLY)[1:3] if key not in self.hourly]
@@ -108,7 +112,9 @@ class Inputs:
             return sample.prices(hours, self.per_hour)[1]
         seconds, known = 3600 / self.per_hour, self.intervals
         near = known[(known["end"] > hours[0]) & (known["start"] < hours[-1] + timedelta(hours=1))]
-        start, end = ((near[at] - hours[0]).dt.total_seconds().to_numpy() for at in ("start", "end"))
+        start, end = (
+            (near[at] - hours[0]).dt.total_seconds().to_numpy() for at in ("start", "end")
+        )
         edge = seconds * np.arange(len(hours) * self.per_hour)[:, None]
         overlap = (np.minimum(end, edge + seconds) - np.maximum(start, edge)).clip(0)
         missing = overlap.sum(axis=1) < seconds - 1e-6

@@ -4,6 +4,7 @@ Regulation is the operation less the plan: one signed number, as up and down are
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,8 @@ def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
     model = pyo.ConcreteModel()
     on = model.on = pyo.Var(list(plant.regions), hours, domain=pyo.Integers, bounds=(0, 1))
     plan, actual = model.day_ahead, model.real_time = pyo.Block(), pyo.Block()
-    _operate(plan, plant, on, 1, case.forecast, case.day_ahead_price)
-    _operate(actual, plant, on, per_hour, case.demand[scenario], case.regulation_price)
+    add_steps(plan, plant, on, 1, case.forecast, case.day_ahead_price)
+    add_steps(actual, plant, on, per_hour, case.demand[scenario], case.regulation_price)
 
     regulation = [actual.flow[POWER, k] - plan.flow[POWER, k // per_hour] for k in slots]
     most = case.hub.connection.max_regulation_mw
@@ -46,6 +47,11 @@ def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
         ),
     )
 
+    heat = case.demand[scenario, LOADS.index("heat")]
+    model.needed_for_heat = pyo.Constraint(
+        list(plant.regions), hours, rule=partial(_needed_for_heat, case, heat)
+    )
+
     model.swings = [x * regulation[k] for k, x in enumerate(case.swing_per_mw.tolist())]
     model.prices = pyo.Block()
     model.cost = pyo.Expression(
@@ -59,6 +65,7 @@ def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
         + add_protection(model.prices, model.swings, budget_hours * per_hour)
     )
 
+    model.trial_bounds = _trial_bounds(case, model)
     # The plan's levels and slacks follow from these.
     model.design = dict(enumerate([*plan.flow.values(), *on.values()]))
     price = max(float(np.abs(case.day_ahead_price).mean()), 1.0)
@@ -77,11 +84,37 @@ def add_shared_adversary(
     return add_protection(block, expected, budget_slots)
 
 
+def _needed_for_heat(case: Case, load: np.ndarray, model: Any, name: str, t: int) -> Any:
+    """With a unit off, the hour's peak is short by what the others cannot give.
+
+    The balance says so already, but not of a unit that the LP relaxation has partly on.
+    """
+    others = sum(x.high for x in case.plant.flows if "heat" in x.gives and x.switch != name)
+    peak = max(range(t * case.per_hour, (t + 1) * case.per_hour), key=load.__getitem__)
+    if (short := float(load[peak]) - others) <= 0:
+        return pyo.Constraint.Skip
+    unserved = model.real_time.slack[SLACKS.index(("heat", "unserved")), peak]
+    return unserved >= short * (1 - model.on[name, t])
+
+
+def _trial_bounds(case: Case, model: Any) -> list[tuple[Any, tuple[float, float]]]:
+    """The dearest slacks are seldom used, and a store that returns to its plan each hour seldom
+    meets a limit in between."""
+    dear = case.penalties >= case.hub.penalties.unserved_per_mwh
+    paid = [*model.further_slack.items(), *model.day_ahead.slack.items()]
+    bounds = [(var, (0.0, 0.0)) for (s, _), var in paid if dear[s]]
+    if case.hub.stores_return == "each_hour":
+        last = len(case.regulation_price) - 1
+        levels = model.real_time.level.items()
+        bounds += [(var, (-np.inf, np.inf)) for (_, k), var in levels if k < last]
+    return bounds
+
+
 def _priced(prices: np.ndarray, amounts: Sequence[Any]) -> Any:
     return sum(price * amount for price, amount in zip(prices.tolist(), amounts, strict=True))
 
 
-def _operate(
+def add_steps(
     block: Any, plant: Plant, on: Any, per_hour: int, loads: np.ndarray, price: np.ndarray
 ) -> None:
     """The hub over steps of 1 / `per_hour` hours."""
@@ -106,7 +139,9 @@ def _operate(
     slack = block.slack = pyo.Var(range(len(SLACKS)), steps, bounds=slack_limits)
 
     def balance(_: Any, carrier: str, k: int) -> Any:
-        given = sum(x.gives[carrier] * flow[f, k] for f, x in enumerate(flows) if carrier in x.gives)
+        given = sum(
+            x.gives[carrier] * flow[f, k] for f, x in enumerate(flows) if carrier in x.gives
+        )
         given -= slack[SLACKS.index((carrier, "dumped")), k]
         if carrier not in load:
             return given == 0
@@ -114,7 +149,9 @@ def _operate(
 
     def stock(_: Any, name: str, k: int) -> Any:
         before = level[name, k - 1] if k else plant.stores[name].initial
-        filled = (x.fills[name] / per_hour * flow[f, k] for f, x in enumerate(flows) if name in x.fills)
+        filled = (
+            x.fills[name] / per_hour * flow[f, k] for f, x in enumerate(flows) if name in x.fills
+        )
         return level[name, k] - sum(filled) == before
 
     def region(_: Any, name: str, edge: int, k: int) -> Any:

@@ -11,6 +11,10 @@ from h2hub.markets.plant import GAS, POWER
 from h2hub.solve.robust import worst_case
 
 
+def rows_of(variable: Any, steps: int) -> np.ndarray:
+    return np.array([var.value for var in variable.values()], float).reshape(-1, steps)
+
+
 @dataclass(frozen=True)
 class Steps:
     """Rows in the order of the plant's flows, its stores and SLACKS; a column for each step."""
@@ -31,13 +35,18 @@ class Operation:
 
     @classmethod
     def of(cls, case: Case, models: Sequence[Any]) -> "Operation":
-        def rows(variable: Any, steps: int) -> np.ndarray:
-            return np.array([var.value for var in variable.values()], float).reshape(-1, steps)
-
-        hours, slots, parts = len(case.hours), len(case.regulation_price), ("flow", "level", "slack")
-        plan = [rows(models[0].day_ahead.component(part), hours) for part in parts]
-        actual = [np.array([rows(m.real_time.component(p), slots) for m in models]) for p in parts]
-        return cls(case, rows(models[0].on, hours).round().astype(int), Steps(*plan), Steps(*actual))
+        hours, slots, parts = (
+            len(case.hours),
+            len(case.regulation_price),
+            ("flow", "level", "slack"),
+        )
+        plan = [rows_of(models[0].day_ahead.component(part), hours) for part in parts]
+        actual = [
+            np.array([rows_of(m.real_time.component(p), slots) for m in models]) for p in parts
+        ]
+        return cls(
+            case, rows_of(models[0].on, hours).round().astype(int), Steps(*plan), Steps(*actual)
+        )
 
     @property
     def regulation(self) -> np.ndarray:

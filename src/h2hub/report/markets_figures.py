@@ -15,7 +15,9 @@ _UNITS = {"mw": "MW", "kg_per_hour": "kg per hour", "kg": "kg", "mwh": "MWh", "b
 
 
 def operation(plan: pd.DataFrame, slots: pd.DataFrame, money: str) -> Figure:
-    flows = ["_".join(name.rsplit("_regulation_", 1)) for name in slots if _is_regulation(name, plan)]
+    flows = [
+        "_".join(name.rsplit("_regulation_", 1)) for name in slots if _is_regulation(name, plan)
+    ]
     columns = [*flows, *(name for name in plan if re.fullmatch(r"[a-z]+_load_\w+", name))]
     figure, axes = _panels(plan, len(columns) + 1, "Day-ahead against real-time operation")
     for ax, column in zip(axes[1:], columns, strict=True):
@@ -28,7 +30,9 @@ def operation(plan: pd.DataFrame, slots: pd.DataFrame, money: str) -> Figure:
         ax.use_sticky_edges = False
         _name(ax, column)
     axes[0].stairs(plan["day_ahead_price_per_mwh"], baseline=None, color=ORANGE, lw=2)
-    axes[0].stairs(_over_scenarios(slots, "expected_price_per_mwh")[1], edges, baseline=None, color=BLUE)
+    axes[0].stairs(
+        _over_scenarios(slots, "expected_price_per_mwh")[1], edges, baseline=None, color=BLUE
+    )
     axes[0].set(title="electricity price", ylabel=f"{money} per MWh")
     figure.legend(*axes[1].get_legend_handles_labels(), loc="outside right upper")
     return figure
@@ -100,7 +104,9 @@ def _panels(plan: pd.DataFrame, count: int, title: str) -> tuple[Figure, list[An
 
 def _over_scenarios(slots: pd.DataFrame, column: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     count = slots["scenario"].nunique()
-    values, weights = (slots[name].to_numpy().reshape(count, -1) for name in (column, "probability"))
+    values, weights = (
+        slots[name].to_numpy().reshape(count, -1) for name in (column, "probability")
+    )
     return values.min(axis=0), (weights * values).sum(axis=0), values.max(axis=0)
 
 

@@ -39,6 +39,8 @@ class Models:
     `design_cost`  what a step of one in each is worth, which scales progressive hedging
     `cost`         an expression for the whole cost
     `pooled`       optionally, expressions whose expected values may not be negative
+    `trial_bounds` optionally, pairs of a variable and bounds for a first solve that is likely to
+                   end near the optimum. They change the time taken, not the optimum
     """
 
     probability: np.ndarray
@@ -115,10 +117,11 @@ class PluginProgram:
 def program(
     model: Any, design: Sequence[Any], solver: Solver, guess: np.ndarray | None = None
 ) -> HighsProgram | PluginProgram:
-    if solver.name == "highs":
-        kind = HighsProgram if integers_of(design).all() else MixedProgram
-        return kind(model, design, solver, guess)
-    return PluginProgram(model, design, solver)
+    if solver.name != "highs":
+        return PluginProgram(model, design, solver)
+    if integers_of(design).all():
+        return HighsProgram(model, design, solver, guess)
+    return MixedProgram(model, design, solver)
 
 
 def integers_of(design: Sequence[Any]) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 from mpisppy.opt.ef import ExtensiveForm
 from mpisppy.utils.sputils import attach_root_node
+from pyomo.common.gc_manager import PauseGC
 
 from h2hub.config.sizing import Risk, Solver
 from h2hub.solve import backend
@@ -44,7 +45,8 @@ def solve_extensive(
         return model
 
     names = [f"s{index}" for index in range(len(models))]
-    form = ExtensiveForm({"solver": backend.plugin_name(solver)}, names, create)
+    with PauseGC():
+        form = ExtensiveForm({"solver": backend.plugin_name(solver)}, names, create)
     scenarios = [form.local_scenarios[name] for name in names]
     weighted = list(zip(models.probability.tolist(), scenarios, strict=True))
     if models.coupling:

@@ -109,6 +109,8 @@ class HighsProgram:
                 return cost
             if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
                 return math.inf
+            if status == Status.kObjectiveBound:  # The optimum is no lower.
+                return float(highs.getOptions().objective_bound)
             if status == Status.kTimeLimit:
                 raise out_of_time(self.solver)
             highs.clearSolver()  # A warm start can stall where a cold one does not.

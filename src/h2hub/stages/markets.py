@@ -10,6 +10,7 @@ from h2hub.config.root import dump_sections
 from h2hub.markets import tables
 from h2hub.markets.case import Case
 from h2hub.markets.problem import Scheduling, sweep
+from h2hub.markets.set_points import nearest_plan
 from h2hub.solve.solution import Solution, finite
 from h2hub.solve.value import values_of
 from h2hub.stages.job import Job
@@ -35,7 +36,7 @@ def solve(job: Job) -> None:
         }
         for budget, (solution, operation) in solved.items()
     ]
-    operation = solved[chosen][1]
+    operation = nearest_plan(solved[chosen][1])
     job.write_table("schedule", tables.schedule_table(operation))
     job.write_table("regulation", tables.regulation_table(operation))
     job.write_table("budgets", pd.DataFrame(rows))
@@ -72,7 +73,9 @@ def summary(job: Job) -> None:
     unproven = [f"budget {row['budget']:g}" for row in rows if row["status"] != "optimal"]
     unproven += [name for name, x in (("WS", ws), ("EV", ev)) if x and x.status != "optimal"]
     if unproven:
-        warnings.append(f"In the markets study these are not proven optimal: {', '.join(unproven)}.")
+        warnings.append(
+            f"In the markets study these are not proven optimal: {', '.join(unproven)}."
+        )
     reasons = found.reasons | {"gap": _NO_BOUND for row in rows if row["gap"] is None}
     job.write(
         "summary",
