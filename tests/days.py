@@ -156,6 +156,10 @@ def assert_tables_hold(hub, plan, slots):
     per_hour = 60 // hub.slot_minutes
     assert_physical(hub, plan, 1)
     planned = plan.loc[plan.index.repeat(per_hour)].reset_index(drop=True)
+    for column in plan.filter(like="_expected_"):
+        weighted = slots["probability"] * slots[column.replace("_expected_", "_")]
+        by_hour = weighted.to_numpy().reshape(-1, len(plan), per_hour).sum(axis=0).mean(axis=1)
+        assert np.allclose(plan[column], by_hour, atol=1e-5)
     for _, actual in slots.groupby("scenario"):
         actual = actual.reset_index(drop=True)
         assert_physical(hub, actual.join(planned.filter(regex="_on$")), 1 / per_hour)

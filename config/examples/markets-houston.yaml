@@ -17,4 +17,5 @@ markets:
   backtest:
     enabled: true
 solver:
-  gap: 1.0e-4
+  gap: 1.0e-3 # After the storm, estimated spreads of thousands make the commitment hard to prove.
+  time_limit_seconds: 20

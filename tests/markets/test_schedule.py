@@ -130,17 +130,19 @@ def test_the_milp_solver_finishes_what_few_nodes_cannot(seed, monkeypatch):
 
 
 def test_a_search_that_is_cut_short_is_not_optimal_and_keeps_a_true_bound(monkeypatch):
-    case, solve, ends = random_day(61, hours=4), HighsProgram._solve, []
-    best = solved(case)[0]
-    for allowed in range(12):
-        calls = iter([np.inf] * allowed + [0] * 99)
-        monkeypatch.setattr(
-            HighsProgram, "_solve", lambda s, box, _, c=calls: solve(s, box, next(c))
-        )
-        with suppress(OutOfTimeError):
-            ends.append(Scheduling(case, Solver(gap=0, time_limit_seconds=99)).solve())
-    assert ends[0].status == "time_limit" and ends[0].gap > 0
-    assert all(end.lower_bound - 1e-6 <= best <= end.cost + 1e-6 for end in ends)
+    solve, statuses = HighsProgram._solve, set()
+    for seed in range(60, 68):
+        case = random_day(seed)
+        best = solved(case)[0]
+        for allowed in (3, 4, 6):
+            calls = iter([np.inf] * allowed + [0])
+            with monkeypatch.context() as patch, suppress(OutOfTimeError):
+                patch.setattr(HighsProgram, "_solve", lambda *a, c=calls: solve(*a[:2], next(c)))
+                end = Scheduling(case, Solver(gap=0, time_limit_seconds=99)).solve()
+                assert end.lower_bound - 1e-6 <= best <= end.cost + 1e-6
+                assert end.status == "time_limit" or end.cost == pytest.approx(best)
+                statuses.add(end.status)
+    assert "time_limit" in statuses
 
 
 def test_pressure_is_that_of_the_stock():

@@ -54,6 +54,11 @@ class Operation:
         return self.actual.flow - self.case.by_slot(self.plan.flow)
 
     @property
+    def expected_flow(self) -> np.ndarray:
+        """Flow x hour, in real time."""
+        return self.case.by_hour(np.tensordot(self.case.probability, self.actual.flow, 1))
+
+    @property
     def paid_slack(self) -> np.ndarray:
         """Scenario x slack x hour: the larger of what was planned and what happened."""
         return np.maximum(self.plan.slack, self.case.by_hour(self.actual.slack))

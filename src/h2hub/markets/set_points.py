@@ -6,7 +6,6 @@ time. An operator needs the set points that are nearest to what the units will d
 
 from dataclasses import replace
 
-import numpy as np
 import pyomo.environ as pyo
 
 from h2hub.config.sizing import Solver
@@ -20,7 +19,7 @@ def nearest_plan(operation: Operation) -> Operation:
     """All that bears on the cost or on the real-time operation stays as it is."""
     case, plan = operation.case, operation.plan
     plant, hours = case.plant, range(len(case.hours))
-    expected = case.by_hour(np.tensordot(case.probability, operation.actual.flow, 1))
+    expected = operation.expected_flow
     rows = zip(plant.regions, operation.on.tolist(), strict=True)
     on = {(name, t): row[t] for name, row in rows for t in hours}
     model = pyo.ConcreteModel()

@@ -21,10 +21,12 @@ def amount_name(slack: tuple[str, str]) -> str:
 
 def schedule_table(operation: Operation) -> pd.DataFrame:
     case = operation.case
+    expected = zip(case.plant.flows, operation.expected_flow, strict=True)
     columns = {
         **_times(case.hours),
         **_steps(case, operation.plan, case.forecast),
         **{f"{name}_on": on for name, on in zip(case.plant.regions, operation.on, strict=True)},
+        **{f"{flow.name}_expected_{flow.unit}": row for flow, row in expected},
         "day_ahead_price_per_mwh": case.day_ahead_price,
         "gas_price_per_mwh": case.gas_price,
     }

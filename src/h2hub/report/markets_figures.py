@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
+from h2hub.markets.plant import CARRIERS, LOADS
 from h2hub.report.canvas import BLUE, GREEN, GREY, ORANGE, new_figure
 
 _UNITS = {"mw": "MW", "kg_per_hour": "kg per hour", "kg": "kg", "mwh": "MWh", "bar": "bar"}
@@ -18,7 +19,7 @@ def operation(plan: pd.DataFrame, slots: pd.DataFrame, money: str) -> Figure:
     flows = [
         "_".join(name.rsplit("_regulation_", 1)) for name in slots if _is_regulation(name, plan)
     ]
-    columns = [*flows, *(name for name in plan if re.fullmatch(r"[a-z]+_load_\w+", name))]
+    columns = [*flows, *(f"{carrier}_load_{CARRIERS[carrier]}" for carrier in LOADS)]
     figure, axes = _panels(plan, len(columns) + 1, "Day-ahead against real-time operation")
     for ax, column in zip(axes[1:], columns, strict=True):
         ax.stairs(plan[column], baseline=None, color=ORANGE, lw=2, label="Day-ahead")

@@ -46,7 +46,7 @@ def solve_extensive(
 
     names = [f"s{index}" for index in range(len(models))]
     with PauseGC():
-        form = ExtensiveForm({"solver": backend.plugin_name(solver)}, names, create)
+        form = ExtensiveForm({"solver": backend.plugin_name(solver), "toc": False}, names, create)
     scenarios = [form.local_scenarios[name] for name in names]
     weighted = list(zip(models.probability.tolist(), scenarios, strict=True))
     if models.coupling:

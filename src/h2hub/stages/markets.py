@@ -76,7 +76,9 @@ def summary(job: Job) -> None:
         warnings.append(
             f"In the markets study these are not proven optimal: {', '.join(unproven)}."
         )
-    reasons = found.reasons | {"gap": _NO_BOUND for row in rows if row["gap"] is None}
+    reasons = dict(found.reasons)
+    if any(row["gap"] is None for row in rows):
+        reasons |= dict.fromkeys(("gap", "lower_bound"), _NO_BOUND)
     job.write(
         "summary",
         {
