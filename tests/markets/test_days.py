@@ -12,6 +12,7 @@ from h2hub.errors import InputError
 from h2hub.markets import demand, tables
 from h2hub.markets.backtest import backtest, compare, trials
 from h2hub.markets.case import Case
+from h2hub.markets.forecast import doubts
 from h2hub.markets.inputs import Inputs
 from h2hub.markets.problem import Scheduling
 from h2hub.output import read_json, write_json
@@ -116,6 +117,9 @@ def test_the_estimate_uses_only_days_that_have_ended(tmp_path):
     assert np.allclose(case.regulation_price, case.by_slot(case.day_ahead_price) + 7)
     # Each of the two days misses the other by 6, and the mean day-ahead price is 61.5.
     assert case.deviation_share == pytest.approx(6 / (61.5 + 7))
+    assert not doubts(case.by_slot(case.day_ahead_price), case.regulation_price)
+    swamped = inputs.case(date(2024, 1, 4), 1)
+    assert "900 per MWh" in doubts(case.by_slot(case.day_ahead_price), swamped.regulation_price)[0]
 
 
 def test_a_forecast_of_your_own_is_averaged_by_time_and_gas_is_converted(tmp_path):

@@ -31,3 +31,15 @@ def deviation_share(days: Sequence[PastDay]) -> float:
         error += np.abs(day.real_time - expected).sum()
         size += np.abs(expected).sum()
     return float(error / size) if size else 0.0
+
+
+def doubts(day_ahead: np.ndarray, expected: np.ndarray) -> list[str]:
+    """One extreme day in the history can swamp the mean spread. Both prices are by slot."""
+    spread, size = np.abs(expected - day_ahead).mean(), np.abs(day_ahead).mean()
+    if spread <= size / 2:
+        return []
+    return [
+        f"The estimated regulation price is {spread:,.0f} per MWh from the day-ahead price, whose "
+        f"mean size is {size:,.0f}. The markets schedule trades on that and its cost counts on it. "
+        "If the days before were unusual, change markets.regulation.history_days."
+    ]

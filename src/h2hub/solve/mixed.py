@@ -37,7 +37,8 @@ class MixedProgram(HighsProgram):
         best: tuple[float, Any] = (math.inf, None)
         # Depth first. Each open node has its parent's bound; `closed` is the least of the others.
         nodes, closed, timed_out = [(-math.inf, np.array(box, float))], math.inf, False
-        cutoff, gap = math.inf, max(self.solver.gap, SMALLEST_GAP / 2)
+        cutoff = math.inf
+        gap = 0.999 * max(self.solver.gap, SMALLEST_GAP / 2)  # Rounding must not breach it.
         for _ in range(_MOST_NODES):
             while nodes and nodes[-1][0] >= cutoff:
                 closed = min(closed, nodes.pop()[0])
