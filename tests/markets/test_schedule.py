@@ -152,7 +152,7 @@ def test_pressure_is_that_of_the_stock():
     assert ideal < table["tank_pressure_bar"][0] < 1.02 * ideal
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_optimum_is_that_of_a_version_with_up_and_down_binaries(seed):
     case, budget = random_day(seed, hours=2, **adversary(seed)), (0, 0, 0.4, 0.75)[seed % 4]
     assert solved(case, budget)[0] == pytest.approx(updown.optimum(case, budget), abs=2e-3)

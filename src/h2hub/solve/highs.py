@@ -57,6 +57,7 @@ class HighsProgram:
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         if self.highs.passModel(lp) == highspy.HighsStatus.kError:
             raise SolveError("HiGHS refused the model. Look for settings or data of extreme size.")
+        self._whole = False
         self._best: tuple[float, Any] = (math.inf, None)
 
     def run(
@@ -99,7 +100,8 @@ class HighsProgram:
         for _ in range(2):
             if (left := deadline - time.monotonic()) <= 0:
                 raise out_of_time(self.solver)
-            highs.setOptionValue("time_limit", highs.getRunTime() + left)  # Its clock runs on.
+            # The LP solver's clock runs on between solves, and the MILP solver's starts afresh.
+            highs.setOptionValue("time_limit", left + (0 if self._whole else highs.getRunTime()))
             highs.run()
             status = highs.getModelStatus()
             if status == Status.kOptimal:
@@ -143,7 +145,7 @@ class HighsProgram:
 
     def _milp(self, box: Box, deadline: float, verbose: bool) -> Run:
         """With integers beyond the design, by HiGHS's own search."""
-        whole = self.integers
+        whole, self._whole = self.integers, True
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         self.highs.setOptionValue("mip_rel_gap", self.solver.gap)
         self.highs.setOptionValue("output_flag", verbose)

@@ -114,4 +114,5 @@ class MixedProgram(HighsProgram):
             return best, -math.inf, True
         finally:
             highs.changeColsIntegrality(count, self.integers, np.zeros(count, np.uint8))
+            self._whole = False
         return min(best, self._best, key=lambda found: found[0]), run.bound, run.timed_out
