@@ -67,7 +67,7 @@ class Case:
         hub, given = self.hub, self.hub.penalties
         prices = self.day_ahead_price, self.regulation_price, self.gas_price
         reward = -min(0, *(price.min() for price in prices))
-        makers = [*hub.electrolysers.values(), *hub.power_to_methane.values()]
+        makers: list[Any] = [*hub.electrolysers.values(), *hub.power_to_methane.values()]
         reward /= min((unit.efficiency for unit in makers), default=1)
         per_unit = {
             ("heat", "dumped"): given.dumped_heat_per_mwh,

@@ -7,7 +7,7 @@ import pandas as pd
 
 DAY, TIME_ZONE = date(2024, 1, 17), "America/Toronto"
 # By clock hour: a level, and bumps of (hour, width in hours, height).
-_SHAPES = {
+_SHAPES: dict[str, tuple[float, list[tuple[float, float, float]]]] = {
     "electricity_load": (0.6, [(10, 3, 0.3), (18, 2.5, 0.4)]),
     "heat_load": (0.6, [(7, 2.5, 0.4), (20, 2.5, 0.3)]),
     "price": (24, [(8, 2, 28), (13, 3, 12), (18, 2, 46)]),
