@@ -33,6 +33,19 @@ class Values:
     reasons: dict[str, str]
     """Why a figure is missing."""
 
+    def figures(self, cost: float) -> dict[str, float | None]:
+        """For a summary. `cost` is that of the stochastic solution."""
+        ws, ev, eev = self.ws, self.ev, self.eev
+        return {
+            "rp": cost,
+            # The chosen design is open to every scenario, so WS is never above RP.
+            "ws": min(ws.cost, cost) if ws else None,
+            "ev": ev.cost if ev else None,
+            "eev": eev,
+            "vss": None if eev is None else eev - cost,
+            "evpi": max(cost - ws.cost, 0.0) if ws else None,
+        }
+
 
 def values_of(problem: TwoStage, rp: Solution) -> Values:
     """A solve that fails here leaves its figures out, and the design stands."""

@@ -62,7 +62,7 @@ def summary(job: Job) -> None:
     design, bound = np.array(solved["stochastic_design"]), -np.inf if bound is None else bound
     rp = Solution(design, cost, bound, rows[0]["status"])
     found = values_of(Scheduling(case, job.config.solver), rp)
-    ws, ev, eev = found.ws, found.ev, found.eev
+    ws, ev = found.ws, found.ev
 
     warnings = [*saved["input_warnings"], *tables.shortfall_warnings(solved["shortfalls"])]
     if hub.sample and job.inputs["has_other_prices"]:
@@ -88,12 +88,7 @@ def summary(job: Job) -> None:
             **chosen,
             "costs": solved["costs"],
             "budgets": rows,
-            "rp": cost,
-            "ws": min(ws.cost, cost) if ws else None,
-            "ev": ev.cost if ev else None,
-            "eev": eev,
-            "vss": None if eev is None else eev - cost,
-            "evpi": max(cost - ws.cost, 0.0) if ws else None,
+            **found.figures(cost),
             "reasons": reasons,
             "deviation_share": case.deviation_share,
             "adversary": hub.adversary,

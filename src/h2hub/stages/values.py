@@ -20,18 +20,12 @@ def values(job: Job) -> None:
     bound = -math.inf if solved["lower_bound"] is None else min(solved["lower_bound"], cost)
     problem = sizing_problem(case, job.config.solver, Spread(job.threads))
     found = values_of(problem, Solution(design, cost, bound, solved["status"]))
-    ws, ev, eev = found.ws, found.ev, found.eev
+    ws, ev = found.ws, found.ev
 
     summary: dict[str, Any] = {
         "design": named(design),
         "ev_design": named(ev.design) if ev else None,
-        "rp": cost,
-        # The chosen design is open to every scenario, so WS is never above RP.
-        "ws": min(ws.cost, cost) if ws else None,
-        "ev": ev.cost if ev else None,
-        "eev": eev,
-        "vss": None if eev is None else eev - cost,
-        "evpi": max(cost - ws.cost, 0.0) if ws else None,
+        **found.figures(cost),
         "lower_bound": finite(bound),
         "gap": finite(relative_gap(cost, bound)),
         "status": solved["status"],
