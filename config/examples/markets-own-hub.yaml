@@ -14,4 +14,6 @@ markets:
     large: {min_mw: 0.5, max_mw: 2.5}
     small: {min_mw: 0.1, max_mw: 1}
   stores_return: end_of_day
-  regulation: {budget_hours: 4}
+  regulation: {budget_hours: 4, compare_budgets_hours: []}
+solver:
+  gap: 1.0e-3 # At the default gap this hub takes about half a minute a budget.
