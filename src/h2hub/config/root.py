@@ -8,6 +8,7 @@ from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from h2hub.config.base import Section, Whole
 from h2hub.config.hub import Finance, Hub, Premium
+from h2hub.config.markets import Markets
 from h2hub.config.pricing import Pricing
 from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
 from h2hub.config.series import (
@@ -21,7 +22,7 @@ from h2hub.config.series import (
 )
 from h2hub.config.sizing import Backtest, Certificate, Frontier, Replay, Sizing, Solver, Validation
 
-Study = Literal["sizing", "pricing"]
+Study = Literal["sizing", "pricing", "markets"]
 
 
 class Config(Section):
@@ -55,6 +56,7 @@ class Config(Section):
     backtest: Backtest = Backtest()
     replay: Replay = Replay()
     pricing: Pricing = Pricing()
+    markets: Markets = Markets()
 
     @field_validator("name")
     @classmethod

@@ -37,9 +37,7 @@ class HighsProgram:
         self.columns, self.matrix = form.columns, form.A.tocsc()
         position = {id(var): index for index, var in enumerate(form.columns)}
         self.design = np.array([position[id(var)] for var in design], np.int32)
-        self.other_integers = [
-            i for i, var in enumerate(form.columns) if var.is_integer() and i not in self.design
-        ]
+        self.integers = np.flatnonzero([var.is_integer() for var in form.columns]).astype(np.int32)
         bounds = np.array([var.bounds for var in form.columns], float).T
         self.column_bounds = np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
         side = np.array([row.bound_type for row in form.rows])
@@ -59,6 +57,7 @@ class HighsProgram:
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         if self.highs.passModel(lp) == highspy.HighsStatus.kError:
             raise SolveError("HiGHS refused the model. Look for settings or data of extreme size.")
+        self._whole = False
         self._best: tuple[float, Any] = (math.inf, None)
 
     def run(
@@ -73,8 +72,10 @@ class HighsProgram:
         costs = self.cost[self.design] + (0 if price is None else price)
         self.highs.changeColsCost(len(self.design), self.design, costs)
         self._best = (math.inf, None)
-        deadline = time.monotonic() + seconds
-        if self.other_integers:
+        return self._search(box, time.monotonic() + seconds, verbose)
+
+    def _search(self, box: Box, deadline: float, verbose: bool) -> Run:
+        if not np.isin(self.integers, self.design).all():
             return self._milp(box, deadline, verbose)
         lower, upper = np.array(box).astype(int)
         if (lower == upper).all():
@@ -99,7 +100,8 @@ class HighsProgram:
         for _ in range(2):
             if (left := deadline - time.monotonic()) <= 0:
                 raise out_of_time(self.solver)
-            highs.setOptionValue("time_limit", highs.getRunTime() + left)  # Its clock runs on.
+            # The LP solver's clock runs on between solves, and the MILP solver's starts afresh.
+            highs.setOptionValue("time_limit", left + (0 if self._whole else highs.getRunTime()))
             highs.run()
             status = highs.getModelStatus()
             if status == Status.kOptimal:
@@ -109,6 +111,8 @@ class HighsProgram:
                 return cost
             if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
                 return math.inf
+            if status == Status.kObjectiveBound:  # The optimum is no lower.
+                return float(highs.getOptions().objective_bound)
             if status == Status.kTimeLimit:
                 raise out_of_time(self.solver)
             highs.clearSolver()  # A warm start can stall where a cold one does not.
@@ -141,7 +145,7 @@ class HighsProgram:
 
     def _milp(self, box: Box, deadline: float, verbose: bool) -> Run:
         """With integers beyond the design, by HiGHS's own search."""
-        whole = np.array([*self.other_integers, *self.design], np.int32)
+        whole, self._whole = self.integers, True
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         self.highs.setOptionValue("mip_rel_gap", self.solver.gap)
         self.highs.setOptionValue("output_flag", verbose)
