@@ -29,6 +29,8 @@ lint: .venv/installed
 benchmark: .venv/installed
 	$(INSTALL) -e ".[benchmark]"
 	$(BIN)/python benchmarks/sizing.py
+	$(BIN)/python benchmarks/pricing.py
+	$(BIN)/python benchmarks/markets.py
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("h2hub needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

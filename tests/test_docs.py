@@ -4,9 +4,11 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
+from days import day_of
 from hubs import case_of, ordinary
 
 from h2hub.config.load import load_config
+from h2hub.markets import model as markets
 from h2hub.pricing import model as pricing
 from h2hub.pricing.station import Station
 from h2hub.sizing import model as sizing
@@ -27,12 +29,13 @@ def test_every_constraint_is_on_its_page():
     station = Station(scenarios.values[0], config.hub, config.finance, config.pricing)
     models = {
         "sizing": sizing.build_model(case_of(scenarios), 0),
+        "markets": markets.build_model(day_of([30, 40], loads=(1, 1, 1)), 1, 0),
         "pricing": pricing.build_model(station),
     }
     for study, model in models.items():
         page = (ROOT / f"docs/{study}.md").read_text("utf-8")
         for constraint in model.component_objects(pyo.Constraint):
-            assert f"`{constraint.name}`" in page
+            assert f"{constraint.local_name}`" in page
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -3,6 +3,7 @@
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -183,3 +184,11 @@ def test_a_run_killed_in_mid_solve_resumes(project):
     project.run(settings, "sizing/solution.json")
     best = FastSizing(case_of(scenarios), EXACT).solve()
     assert project.json("sizing/solution.json")["cost"] == pytest.approx(best.cost)
+
+
+def test_an_environment_in_a_folder_with_a_space(project, tmp_path):
+    (linked := tmp_path / "my env").symlink_to(sys.prefix)
+    command = project.command({}, "fit/refuelling.json")
+    command[0] = linked / Path(sys.executable).relative_to(sys.prefix)
+    subprocess.run(command, cwd=project.folder, env=project.env, check=True)
+    assert project.json("fit/refuelling.json")["model"]["fills_per_day"] == 1766

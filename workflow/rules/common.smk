@@ -1,4 +1,5 @@
 import os
+import shlex
 import sys
 import time
 from pathlib import Path
@@ -25,6 +26,10 @@ def read_settings():
     files = [*Path("config").glob("config.yaml"), *named, *workflow.overwrite_configfiles]
     return load_config(*files, config)
 
+
+# Snakemake hands this path to the shell unquoted, which fails in a folder with a space in its name.
+if Path(sys.executable).exists():
+    sys.executable = shlex.quote(sys.executable)
 
 STARTED = time.time()
 SETTINGS = or_exit(read_settings)

@@ -9,7 +9,7 @@ def summary(job: Job) -> None:
     parts = {name: job.read(name) for name in job.inputs if name not in ("notes", "skipped")}
     noted = [*map(read_json, job.files("notes") or []), *parts.values()]
     notes = [warning for part in noted for warning in part.get("warnings", [])]
-    if job.config.currency != "CAD":
+    if job.config.currency != "CAD" and parts.keys() & {"sizing", "pricing"}:
         notes.append(
             f"Costs and tariffs that you did not set are 2012 CAD figures, read as "
             f"{job.config.currency} without conversion."
