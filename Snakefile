@@ -2,10 +2,7 @@
 include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/scenarios.smk"
-include: "workflow/rules/sizing.smk"
-include: "workflow/rules/checks.smk"
-include: "workflow/rules/pricing.smk"
-include: "workflow/rules/markets.smk"
+include: "workflow/rules/studies.smk"
 include: "workflow/rules/report.smk"
 
 

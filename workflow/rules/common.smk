@@ -41,6 +41,9 @@ CASE = ("hub", "finance", "sizing")
 GENERATOR = ("scenarios", "refuelling", "seed")
 MARKET_SERIES = ["demand_response", "gas_prices", "gas_demand", "grid_co2"]
 SERIES = [*MARKET_SERIES, "hydrogen_demand"] if SETTINGS.refuelling.hourly.path else MARKET_SERIES
+# Each study adds a function that gives its results for the closing table, the files whose warnings
+# the table shows, and its other files.
+STUDIES = {}
 PRICING = ("pricing", "hub", "finance")
 
 PRICES = {"prices": f"{OUT}/data/prices.csv", "prices_notes": f"{OUT}/data/prices.json"}
@@ -65,47 +68,8 @@ def prepared_notes(*series):
     return [f"data/{name}.json" for name in ("prices", *series)]
 
 
-def sizing_results():
-    checks = [name for name in ("certificate", "backtest", "replay") if name in CHECKS]
-    parts = {name: f"sizing/{name}.json" for name in ("finance", *checks)}
-    notes = ["scenarios/all.json", "scenarios/reduction.json"]
-    files = ["sizing/operation.png"]
-    if not PLAN.from_table:
-        notes += [*prepared_notes(*SERIES), "fit/refuelling.json"]
-    if SETTINGS.scenarios.source == "generated" or "certificate" in CHECKS:
-        files.append("fit/prices.png")
-    if not PLAN.from_table and not SETTINGS.refuelling.hourly.path:
-        files.append("fit/refuelling.png")
-    if "validation" in CHECKS:
-        files += ["scenarios/validation.json", "scenarios/validation.png"]
-    files += [f"sizing/{name}.png" for name in ("frontier", "certificate") if name in CHECKS]
-    return {"sizing": "sizing/summary.json", **parts}, notes, files
-
-
-def pricing_results():
-    plots = ("energy", "pipeline", "cash_flow", "premium", "tornado", "trade", "years")
-    files = [f"pricing/{name}.png" for name in plots]
-    return {"pricing": "pricing/summary.json"}, prepared_notes(*MARKET_SERIES), files
-
-
-def markets_results():
-    parts = {"markets": "markets/summary.json"}
-    files = [f"markets/{name}.png" for name in ("operation", "stores", "budgets")]
-    if SETTINGS.markets.backtest.enabled:
-        parts["markets_backtest"] = "markets/backtest.json"
-        files.append("markets/backtest.png")
-    return parts, [], files
-
-
 def study_results():
-    """For each study that runs: the results in the closing table, the files whose warnings it
-    shows, and its other files."""
-    studies = {
-        "sizing": sizing_results,
-        "pricing": pricing_results,
-        "markets": markets_results,
-    }
-    return [studies[name]() for name in SETTINGS.studies]
+    return [STUDIES[name]() for name in SETTINGS.studies]
 
 
 def final_files():

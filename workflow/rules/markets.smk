@@ -1,3 +1,19 @@
+def markets_step(call, *sections):
+    return step(call, *sections, sample=SETTINGS.markets.sample)
+
+
+def markets_results():
+    parts = {"markets": "markets/summary.json"}
+    files = [f"markets/{name}.png" for name in ("operation", "stores", "budgets")]
+    if SETTINGS.markets.backtest.enabled:
+        parts["markets_backtest"] = "markets/backtest.json"
+        files.append("markets/backtest.png")
+    return parts, [], files
+
+
+STUDIES["markets"] = markets_results
+
+
 rule markets_prepare:
     """The day's prices, loads and scenarios, and what was understood of their files."""
     output:
@@ -7,7 +23,7 @@ rule markets_prepare:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("markets_prepare:prepare", "markets", "currency", "seed"),
+        step=markets_step("markets_prepare:prepare", "markets", "currency", "seed"),
     script:
         "../scripts/step.py"
 
@@ -30,7 +46,7 @@ rule markets_solve:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=step("markets:solve", "markets", "solver"),
+        step=markets_step("markets:solve", "markets", "solver"),
     script:
         "../scripts/step.py"
 
@@ -47,7 +63,7 @@ rule markets_summary:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("markets:summary", "markets", "solver", "currency"),
+        step=markets_step("markets:summary", "markets", "solver", "currency"),
         has_other_prices=SETTINGS.prices.source != "sample",
     script:
         "../scripts/step.py"
@@ -64,7 +80,7 @@ rule markets_backtest:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=step("markets_backtest:run", "markets", "solver", "currency", "seed"),
+        step=markets_step("markets_backtest:run", "markets", "solver", "currency", "seed"),
     script:
         "../scripts/step.py"
 
@@ -84,7 +100,7 @@ rule plot_markets:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("markets_plots:day", "currency"),
+        step=markets_step("markets_plots:day", "currency"),
     script:
         "../scripts/step.py"
 
@@ -100,6 +116,6 @@ rule plot_markets_backtest:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("markets_plots:backtest", "currency"),
+        step=markets_step("markets_plots:backtest", "currency"),
     script:
         "../scripts/step.py"

@@ -78,14 +78,16 @@ class Plan:
                 wanted -= names
         return wanted, skipped
 
-    def step(self, call: str, *sections: str, of_prices: bool = False) -> dict[str, Any]:
+    def step(
+        self, call: str, *sections: str, of_prices: bool = False, sample: bool | None = None
+    ) -> dict[str, Any]:
         """A rule's parameter: it changes when the step's settings, user's files or code do.
 
         A user's files count by content and not as Snakemake inputs, which cannot hold every name.
+        A study with data of its own says by `sample` whether that data is synthetic.
         """
-        sample = self.config.prices.source == "sample" and (of_prices or not self.from_table)
-        if call.startswith("markets"):  # That study has prices of its own.
-            sample = self.config.markets.sample
+        if sample is None:
+            sample = self.config.prices.source == "sample" and (of_prices or not self.from_table)
         return {
             "call": call,
             "settings": dump_sections(self.config, sections),
