@@ -1,0 +1,4 @@
+include: "sizing.smk"
+include: "checks.smk"
+include: "pricing.smk"
+include: "markets.smk"
