@@ -11,13 +11,18 @@ ifneq ($(wildcard ../shared/reference),)
 export H2HUB_TEST_DATA ?= $(abspath ../shared)
 endif
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-cluster lint benchmark
 
 run: .venv/installed
 	@H2HUB_CONFIG="$$CONFIG" $(BIN)/snakemake --cores $(CORES)
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# Needs SLURM's and MUNGE's programs; see docs/cluster.md.
+test-cluster: .venv/installed
+	$(INSTALL) -e ".[slurm]"
+	$(BIN)/pytest tests/cluster/on_slurm.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ import pandas as pd
 from h2hub.config.root import dump_sections, from_sections
 from h2hub.sizing.case import named
 from h2hub.sizing.study import sizing_problem
-from h2hub.solve.ranks import on_ranks
+from h2hub.solve.ranks import on_ranks, threads_per_rank
 from h2hub.solve.solution import finite
 from h2hub.solve.spread import Spread
 from h2hub.stages.case import load_case
@@ -24,7 +24,7 @@ def solve(job: Job) -> None:
     if ranks == 1:
         solution = _solve(job, None)
     else:
-        task = [settings, str(job.input("scenarios")), max(job.threads // ranks, 1)]
+        task = [settings, str(job.input("scenarios")), threads_per_rank(job.threads, ranks)]
         solution = on_ranks(
             _on_a_rank, task, ranks, sizing.mpi_launcher, job.output("solution").parent
         )

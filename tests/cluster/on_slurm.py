@@ -1,0 +1,145 @@
+"""The shipped profile on a real SLURM. `make test-cluster` names this file; pytest skips it."""
+
+import json
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+import yaml
+from cluster.one_node import running, stop, wait_for
+from hubs import EXACT, as_table, case_of, ordinary
+
+from h2hub.sizing.fast import FastSizing
+
+ROOT = Path(__file__).parents[2]
+SCENARIOS = ordinary(4)
+SOLUTION = "results/hub/sizing/solution.json"
+LOCAL = ["--cores", "2"]
+SUBMIT = [
+    *("--profile", str(ROOT / "profiles/slurm"), "--workflow-profile", "none"),
+    *("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"),
+]
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    # So that being terminated stops the daemons too.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with running() as started:
+        yield started
+    signal.signal(signal.SIGTERM, before)
+
+
+class Case:
+    """A working folder whose configuration only H2HUB_CONFIG names."""
+
+    def __init__(self, folder, slurm, **settings):
+        self.folder, self.env = folder, slurm.env | {"H2HUB_CONFIG": "my hub.yaml"}
+        folder.mkdir()
+        as_table(SCENARIOS).to_csv(folder / "years.csv", index=False)
+        self.configure(**settings)
+
+    def configure(self, **settings):
+        table = {"name": "hub", "scenarios": {"source": "file", "path": "years.csv"}}
+        (self.folder / "my hub.yaml").write_text(yaml.safe_dump(table | settings))
+
+    @contextmanager
+    def started(self, *arguments):
+        command = [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), *arguments]
+        with (self.folder / "console").open("w") as file:
+            process = psutil.Popen(
+                command, cwd=self.folder, env=self.env, stdout=file, stderr=subprocess.STDOUT
+            )
+        try:
+            yield process
+        finally:
+            stop(process)
+
+    def run(self, *arguments, fails=False):
+        with self.started(*arguments) as process:
+            return self.ended(process, fails)
+
+    def ended(self, process, fails):
+        status, console = process.wait(1200), self.text("console")
+        logs = [*self.folder.glob(".snakemake/slurm_logs/*/*"), *self.folder.glob("*/*/logs/*")]
+        assert bool(status) == fails, console + "".join(file.read_text() for file in logs)
+        assert "Traceback" not in console, console
+        return console
+
+    def text(self, name):
+        return (self.folder / name).read_text("utf-8")
+
+    def json(self, name):
+        return json.loads(self.text(name))
+
+
+@pytest.mark.parametrize("launcher", ["srun", "mpiexec"])
+@pytest.mark.parametrize("method", ["ph", "benders"])
+def test_two_ranks_are_two_tasks_and_give_the_local_result(slurm, tmp_path, method, launcher):
+    sizing = {"method": method, "ranks": 2}
+    local = Case(tmp_path / "local", slurm, sizing=sizing)
+    local.run(SOLUTION, *LOCAL)
+    remote = Case(tmp_path / "mes données", slurm, sizing=sizing | {"mpi_launcher": launcher})
+    remote.run(SOLUTION, *SUBMIT)
+
+    found = remote.json(SOLUTION)
+    assert found == local.json(SOLUTION) and (found["method"], found["ranks"]) == (method, 2)
+    optimum = FastSizing(case_of(SCENARIOS), EXACT).solve().cost
+    assert found["lower_bound"] - 0.01 <= optimum <= found["cost"] + 0.01 and found["gap"] < 0.005
+    asked = {"NumTasks": "2", "CPUs/Task": "4", "MinMemoryCPU": "2000M", "TimeLimit": "04:00:00"}
+    assert slurm.jobs("solve")[-1].items() >= (asked | {"JobState": "COMPLETED"}).items()
+    assert remote.text("results/hub/logs/solve.log").count("2 MPI ranks on") == 1
+
+
+def test_every_study_on_one_rank_gives_the_local_result(slurm, tmp_path):
+    settings = {
+        "prices": {"years": [2011, 2012]},
+        "scenarios": {"count": 4},
+        "reduction": {"keep": 2},
+        "certificate": {"replications": 2, "scenarios": 2},
+        "frontier": {"weights": [0, 1]},
+        "markets": {"scenarios": {"keep": 2}},
+    }
+    local, remote = (Case(tmp_path / name, slurm, **settings) for name in ("local", "remote"))
+    local.run(*LOCAL)
+    remote.run(*SUBMIT)
+    tables = [file.relative_to(local.folder) for file in local.folder.glob("results/*/*/*.csv")]
+    assert {"sizing", "pricing", "markets"} <= {table.parent.name for table in tables}
+    for table in tables:
+        here, there = (pd.read_csv(case.folder / table) for case in (local, remote))
+        pd.testing.assert_frame_equal(here, there, rtol=1e-9, obj=str(table))
+    assert slurm.jobs("solve")[-1]["NumTasks"] == "1"
+    asked = {"NumCPUs": "1", "MinMemoryNode": "4000M", "TimeLimit": "01:00:00"}
+    assert slurm.jobs("finance")[-1].items() >= asked.items()
+    assert "Nothing to be done" in remote.run(*SUBMIT)
+    assert "Nothing to be done" in remote.run(*LOCAL)
+
+
+def test_processes_that_are_not_one_mpi_world_are_refused(slurm, tmp_path):
+    case = Case(tmp_path / "case", slurm, sizing={"ranks": 2, "mpi_launcher": "srun --mpi=none"})
+    assert "--mpi=none -n 2` started MPI with 1." in case.run(SOLUTION, *SUBMIT, fails=True)
+    assert not (case.folder / SOLUTION).exists()
+
+
+def test_fewer_tasks_than_ranks_are_refused(slurm, tmp_path):
+    case = Case(tmp_path / "case", slurm, sizing={"ranks": 3})
+    console = case.run(SOLUTION, *SUBMIT, "--set-resources", "solve:tasks=2", fails=True)
+    assert "asks for 3 ranks, but the job has 2 task(s)" in console
+
+
+def test_a_configuration_that_is_edited_while_a_job_waits_is_refused(slurm, tmp_path):
+    case = Case(tmp_path / "case", slurm)
+    slurm.ask("scontrol", "update", "PartitionName=main", "State=DOWN")
+    with case.started(SOLUTION, *SUBMIT) as process:
+        try:
+            wait_for(lambda: slurm.ask("squeue", "--noheader"), "a job in the queue")
+            case.configure(seed=2)
+        finally:
+            slurm.ask("scontrol", "update", "PartitionName=main", "State=UP")
+        assert "changed while a job waited" in case.ended(process, fails=True)
+    assert not list(case.folder.glob("results/*/scenarios/*"))

@@ -1,0 +1,13 @@
+from h2hub.solve import slurm
+from h2hub.stages import submission
+
+# Each job on a cluster reads the workflow again.
+if workflow.remote_exec:
+    or_exit(lambda: submission.verify(SETTINGS))
+    slurm.keep_allocation()
+else:
+    submission.record(SETTINGS, OUT)
+
+
+envvars:
+    *[name for name in (submission.SUBMITTED, "H2HUB_CONFIG") if name in os.environ],
