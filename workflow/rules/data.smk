@@ -10,6 +10,8 @@ for remote in PLAN.to_fetch():
             f"{OUT}/logs/fetch_{remote.path.stem}.log",
         conda:
             "../envs/h2hub.yaml"
+        # A cluster's nodes are often offline.
+        localrule: True
         params:
             step=step("fetch:fetch", "downloads"),
             url=remote.url,

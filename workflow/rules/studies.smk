@@ -1,3 +1,4 @@
+include: "cluster.smk"
 include: "sizing.smk"
 include: "checks.smk"
 include: "pricing.smk"
