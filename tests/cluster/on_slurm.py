@@ -1,6 +1,7 @@
 """The shipped profile on a real SLURM. `make test-cluster` names this file; pytest skips it."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from h2hub.sizing.fast import FastSizing
 ROOT = Path(__file__).parents[2]
 SCENARIOS = ordinary(4)
 SOLUTION = "results/hub/sizing/solution.json"
+REDUCED = "results/hub/scenarios/reduced.parquet"
 LOCAL = ["--cores", "2"]
 SUBMIT = [
     *("--profile", str(ROOT / "profiles/slurm"), "--workflow-profile", "none"),
@@ -40,13 +42,16 @@ class Case:
 
     def __init__(self, folder, slurm, **settings):
         self.folder, self.env = folder, slurm.env | {"H2HUB_CONFIG": "my hub.yaml"}
-        folder.mkdir()
-        as_table(SCENARIOS).to_csv(folder / "years.csv", index=False)
+        folder.mkdir(exist_ok=True)
         self.configure(**settings)
 
     def configure(self, **settings):
-        table = {"name": "hub", "scenarios": {"source": "file", "path": "years.csv"}}
-        (self.folder / "my hub.yaml").write_text(yaml.safe_dump(table | settings))
+        base = {
+            "name": "hub",
+            "prices": {"years": [2011, 2012]},
+            "scenarios": {"source": "file", "path": "years.csv"},
+        }
+        (self.folder / "my hub.yaml").write_text(yaml.safe_dump(base | settings))
 
     @contextmanager
     def started(self, *arguments):
@@ -78,13 +83,26 @@ class Case:
         return json.loads(self.text(name))
 
 
+@pytest.fixture(scope="module")
+def prepared(slurm, tmp_path_factory):
+    """Makes cases whose scenarios are there already, as each job takes seconds to start."""
+    first = Case(tmp_path_factory.mktemp("prepared"), slurm)
+    as_table(SCENARIOS).to_csv(first.folder / "years.csv", index=False)
+    first.run(REDUCED, *LOCAL)
+
+    def copy(**sizing):
+        folder = shutil.copytree(first.folder, tmp_path_factory.mktemp("case") / "mes données")
+        return Case(folder, slurm, sizing=sizing)
+
+    return copy
+
+
 @pytest.mark.parametrize("launcher", ["srun", "mpiexec"])
 @pytest.mark.parametrize("method", ["ph", "benders"])
-def test_two_ranks_are_two_tasks_and_give_the_local_result(slurm, tmp_path, method, launcher):
-    sizing = {"method": method, "ranks": 2}
-    local = Case(tmp_path / "local", slurm, sizing=sizing)
+def test_two_ranks_are_two_tasks_and_give_the_local_result(slurm, prepared, method, launcher):
+    local = prepared(method=method, ranks=2)
     local.run(SOLUTION, *LOCAL)
-    remote = Case(tmp_path / "mes données", slurm, sizing=sizing | {"mpi_launcher": launcher})
+    remote = prepared(method=method, ranks=2, mpi_launcher=launcher)
     remote.run(SOLUTION, *SUBMIT)
 
     found = remote.json(SOLUTION)
@@ -98,7 +116,6 @@ def test_two_ranks_are_two_tasks_and_give_the_local_result(slurm, tmp_path, meth
 
 def test_every_study_on_one_rank_gives_the_local_result(slurm, tmp_path):
     settings = {
-        "prices": {"years": [2011, 2012]},
         "scenarios": {"count": 4},
         "reduction": {"keep": 2},
         "certificate": {"replications": 2, "scenarios": 2},
@@ -120,20 +137,20 @@ def test_every_study_on_one_rank_gives_the_local_result(slurm, tmp_path):
     assert "Nothing to be done" in remote.run(*LOCAL)
 
 
-def test_processes_that_are_not_one_mpi_world_are_refused(slurm, tmp_path):
-    case = Case(tmp_path / "case", slurm, sizing={"ranks": 2, "mpi_launcher": "srun --mpi=none"})
+def test_processes_that_are_not_one_mpi_world_are_refused(prepared):
+    case = prepared(ranks=2, mpi_launcher="srun --mpi=none")
     assert "--mpi=none -n 2` started MPI with 1." in case.run(SOLUTION, *SUBMIT, fails=True)
     assert not (case.folder / SOLUTION).exists()
 
 
-def test_fewer_tasks_than_ranks_are_refused(slurm, tmp_path):
-    case = Case(tmp_path / "case", slurm, sizing={"ranks": 3})
+def test_fewer_tasks_than_ranks_are_refused(prepared):
+    case = prepared(ranks=3)
     console = case.run(SOLUTION, *SUBMIT, "--set-resources", "solve:tasks=2", fails=True)
     assert "asks for 3 ranks, but the job has 2 task(s)" in console
 
 
-def test_a_configuration_that_is_edited_while_a_job_waits_is_refused(slurm, tmp_path):
-    case = Case(tmp_path / "case", slurm)
+def test_a_configuration_that_is_edited_while_a_job_waits_is_refused(slurm, prepared):
+    case = prepared()
     slurm.ask("scontrol", "update", "PartitionName=main", "State=DOWN")
     with case.started(SOLUTION, *SUBMIT) as process:
         try:
@@ -142,4 +159,4 @@ def test_a_configuration_that_is_edited_while_a_job_waits_is_refused(slurm, tmp_
         finally:
             slurm.ask("scontrol", "update", "PartitionName=main", "State=UP")
         assert "changed while a job waited" in case.ended(process, fails=True)
-    assert not list(case.folder.glob("results/*/scenarios/*"))
+    assert not (case.folder / SOLUTION).exists()

@@ -129,6 +129,15 @@ def test_the_milp_solver_finishes_what_few_nodes_cannot(seed, monkeypatch):
     assert solved(case, 1)[0] == pytest.approx(best)
 
 
+@pytest.mark.parametrize("seed", range(60, 64))
+def test_a_warm_solve_that_stalls_is_done_afresh(seed, monkeypatch):
+    case, afresh, calls = random_day(seed, hours=4), mixed.MixedProgram._start_afresh, []
+    best = solved(case, 1)[0]
+    monkeypatch.setattr(mixed, "_MOST_PIVOTS", 0)
+    monkeypatch.setattr(mixed.MixedProgram, "_start_afresh", lambda p: calls.append(afresh(p)))
+    assert solved(case, 1)[0] == pytest.approx(best) and calls
+
+
 def test_a_search_that_is_cut_short_is_not_optimal_and_keeps_a_true_bound(monkeypatch):
     solve, statuses = HighsProgram._solve, set()
     for seed in range(60, 68):

@@ -1,6 +1,7 @@
 """Solves on real MPI ranks."""
 
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,9 @@ from h2hub.output import read_json, write_json
 from h2hub.scenarios.set import write_scenarios
 from h2hub.scenarios.table import read_scenario_table
 from h2hub.sizing.fast import FastSizing
-from h2hub.solve.ranks import on_ranks
+from h2hub.solve import slurm
+from h2hub.solve.ranks import on_ranks, threads_per_rank
+from h2hub.stages import submission
 from h2hub.stages.job import Job
 from h2hub.stages.solve import solve
 
@@ -73,3 +76,49 @@ def test_a_rank_that_fails_ends_the_others(tmp_path, monkeypatch):
         on_ranks(work, None, 2, None, tmp_path)
     with pytest.raises(InputError, match="not installed"):
         on_ranks(work, None, 2, "no-such-launcher", tmp_path)
+
+
+def launcher(folder, script):
+    (file := folder / "my launcher").write_text(f"#!/bin/sh\n{script}\n")
+    file.chmod(0o755)
+    return str(file)
+
+
+def test_unconnected_copies_of_rank_0_are_refused(tmp_path):
+    copies = launcher(tmp_path, 'shift 2; "$@" & "$@"; wait')
+    with pytest.raises(InputError, match=r"2 ranks.*started MPI with 1\..*sizing.mpi_launcher"):
+        solved(tmp_path, ordinary(2), ranks=2, mpi_launcher=copies)
+    assert not (tmp_path / "solution").exists()
+
+
+def test_a_launcher_may_have_options(tmp_path):
+    assert solved(tmp_path, ordinary(2), ranks=2, mpi_launcher="mpiexec -genv A 1")["ranks"] == 2
+    with pytest.raises(InputError, match="open quote"):
+        solved(tmp_path, ordinary(2), ranks=2, mpi_launcher="mpiexec 'a")
+
+
+def test_the_launcher_gets_back_the_allocation_of_this_job_only(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    dropped = {"SLURM_NODELIST": "n[1-2]", "SLURM_CPUS_PER_TASK": "3"}
+    os.environ.update(dropped, SLURM_JOB_ID="7")
+    slurm.keep_allocation()
+    for name in dropped:
+        del os.environ[name]
+    slurm.keep_allocation()
+    records = launcher(tmp_path, 'printf %s "$SLURM_NODELIST" > "$0.nodes"')
+    with pytest.raises(SolveError, match="did not start"):
+        on_ranks(solve, None, 2, records, tmp_path)
+    assert Path(f"{records}.nodes").read_text() == "n[1-2]" and threads_per_rank(8, 2) == 3
+    os.environ["SLURM_JOB_ID"] = "8"
+    assert threads_per_rank(8, 2) == 4
+
+
+def test_a_job_must_have_the_configuration_that_was_submitted(tmp_path, monkeypatch):
+    monkeypatch.setenv(submission.SUBMITTED, "{}")
+    with pytest.raises(InputError, match="may lack H2HUB_CONFIG"):
+        submission.verify(load_config())
+    for seed in (2, 3):
+        submission.record(load_config({"seed": seed}), str(tmp_path))
+    submission.verify(load_config({"seed": 2}))
+    with pytest.raises(InputError, match="changed while a job waited"):
+        submission.verify(load_config())

@@ -115,11 +115,15 @@ class HighsProgram:
                 return float(highs.getOptions().objective_bound)
             if status == Status.kTimeLimit:
                 raise out_of_time(self.solver)
-            highs.clearSolver()  # A warm start can stall where a cold one does not.
+            self._start_afresh()
         raise SolveError(
             f"HiGHS ended with '{highs.modelStatusToString(status)}'. Look for settings or data "
             "of extreme size."
         )
+
+    def _start_afresh(self) -> None:
+        """A warm start can stall where a cold one does not."""
+        self.highs.clearSolver()
 
     def _cuts(self, deadline: float, design: np.ndarray, gap: float, enough: Enough) -> Cuts:
         cost = self._solve((design, design), deadline)

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import highspy
 import numpy as np
 
 from h2hub.config.sizing import Solver
@@ -16,6 +17,8 @@ from h2hub.solve.highs import HighsProgram
 from h2hub.solve.solution import SMALLEST_GAP, Box, Run
 
 _MOST_NODES = 150
+# Pivots for each row, beyond which a solve without perturbation is taken to be cycling.
+_MOST_PIVOTS = 1.0
 _DEVEX, _AUTOMATIC = 1, -1
 
 
@@ -45,7 +48,7 @@ class MixedProgram(HighsProgram):
             if not nodes:
                 break
             try:
-                cost = self._solve(tuple(nodes[-1][1]), deadline)
+                cost = self._solve_warm(tuple(nodes[-1][1]), deadline)
             except OutOfTimeError:
                 if best[1] is None:
                     raise
@@ -75,6 +78,24 @@ class MixedProgram(HighsProgram):
         self._best = best
         design = np.array(best[1].col_value)[self.design]
         return Run(best[0], min(bound, best[0]), timed_out, design)
+
+    def _solve_warm(self, box: Box, deadline: float) -> float:
+        """HiGHS perturbs the costs at each start. Those of one scenario among many are small
+        enough for that to undo the basis, and most pivots would then go to mending it."""
+        self._perturb(False)
+        try:
+            return self._solve(box, deadline)
+        finally:
+            self._perturb(True)
+
+    def _perturb(self, on: bool) -> None:
+        pivots = highspy.kHighsIInf if on else int(_MOST_PIVOTS * self.matrix.shape[0])
+        self.highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", float(on))
+        self.highs.setOptionValue("simplex_iteration_limit", pivots)
+
+    def _start_afresh(self) -> None:
+        self._perturb(True)
+        super()._start_afresh()
 
     def _warm_up(self, box: Box, deadline: float) -> None:
         """Leave a basis near the relaxation's optimum. Under the trial bounds presolve removes
