@@ -14,14 +14,19 @@ GAP = 1e-4
 TARGET_SECONDS = {10: 10, 100: 180}
 
 
-def once(scenarios, budget, method):
+def once(scenarios, budget, given):
     from h2hub.config.load import load_config
     from h2hub.markets.inputs import Inputs
     from h2hub.markets.problem import Scheduling
     from h2hub.solve import extensive  # noqa: F401
 
-    markets = {"scenarios": {"keep": scenarios}, "method": method}
-    config = load_config({"markets": markets, "solver": {"gap": GAP}})
+    markets = {
+        "scenarios": {"keep": scenarios},
+        "method": given.method,
+        "regulation": {"adversary": given.adversary},
+        "ph": {"max_iterations": given.iterations} if given.iterations else {},
+    }
+    config = load_config({"markets": markets, "solver": {"gap": GAP}, "seed": given.seed})
     inputs = Inputs(config.markets, config.currency)
     case = inputs.case(inputs.day(), config.seed)
     started = time.perf_counter()
@@ -37,17 +42,20 @@ def main():
     parser.add_argument("scenarios", nargs="*", type=int, default=list(TARGET_SECONDS))
     parser.add_argument("--budgets", nargs="+", type=float, default=[0, 6])
     parser.add_argument("--method", choices=["ef", "ph"], default="ef")
-    parser.add_argument("--once", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("--adversary", choices=["on_average", "each_scenario"])
+    parser.add_argument("--iterations", type=int, help="of progressive hedging")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--once", nargs=2, type=float, help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.once:
-        return once(given.scenarios[0], given.budgets[0], given.method)
+        return once(int(given.once[0]), given.once[1], given)
     print(
         "| Scenarios | Budget, h | Build and solve, s | Whole, s | Peak MB | Cost | Gap | Target |"
     )
     print("|---" * 8 + "|")
     for count in given.scenarios:
         for budget in given.budgets:
-            options = [str(count), "--once", "--method", given.method, "--budgets", str(budget)]
+            options = [*sys.argv[1:], "--once", str(count), str(budget)]
             started = time.perf_counter()
             printed = subprocess.check_output([sys.executable, __file__, *options], text=True)
             whole = time.perf_counter() - started

@@ -225,6 +225,17 @@ def test_progressive_hedging_brackets_the_optimum(seed):
     assert solution.status == ("optimal" if solution.gap < 1e-9 else "gap_not_closed")
 
 
+@pytest.mark.parametrize("seed", range(50, 53))
+def test_hedging_that_stops_early_keeps_only_its_commitment(seed):
+    # With no unit to commit, nothing of the unfinished consensus may remain in the cost.
+    hub = {"boilers": {}, "chp": {}, "penalties": {"unserved_per_mwh": 500}}
+    best = solved(random_day(seed, **hub, **adversary(1)), 0.5)[0]
+    case = random_day(seed, **hub, method="ph", ph={"max_iterations": 1})
+    solution = Scheduling(case, EXACT, 0.5).solve()
+    assert solution.cost == pytest.approx(best) and solution.lower_bound <= best + 1e-4
+    assert solution.status == ("optimal" if solution.gap < 1e-9 else "gap_not_closed")
+
+
 def test_another_solver_plugin_keeps_set_points_continuous(monkeypatch):
     case = random_day(3)
     best = solved(case, 1)[0]

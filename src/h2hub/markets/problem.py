@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from h2hub.config.sizing import Solver
-from h2hub.errors import InfeasibleError
+from h2hub.errors import InfeasibleError, OutOfTimeError
 from h2hub.markets.case import Case
 from h2hub.markets.model import add_shared_adversary, build_model
 from h2hub.markets.operation import Operation
@@ -42,8 +42,19 @@ class Scheduling:
             return self.operate(None)
         from h2hub.solve.hedging import solve_hedging
 
-        solution = solve_hedging(self.models, self.solver, NEUTRAL, hub.ph)
-        return solution, self.operate(solution.design)[1]
+        hedged = solve_hedging(self.models, self.solver, NEUTRAL, hub.ph)
+        # Set points a little off the consensus can leave load unserved, at many times its price.
+        # So only the commitment is kept, and one LP over all scenarios chooses the rest.
+        commitment = hedged.design.copy()
+        commitment[: len(self.case.plant.flows) * len(self.case.hours)] = np.nan
+        timed_out = hedged.status == "time_limit"
+        try:
+            found, operation = self.operate(commitment)
+        except OutOfTimeError:
+            (found, operation), timed_out = self.operate(hedged.design), True
+        bound = min(hedged.lower_bound, found.cost)
+        status = status_of(found.cost, bound, self.solver, timed_out)
+        return Solution(found.design, found.cost, bound, status, [(bound, found.cost)]), operation
 
     def operate(self, design: np.ndarray | None, *, tied: bool = True) -> Solved:
         """The best operation under this day-ahead schedule, or under the best one."""

@@ -26,7 +26,7 @@ def solve_extensive(
 ) -> tuple[Solution, list[Any]]:
     """The solution and the solved scenario models.
 
-    A `design` is held fixed. With `tied` off, each scenario has a design of its own.
+    A `design` is held fixed but for its NaNs. With `tied` off, each scenario has its own design.
     """
 
     def create(name: str) -> Any:
@@ -58,7 +58,10 @@ def solve_extensive(
             rule=lambda _, limit: sum(p * model.pooled[limit] for p, model in weighted) >= 0,
         )
     first = list(scenarios[0].design.values())
-    box = backend.box_of(first) if design is None else (design, design)
+    box = backend.box_of(first)
+    if design is not None:
+        free = np.isnan(design)
+        box = np.where(free, box[0], design), np.where(free, box[1], design)
     whole = backend.integers_of(first)
     program = backend.program(form.ef, first, solver, models.guess)
     run = program.run(box, seconds=seconds_of(solver), verbose=verbose)
