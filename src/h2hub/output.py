@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NAME_COLUMNS = ("scenario",)
 
 
 @contextmanager
@@ -60,6 +61,24 @@ def write_csv(path: Path, table: "pd.DataFrame") -> None:
             table[name] = table[name].map(_as_text)
     with atomic(path) as scratch:
         table.to_csv(scratch, index=False, float_format="%.12g", lineterminator="\n")
+
+
+def read_csv(path: Path) -> "pd.DataFrame":
+    """What `write_csv` wrote. Names such as 001 and NA stay text."""
+    import pandas as pd
+
+    table = pd.read_csv(
+        path, dtype=dict.fromkeys(_NAME_COLUMNS, str), keep_default_na=False, na_values=[""]
+    )
+    for name in table.columns:
+        if table[name].dtype.kind == "O":
+            table[name] = table[name].map(_as_given)
+    return table
+
+
+def _as_given(cell: Any) -> Any:
+    guarded = isinstance(cell, str) and cell[:1] == "'" and cell[1:].startswith(_FORMULA_STARTS)
+    return cell[1:] if guarded else cell
 
 
 def _as_text(cell: Any) -> Any:

@@ -35,7 +35,7 @@ STARTED = time.time()
 SETTINGS = or_exit(read_settings)
 PLAN = or_exit(lambda: Plan(SETTINGS))
 OUT = PLAN.folder
-CHECKS, SKIPPED = PLAN.checks()
+CHECKS, SKIPPED = PLAN.checks() if "sizing" in SETTINGS.studies else (set(), [])
 # The sections that define the sizing problem, and those that the scenario generator reads.
 CASE = ("hub", "finance", "sizing")
 GENERATOR = ("scenarios", "refuelling", "seed")
@@ -66,22 +66,6 @@ def scenario_inputs():
 
 def prepared_notes(*series):
     return [f"data/{name}.json" for name in ("prices", *series)]
-
-
-def study_results():
-    return [STUDIES[name]() for name in SETTINGS.studies]
-
-
-def final_files():
-    files = [file for _, _, others in study_results() for file in others]
-    return [f"{OUT}/{file}" for file in ("summary.txt", *files)]
-
-
-def summary_inputs():
-    results = study_results()
-    notes = dict.fromkeys(f"{OUT}/{file}" for _, files, _ in results for file in files)
-    parts = {name: f"{OUT}/{file}" for found, _, _ in results for name, file in found.items()}
-    return {**parts, "notes": list(notes)}
 
 
 def show_summary():

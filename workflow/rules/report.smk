@@ -9,8 +9,28 @@ rule summary:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("summary:summary", "name", "currency"),
-        skipped=SKIPPED if "sizing" in SETTINGS.studies else [],
+        step=step("summary:summary", "name", "currency", "studies"),
+        skipped=SKIPPED,
+    script:
+        "../scripts/step.py"
+
+
+rule report:
+    """The page that a person reads."""
+    input:
+        noted=noted_files(),
+        shown=shown_files(),
+    output:
+        page=report(f"{OUT}/report.html", caption="../report/page.rst", category="Answer"),
+        headline=f"{OUT}/headline.json",
+        settings=f"{OUT}/config.yaml",
+    log:
+        f"{OUT}/logs/report.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("report:report", *vars(SETTINGS)),
+        skipped=SKIPPED,
     script:
         "../scripts/step.py"
 

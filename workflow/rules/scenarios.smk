@@ -5,6 +5,7 @@ rule fit_prices:
     output:
         model=f"{OUT}/fit/prices.json",
         table=f"{OUT}/fit/prices.csv",
+        quantiles=f"{OUT}/fit/quantiles.csv",
     log:
         f"{OUT}/logs/fit_prices.log",
     conda:
@@ -45,6 +46,23 @@ rule scenarios:
         "../envs/h2hub.yaml"
     params:
         step=step(f"scenarios:from_{'table' if PLAN.from_table else 'history'}", *GENERATOR),
+    script:
+        "../scripts/step.py"
+
+
+rule scenario_fan:
+    """The spread of the scenarios' prices by month and hour, beside the history."""
+    input:
+        **({} if PLAN.from_table else PRICES),
+        scenarios=f"{OUT}/scenarios/all.parquet",
+    output:
+        table=f"{OUT}/scenarios/fan.csv",
+    log:
+        f"{OUT}/logs/scenario_fan.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("fan:price_fan"),
     script:
         "../scripts/step.py"
 

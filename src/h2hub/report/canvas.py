@@ -6,8 +6,6 @@ from matplotlib.figure import Figure
 
 from h2hub.output import atomic
 
-BLUE, ORANGE, GREEN, GREY = "#0072b2", "#e69f00", "#009e73", "#555555"
-
 
 def new_figure(width: float, height: float, title: str) -> Figure:
     figure = Figure((width, height), layout="constrained")

@@ -7,7 +7,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from scipy import special
 
 from h2hub.data.years import SEASONS
-from h2hub.report.canvas import BLUE, GREEN, GREY, ORANGE, new_figure
+from h2hub.report.canvas import new_figure
+from h2hub.report.colours import BLUE, GREEN, GREY, ORANGE
 from h2hub.scenarios.marginals import CELL_OF_HOUR, Marginals
 from h2hub.scenarios.refuelling import RefuellingModel
 from h2hub.scenarios.validate import correlation

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from h2hub.markets.plant import CARRIERS, LOADS
-from h2hub.report.canvas import BLUE, GREEN, GREY, ORANGE, new_figure
+from h2hub.report.canvas import new_figure
+from h2hub.report.colours import BLUE, GREEN, GREY, ORANGE
+from h2hub.report.slots import over_scenarios
 
 _UNITS = {"mw": "MW", "kg_per_hour": "kg per hour", "kg": "kg", "mwh": "MWh", "bar": "bar"}
 
@@ -23,7 +25,7 @@ def operation(plan: pd.DataFrame, slots: pd.DataFrame, money: str) -> Figure:
     figure, axes = _panels(plan, len(columns) + 1, "Day-ahead against real-time operation")
     for ax, column in zip(axes[1:], columns, strict=True):
         ax.stairs(plan[column], baseline=None, color=ORANGE, lw=2, label="Day-ahead")
-        low, mean, high = _over_scenarios(slots, column)
+        low, mean, high = over_scenarios(slots, column)
         edges = np.linspace(0, len(plan), len(mean) + 1)
         ax.stairs(mean, edges, baseline=None, color=BLUE, label="Real time, expected")
         band = {"fill": True, "color": BLUE, "alpha": 0.2, "label": "Range of the scenarios"}
@@ -32,7 +34,7 @@ def operation(plan: pd.DataFrame, slots: pd.DataFrame, money: str) -> Figure:
         _name(ax, column)
     axes[0].stairs(plan["day_ahead_price_per_mwh"], baseline=None, color=ORANGE, lw=2)
     axes[0].stairs(
-        _over_scenarios(slots, "expected_price_per_mwh")[1], edges, baseline=None, color=BLUE
+        over_scenarios(slots, "expected_price_per_mwh")[1], edges, baseline=None, color=BLUE
     )
     axes[0].set(title="electricity price", ylabel=f"{money} per MWh")
     figure.legend(*axes[1].get_legend_handles_labels(), loc="outside right upper")
@@ -44,7 +46,7 @@ def stores(plan: pd.DataFrame, slots: pd.DataFrame) -> Figure:
     figure, axes = _panels(plan, len(columns), "Stores" if columns else "The hub has no store")
     for ax, column in zip(axes, columns, strict=True):
         # The day ends where it began.
-        low, mean, high = (np.r_[x[-1], x] for x in _over_scenarios(slots, column))
+        low, mean, high = (np.r_[x[-1], x] for x in over_scenarios(slots, column))
         ends, planned = np.linspace(0, len(plan), len(mean)), plan[column].to_numpy()
         ax.plot(np.r_[planned[-1], planned], "o-", ms=3, color=ORANGE, label="Day-ahead")
         ax.plot(ends, mean, color=BLUE, lw=1, label="Real time, expected")
@@ -101,14 +103,6 @@ def _panels(plan: pd.DataFrame, count: int, title: str) -> tuple[Figure, list[An
         ax.set_xticks(range(0, len(plan), 4), plan["time_local"].str[11:16][::4])
         ax.set_xlim(0, len(plan))
     return figure, axes
-
-
-def _over_scenarios(slots: pd.DataFrame, column: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    count = slots["scenario"].nunique()
-    values, weights = (
-        slots[name].to_numpy().reshape(count, -1) for name in (column, "probability")
-    )
-    return values.min(axis=0), (weights * values).sum(axis=0), values.max(axis=0)
 
 
 def _name(ax: Any, column: str) -> None:

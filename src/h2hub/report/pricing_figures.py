@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from h2hub.report.canvas import BLUE, GREEN, GREY, ORANGE, new_figure
+from h2hub.report.canvas import new_figure
+from h2hub.report.colours import BLUE, GREEN, GREY, ORANGE
 
 COLOURS = {"cost_price": BLUE, "adjusted_price": ORANGE, "market_price": GREEN}
 _PRICES = {

@@ -11,6 +11,11 @@ STATUS = {
     "time_limit": "NOT PROVEN OPTIMAL: time limit",
     "gap_not_closed": "NOT PROVEN OPTIMAL to solver.gap",
 }
+UNITS = ("electrolysers", "tanks", "compressors")
+
+
+def units_of(design: Mapping[str, int]) -> list[str]:
+    return [f"{count} {unit[:-1] if count == 1 else unit}" for unit, count in design.items()]
 
 
 def figure(part: Mapping[str, Any], key: str, form: str = "{:z,.0f}") -> str:

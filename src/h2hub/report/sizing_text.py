@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from h2hub.report.rows import STATUS, Rows, figure
+from h2hub.report.rows import STATUS, Rows, figure, units_of
 
 
 def _design(design: Mapping[str, int]) -> str:
-    return ", ".join(
-        f"{count} {unit[:-1] if count == 1 else unit}" for unit, count in design.items()
-    )
+    return ", ".join(units_of(design))
 
 
 def _sizing(part: Mapping[str, Any]) -> Rows:

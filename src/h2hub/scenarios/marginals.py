@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from h2hub.config.scenarios import Fit
 from h2hub.data.years import HOURS, SEASON_OF_DAY, SEASONS
@@ -41,6 +42,23 @@ class Marginals:
         for index, cell in enumerate(self.cells):
             scores[:, index == CELL_OF_HOUR] = cell.score(prices[:, index == CELL_OF_HOUR])
         return scores.clip(-_REACH, _REACH)
+
+    def against(self, prices: np.ndarray) -> pd.DataFrame:
+        """Each cell's quantiles beside those of prices by year and hour."""
+        shares = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+        return pd.concat(
+            pd.DataFrame(
+                {
+                    "season": SEASONS[index // 24],
+                    "hour": index % 24,
+                    "family": cell.family,
+                    "quantile": shares,
+                    "history": np.quantile(prices[:, index == CELL_OF_HOUR], shares),
+                    "fitted": cell.price(special.ndtri(shares)).clip(self.floor, self.cap),
+                }
+            )
+            for index, cell in enumerate(self.cells)
+        )
 
 
 def fit_marginals(prices: np.ndarray, settings: Fit) -> tuple[Marginals, pd.DataFrame]:

@@ -11,8 +11,10 @@ from h2hub.stages.series import price_years
 
 def prices(job: Job) -> None:
     series, years = price_years(job)
-    model, table = fit_prices(years.by_clock(series.to_numpy()), years.weekdays, job.config.fit)
+    by_clock = years.by_clock(series.to_numpy())
+    model, table = fit_prices(by_clock, years.weekdays, job.config.fit)
     job.write_table("table", table)
+    job.write_table("quantiles", model.marginals.against(by_clock))
     job.write("model", {"years": years.names, "model": model.to_json()})
 
 

@@ -137,7 +137,7 @@ def _digest(files: tuple[Path, ...]) -> str:
 
 
 def code_of(module: str) -> set[Path]:
-    """The files of a module and of all in this package that it imports.
+    """The files of a module and of all in this package that it imports, with any of the same stem.
 
     The configuration's classes are left out: a step sees them as its settings.
     """
@@ -152,7 +152,7 @@ def code_of(module: str) -> set[Path]:
             and path not in found
             and path.is_file()
         ):
-            found |= {path, *path.parent.glob(f"{path.stem}.json")}
+            found |= set(path.parent.glob(f"{path.stem}.*"))
             pending += _imports(path)
     return found
 

@@ -1,8 +1,8 @@
 """Draw the plots."""
 
-import pandas as pd
 from matplotlib.figure import Figure
 
+from h2hub.output import read_csv
 from h2hub.report import canvas, figures
 from h2hub.scenarios.prices import PriceModel
 from h2hub.scenarios.refuelling import RefuellingModel
@@ -18,7 +18,7 @@ def _save(job: Job, figure: Figure) -> None:
 def price_fits(job: Job) -> None:
     series, years = price_years(job)
     marginals = PriceModel.from_json(job.read("model")["model"]).marginals
-    prices, table = years.by_clock(series.to_numpy()), pd.read_csv(job.input("table"))
+    prices, table = years.by_clock(series.to_numpy()), read_csv(job.input("table"))
     _save(job, figures.price_fits(prices, marginals, table, job.config.currency))
 
 
@@ -34,14 +34,14 @@ def validation(job: Job) -> None:
 
 
 def operation(job: Job) -> None:
-    hourly = pd.read_csv(job.input("table"), dtype={"scenario": str}, keep_default_na=False)
+    hourly = read_csv(job.input("table"))
     _save(job, figures.operation(hourly, job.config.currency))
 
 
 def frontier(job: Job) -> None:
-    _save(job, figures.frontier(pd.read_csv(job.input("table")), job.config.currency))
+    _save(job, figures.frontier(read_csv(job.input("table")), job.config.currency))
 
 
 def certificate(job: Job) -> None:
-    years, designs = pd.read_csv(job.input("years")), pd.read_csv(job.input("designs"))
+    years, designs = read_csv(job.input("years")), read_csv(job.input("designs"))
     _save(job, figures.certificate(years, designs, job.config.currency))

@@ -1,0 +1,66 @@
+# What the report reads or links to, beside the result of a study that it goes with.
+BEHIND = {
+    "sizing/summary.json": [
+        "sizing/operation.json",
+        "sizing/operation.csv",
+        "sizing/accounts.csv",
+        "sizing/convergence.csv",
+        "sizing/premium.csv",
+        "scenarios/fan.csv",
+    ],
+    "sizing/certificate.json": ["sizing/certificate_years.csv"],
+    "sizing/backtest.json": ["sizing/backtest.csv"],
+    "sizing/frontier.png": ["sizing/frontier.csv"],
+    "scenarios/validation.json": ["scenarios/validation.csv"],
+    "fit/prices.png": ["fit/prices.csv", "fit/quantiles.csv"],
+    "pricing/summary.json": [
+        "pricing/operation.csv",
+        "pricing/premium.csv",
+        "pricing/premium_by_year.csv",
+        "pricing/tornado.csv",
+    ],
+    "markets/summary.json": [
+        "markets/schedule.csv",
+        "markets/regulation.csv",
+        "markets/budgets.csv",
+        "markets/stores.png",
+    ],
+    "markets/backtest.json": ["markets/backtest.csv"],
+}
+
+
+def under_out(files):
+    return [f"{OUT}/{file}" for file in dict.fromkeys(files)]
+
+
+def study_results():
+    results = [STUDIES[name]() for name in SETTINGS.studies]
+    return (
+        {name: file for parts, _, _ in results for name, file in parts.items()},
+        [file for _, notes, _ in results for file in notes],
+        [file for _, _, others in results for file in others],
+    )
+
+
+def summary_inputs():
+    parts, notes, _ = study_results()
+    return {name: f"{OUT}/{file}" for name, file in parts.items()} | {"notes": under_out(notes)}
+
+
+def noted_files():
+    parts, notes, _ = study_results()
+    return under_out([*notes, *parts.values()])
+
+
+def shown_files():
+    parts, _, others = study_results()
+    return under_out(file for name in [*parts.values(), *others] for file in BEHIND.get(name, []))
+
+
+def for_snakemake_report(file):
+    return report(f"{OUT}/{file}", category=file.split("/")[0].capitalize())
+
+
+def final_files():
+    others = map(for_snakemake_report, study_results()[2])
+    return [*under_out(["summary.txt", "report.html"]), *others]
