@@ -55,7 +55,7 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def write_csv(path: Path, table: "pd.DataFrame") -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    table = table.copy(deep=False)
+    table = table.rename(columns=_as_text)
     for name in table.columns:
         if table[name].dtype.kind == "O":
             table[name] = table[name].map(_as_text)
@@ -69,7 +69,7 @@ def read_csv(path: Path) -> "pd.DataFrame":
 
     table = pd.read_csv(
         path, dtype=dict.fromkeys(_NAME_COLUMNS, str), keep_default_na=False, na_values=[""]
-    )
+    ).rename(columns=_as_given)
     for name in table.columns:
         if table[name].dtype.kind == "O":
             table[name] = table[name].map(_as_given)

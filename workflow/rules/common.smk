@@ -21,7 +21,10 @@ def read_settings():
     """config/config.yaml, then the file in H2HUB_CONFIG, then --configfile and --config.
 
     Snakemake has read --configfile already, but lets a repeated key pass, so it is read again.
+    As a module of another workflow, ours takes only the settings that it is given.
     """
+    if not workflow.modifier.is_main_snakefile():
+        return load_config(config)
     named = filter(None, [os.environ.get("H2HUB_CONFIG")])
     files = [*Path("config").glob("config.yaml"), *named, *workflow.overwrite_configfiles]
     return load_config(*files, config)

@@ -1,5 +1,6 @@
 # What the report reads or links to, beside the result of a study that it goes with.
 BEHIND = {
+    "data/prices.json": ["data/prices.csv"],
     "sizing/summary.json": [
         "sizing/operation.json",
         "sizing/operation.csv",
@@ -53,8 +54,9 @@ def noted_files():
 
 
 def shown_files():
-    parts, _, others = study_results()
-    return under_out(file for name in [*parts.values(), *others] for file in BEHIND.get(name, []))
+    parts, notes, others = study_results()
+    named = [*parts.values(), *notes, *others]
+    return under_out(file for name in named for file in BEHIND.get(name, []))
 
 
 def for_snakemake_report(file):

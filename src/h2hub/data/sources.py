@@ -6,7 +6,7 @@ from pathlib import Path
 from h2hub.config.series import Downloads
 from h2hub.errors import InputError
 
-IESO_CLOCK = "Etc/GMT+5"  # Eastern Standard Time all year.
+IESO_CLOCK = "UTC-05:00"  # Eastern Standard Time all year.
 IESO_PRICES, IESO_DEMAND = "PriceHOEPPredispOR", "Demand"
 
 

@@ -1,5 +1,6 @@
 """What the studies' lines of the closing table share."""
 
+import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ STATUS = {
     "time_limit": "NOT PROVEN OPTIMAL: time limit",
     "gap_not_closed": "NOT PROVEN OPTIMAL to solver.gap",
 }
+_LABEL, _WIDTH = 32, 100
 UNITS = ("electrolysers", "tanks", "compressors")
 
 
@@ -20,3 +22,14 @@ def units_of(design: Mapping[str, int]) -> list[str]:
 
 def figure(part: Mapping[str, Any], key: str, form: str = "{:z,.0f}") -> str:
     return part["reasons"].get(key, "unknown") if part[key] is None else form.format(part[key])
+
+
+def row(label: str, text: str) -> str:
+    return wrap(text, f"  {label:<{_LABEL}}")
+
+
+def wrap(text: str, lead: str) -> str:
+    indent = " " * len(lead)
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
+    )

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _HEARTBEAT_SECONDS = 10
+# Set by a workflow that shows the failed steps' messages at its end. As a module, ours cannot.
+ERRORS_ARE_COLLECTED = "H2HUB_ERRORS_ARE_COLLECTED"
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ def run_step(
         message = f"A fault in h2hub itself ({error!r}). Please report it with {log_path}."
     log.error("Error: %s", message)
     output.write_text(log_path.with_suffix(".error"), message)
+    if not os.environ.get(ERRORS_ARE_COLLECTED):
+        print(f"\nError: {message}\n", file=console)
     sys.exit(1)
 
 

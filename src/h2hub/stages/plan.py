@@ -3,6 +3,7 @@
 import ast
 import fcntl
 import hashlib
+import os
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,7 @@ from h2hub.config.root import Config, dump_sections
 from h2hub.data import sources
 from h2hub.data.reading.paths import find_files
 from h2hub.errors import InputError
+from h2hub.stages.job import ERRORS_ARE_COLLECTED
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -114,6 +116,7 @@ class Plan:
             pass  # Some network file systems have no locks.
         for leftover in [*self._error_files(), *Path(self.folder).rglob(".*.part*")]:
             leftover.unlink()
+        os.environ[ERRORS_ARE_COLLECTED] = "1"
 
     def errors(self) -> list[str]:
         """The messages of the steps that failed in this run."""

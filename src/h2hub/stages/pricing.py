@@ -22,7 +22,9 @@ from h2hub.stages.job import Job
 from h2hub.stages.series import read_hourly, with_time
 
 
-def _load(job: Job) -> tuple[Callable[[np.ndarray], Station], pd.DatetimeIndex, str, list[str]]:
+def load_station(
+    job: Job,
+) -> tuple[Callable[[np.ndarray], Station], pd.DatetimeIndex, str, list[str]]:
     """The station on given rows of the prices; their hours and time zone; warnings."""
     config, zone = job.config, job.read("prices_notes")["time_zone"]
     table = pd.concat(map(read_hourly, [job.input("prices"), *(job.files("series") or [])]), axis=1)
@@ -55,7 +57,7 @@ def _stored(outcome: mechanisms.Outcome) -> dict[str, Any]:
 
 
 def operate(job: Job) -> None:
-    on_rows, hours, zone, warnings = _load(job)
+    on_rows, hours, zone, warnings = load_station(job)
     rows = studied_rows(hours, zone, job.config.pricing.first_day)
     station, hours = on_rows(rows), hours[rows]
     results, tables = {}, []
@@ -108,7 +110,7 @@ def _hourly(station: Station, outcome: mechanisms.Outcome, hours: pd.DatetimeInd
 
 
 def sensitivity(job: Job) -> None:
-    on_rows, hours, zone, _ = _load(job)
+    on_rows, hours, zone, _ = load_station(job)
     settings, solver, spread = job.config.pricing, job.config.solver, Spread(job.threads)
     if settings.method == "milp":
         spread = Spread()  # Pyomo cannot solve on two threads at once.

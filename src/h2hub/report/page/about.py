@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from importlib.metadata import version
 from typing import Any
 
+import pandas as pd
+
 from h2hub.config.files import TableFile
 from h2hub.config.load import walk
 from h2hub.config.root import Config, dump_sections
@@ -17,7 +19,7 @@ _PRICES = {
     "ieso": "The IESO's Hourly Ontario Energy Price",
 }
 _MAIN_SETTINGS = {
-    "sizing": ("refuelling.vehicles", "sizing.annual_limits", "sizing.min_capacity_factor"),
+    "sizing": ("sizing.annual_limits", "sizing.min_capacity_factor"),
     "hub": (
         "hub.electrolyser.energy_kwh_per_kg",
         "hub.hydrogen.sale_price_per_kg",
@@ -45,7 +47,7 @@ def section(run: Run) -> Section:
     main = [*_MAIN_SETTINGS["sizing"]] if "sizing" in config.studies else []
     main += [*_MAIN_SETTINGS["hub"], *_equipment_keys(config)] if with_hub else []
     settings = [
-        [key, given[key], "yours" if key in changed else "default"]
+        [key, given[key], "changed" if key in changed else "default"]
         for key in dict.fromkeys([*main, *changed])
         if key not in ("name", "studies")
     ]
@@ -60,7 +62,7 @@ def section(run: Run) -> Section:
                 "Assumptions",
                 "The main settings, and all that differ from the defaults. The file has every one.",
                 ["config.yaml"],
-                ["Key", "Value", "Set by"],
+                ["Key", "Value", ""],
                 settings,
                 wide=True,
             ),
@@ -92,12 +94,12 @@ def _sources(run: Run) -> Iterator[list[str]]:
     config = run.config
     if "data/prices.json" in run:
         read = run.json("data/prices.json")
-        gaps = read["gaps"]
+        gaps, hours = read["gaps"], run.table("data/prices.csv")["time_utc"]
+        first, last = (pd.Timestamp(hours.iloc[i]).tz_convert(read["time_zone"]) for i in (0, -1))
         yield ["Prices", _PRICES.get(config.prices.source) or str(config.prices.path)]
         yield [
             "Their period",
-            f"{read['first_hour_utc'][:10]} to {read['last_hour_utc'][:10]} on the clock of "
-            f"{read['time_zone']}; {read['hours_kept']:,} hours kept",
+            f"{first:%Y-%m-%d} to {last:%Y-%m-%d} ({read['time_zone']}), {len(hours):,} hours",
         ]
         yield [
             "Their gaps",
@@ -109,6 +111,10 @@ def _sources(run: Run) -> Iterator[list[str]]:
             "Gas price",
             "Henry Hub" if constant is None else f"A constant {constant:g} {run.money} per MMBtu",
         ]
+    if "fit/refuelling.json" in run and not config.refuelling.hourly.path:
+        fills = run.json("fit/refuelling.json")["model"]["fills_per_day"]
+        origin = "from your log" if config.refuelling.fill_log.path else "assumed"
+        yield ["Sizing's hydrogen demand", f"{fills:,.0f} fills a day, {origin}"]
     if "markets" in config.studies and config.markets.sample:
         yield ["Markets' prices", "A synthetic sample"]
     for key, part in walk(config):

@@ -57,9 +57,9 @@ def lying(names: Iterable[str], sizes: Iterable[Any], name: str, colour: str) ->
 def band(
     x: Iterable[Any], low: Iterable[Any], high: Iterable[Any], name: str, opacity: float = 0.2
 ) -> list[Trace]:
-    x, edge = list(x), {"width": 0}
+    x = list(x)
     fill = {"fill": "tonexty", "fillcolor": f"rgba(0,114,178,{opacity})"}
-    return [line(x, low, **edge), line(x, high, name, **edge) | fill]
+    return [line(x, low, width=0), line(x, high, name, width=0) | fill]
 
 
 def histogram(values: Iterable[Any], name: str, colour: str) -> Trace:
@@ -103,7 +103,8 @@ def chart(
 def panels(x_title: str, *parts: tuple[str, float, Sequence[Trace]]) -> dict[str, Any]:
     """Panels from the top down, on one time axis that can be zoomed: each a title, a share of the
     height and its traces."""
-    traces, axes, top = [], {}, 1.0
+    axes: dict[str, Any] = {}
+    traces, top = [], 1.0
     for place, (title, share, own) in enumerate(parts, 1):
         suffix, bottom = str(place) if place > 1 else "", max(top - share, 0)
         axes[f"yaxis{suffix}"] = _axis(title, domain=[bottom, top - 0.03], anchor="x")

@@ -53,6 +53,9 @@ def _answer(run: Run, summary: Mapping[str, Any]) -> Iterator[str]:
         f"{target['demand_response_rate_per_mwh']:z,.2f} per MWh curtailed and "
         f"{target['carbon_price_per_t']:z,.2f} per tonne of CO2."
     )
+    yield f"These follow the {words(summary['mechanism']).lower()} mechanism."
+    if not (tornado := run.table("pricing/tornado.csv")).empty:
+        yield f"Run at the least cost, it breaks even at {tornado['break_even'][0]:z,.2f} per kg."
 
 
 def _facts(run: Run, summary: Mapping[str, Any]) -> Iterator[Fact]:
@@ -126,6 +129,6 @@ def _tornado(run: Run) -> Exhibit:
         f"From {middle.iloc[0]:z,.2f} {run.money} per kg, with the hub run at the least cost.",
         ["pricing/tornado.csv"],
         chart=charts.chart(
-            traces, f"Change, {run.money} per kg", "", names_on="y", barmode="overlay"
+            traces, f"Change, {run.money} per kg", "", names_on="y", barmode="group"
         ),
     )

@@ -59,6 +59,7 @@ def _fresh_years(run: Run) -> Exhibit:
     traces = [
         charts.histogram(-years["cost"][rows], f"{name} ({rows.sum()})", colour)
         for rows, name, colour in ((met, "Limits met", BLUE), (~met, "A limit unmet", ORANGE))
+        if rows.any()
     ]
     return Exhibit(
         "Profit in fresh years",

@@ -61,7 +61,7 @@ def _answer(
     yield from unproven(summary, "design")
     yield (
         f"It costs {amount(sum(operation['costs'].values()), money)} a year to own and run, and "
-        f"after its revenue makes {outcome(summary['expected_cost'], money)} in the mean year."
+        f"after its revenue makes {outcome(summary['expected_cost'], money)} on average."
     )
     if "sizing/certificate.json" in run:
         checked = run.json("sizing/certificate.json")

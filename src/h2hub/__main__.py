@@ -1,0 +1,5 @@
+import sys
+
+from h2hub.commands.main import main
+
+sys.exit(main())

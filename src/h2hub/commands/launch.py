@@ -1,0 +1,112 @@
+"""Start the packaged workflow on one case or several."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from h2hub.config.load import load_config, read_yaml
+from h2hub.errors import InputError
+from h2hub.packaged import snakefile, workflow_file
+
+CONFIG_NAME = "config.yaml"
+_YAML = (".yaml", ".yml")
+
+
+@dataclass(frozen=True)
+class Launch:
+    """One call of Snakemake."""
+
+    folder: Path
+    """Holds results/, and is where relative paths in the configuration start."""
+    file: Path | None
+    options: Sequence[str] = ()
+    overrides: Sequence[Any] = ()
+    """The layers of configuration that the options add."""
+    makes_everything: bool = True
+    """False for a dry run, or if the options name targets."""
+
+    def results(self) -> Path:
+        """Raises InputError for a wrong configuration."""
+        files = [*self.folder.glob("config/config.yaml"), *filter(None, [self.file])]
+        return self.folder / "results" / load_config(*files, *self.overrides).name
+
+    def command(self, *targets: str) -> list[str]:
+        place = ["--snakefile", snakefile(), "--directory", str(self.folder.absolute())]
+        place += ["--workflow-profile", str(workflow_file("profiles/default"))]
+        # Targets stand first, where no option that takes a list can swallow them.
+        return [sys.executable, "-m", "snakemake", *place, *targets, *self.options]
+
+    def environment(self) -> dict[str, str]:
+        # Unlike --configfile, this reads whatever encoding an editor saved.
+        return {**os.environ, "H2HUB_CONFIG": str(self.file.absolute()) if self.file else ""}
+
+    def run(self, *targets: str) -> int:
+        with subprocess.Popen(self.command(*targets), env=self.environment()) as process:
+            try:
+                return process.wait()
+            except KeyboardInterrupt:
+                process.wait()  # Snakemake got the same key press, and is ending its jobs.
+                raise
+
+    def replace_this_process(self) -> None:
+        """So that signals reach Snakemake itself."""
+        os.execve(sys.executable, self.command(), self.environment())
+
+
+def launches(arguments: Sequence[str]) -> list[Launch]:
+    """Of what Snakemake would take for targets, folders and YAML files are cases."""
+    from snakemake.cli import get_argument_parser, parse_config
+
+    given = get_argument_parser().parse_args(list(arguments))
+    if given.snakefile:
+        raise InputError("h2hub runs its own Snakefile. To run another, call snakemake.")
+    cases = [name for name in given.targets if name.lower().endswith(_YAML) or _is_folder(name)]
+    if given.directory and any(Path(name).is_dir() for name in cases):
+        raise InputError("A folder is its case's working directory. Leave out --directory.")
+    options = list(arguments)
+    for name in cases:
+        options.remove(name)
+    try:
+        overrides = [*(given.configfile or []), parse_config(given.config)]
+    except ValueError as error:
+        raise InputError(f"--config: {error}") from None
+    for layer in overrides[:-1]:
+        read_yaml(Path(layer))  # Snakemake would meet its faults first, with a traceback.
+    options, base = _with_shipped_profiles(options), Path(given.directory or "")
+    whole = not (given.dryrun or given.until or given.omit_from or len(given.targets) > len(cases))
+    places = [_folder_and_file(Path(name), base) for name in cases]
+    return [
+        Launch(folder, file, options, overrides, whole)
+        for folder, file in places or [(base, next(base.glob(CONFIG_NAME), None))]
+    ]
+
+
+def _is_folder(name: str) -> bool:
+    """A folder that happens to bear a rule's name is a case only if it has a configuration."""
+    return Path(name, CONFIG_NAME).is_file() or (Path(name).is_dir() and not name.isidentifier())
+
+
+def _folder_and_file(case: Path, base: Path) -> tuple[Path, Path | None]:
+    return (case, case / CONFIG_NAME) if case.is_dir() else (base, case)
+
+
+def _with_shipped_profiles(options: list[str]) -> list[str]:
+    """A profile of the user's with the same name comes first."""
+    from snakemake.cli import get_profile_dir
+
+    def found(name: str) -> str:
+        shipped = workflow_file("profiles") / name
+        ours = name.isidentifier() and shipped.is_dir() and not get_profile_dir(name)
+        return str(shipped) if ours else name
+
+    flags, result = ("--profile", "--workflow-profile"), []
+    for before, option in zip(["", *options], options, strict=False):
+        flag, equals, value = option.partition("=")
+        if equals and flag in flags:
+            option = f"{flag}={found(value)}"
+        result.append(found(option) if before in flags else option)
+    return result

@@ -1,0 +1,24 @@
+"""Start a case: a short configuration, and the schema that editors check it by."""
+
+import json
+import shlex
+from pathlib import Path
+
+from h2hub.commands.launch import CONFIG_NAME
+from h2hub.config.schema import json_schema
+from h2hub.errors import InputError
+from h2hub.output import write_text
+
+
+def schema_text() -> str:
+    return json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n"
+
+
+def init(folder: Path) -> None:
+    config = folder / CONFIG_NAME
+    if config.exists() or config.is_symlink():
+        raise InputError(f"{config} exists, and is left as it is. Edit it, or name another folder.")
+    write_text(folder / "config.schema.json", schema_text())
+    write_text(config, Path(__file__).with_suffix(".yaml").read_text("utf-8"))
+    case = shlex.quote(str(folder))
+    print(f"Wrote {config}. Edit it, then:\n  h2hub check {case}\n  h2hub run {case}")

@@ -1,0 +1,84 @@
+"""The headline figures of several cases, side by side."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from h2hub.errors import InputError
+from h2hub.output import read_json, write_csv, write_text
+from h2hub.report.page.blocks import MISSING, Exhibit, Fact, Section
+from h2hub.report.page.page import render
+
+_FILE, _DATA = "comparison.csv", "Data"
+_Key = tuple[str, str, str]
+"""Section, figure and unit: figures in different currencies never share a row."""
+
+
+def write_comparison(folders: Sequence[Path], into: Path) -> str:
+    """Writes a CSV file and a page, and returns the table as text."""
+    cases = _read(folders)
+    facts = {name: _facts(case) for name, case in cases.items()}
+    keys = list(dict.fromkeys(key for own in facts.values() for key in own))
+    titles = list(dict.fromkeys(key[0] for key in keys))
+    keys.sort(key=lambda key: titles.index(key[0]))
+    values = [[own[key].value if key in own else None for own in facts.values()] for key in keys]
+    table = pd.DataFrame(
+        [[*key, *row] for key, row in zip(keys, values, strict=True)],
+        columns=["section", "figure", "unit", *cases],
+        dtype=object,
+    )
+    write_csv(into / _FILE, table)
+
+    sections, lines = [], []
+    for title in titles:
+        rows = [
+            [f"{key[1]}, {key[2]}".removesuffix(", ")]
+            + [own[key].text if key in own else MISSING for own in facts.values()]
+            for key in keys
+            if key[0] == title
+        ]
+        sample = any(_DATA in row[:1] and "sample" in row for row in rows)
+        exhibit = Exhibit("", files=[_FILE], columns=["", *cases], rows=rows, wide=True)
+        sections.append(Section(title, "", exhibits=[exhibit], sample=sample))
+        lines += [[], [title, *cases], *([f"  {row[0]}", *row[1:]] for row in rows)]
+    notes = [f"{name}: {note}" for name, case in cases.items() for note in case["notes"]]
+    write_text(into / "comparison.html", render("Cases side by side", sections, notes))
+    return f"{_aligned(lines)}\n\nThe comparison is in {into / _FILE} and comparison.html"
+
+
+def _read(folders: Sequence[Path]) -> dict[str, dict[str, Any]]:
+    """Cases go by their names, or by their folders where names do not tell them apart."""
+    cases = []
+    for folder in folders:
+        try:
+            case = read_json(folder / "headline.json")
+            cases.append({key: case[key] for key in ("name", "notes", "sections")})
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(
+                f"{folder} has no readable headline.json. Name a folder such as results/my-hub, "
+                "and run its case to the end first."
+            ) from None
+    names = [case["name"] for case in cases]
+    if len({*names, "section", "figure", "unit"}) < len(names) + 3:
+        names = [f"{folder}/" for folder in folders]
+    return dict(zip(names, cases, strict=True))
+
+
+def _facts(case: Mapping[str, Any]) -> dict[_Key, Fact]:
+    found: dict[_Key, Fact] = {}
+    for section in case["sections"]:
+        facts = [Fact(**fact) for fact in section["facts"]]
+        if section["sample"]:
+            facts.insert(0, Fact(_DATA, "sample"))
+        found |= {(section["title"], fact.name, fact.unit): fact for fact in facts}
+    return found
+
+
+def _aligned(lines: Sequence[Sequence[str]]) -> str:
+    first, *widths = (max(map(len, column)) for column in zip(*filter(None, lines), strict=True))
+    return "\n".join(
+        "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) if line else ""
+        for line in lines
+    )
