@@ -19,6 +19,11 @@ run: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal
 
+# Builds two environments from nothing.
+.PHONY: test-install
+test-install: .venv/installed
+	$(BIN)/pytest tests/install
+
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from browser import opened
 from days import assert_tables_hold, worst_moves
 
 from h2hub.config.load import load_config, read_yaml
@@ -48,7 +49,10 @@ def test_the_sample_day_adds_up_from_its_files(project):
         + worst_moves(swings, 36) @ swings
     )
     assert summary["cost"] == pytest.approx(paid, abs=0.01) == sum(summary["costs"].values())
-    assert project.would_run(settings | {"sizing": {"method": "ef"}}) == set()
+    assert project.would_run(settings | {"sizing": {"method": "ef"}}) == {"report"}
+    with opened(project.results / "report.html") as page:
+        assert f"buy {plan['electricity_purchase_mw'].sum():.1f} MWh" in page.inner_text("#answer")
+        assert page.locator("h3:text-is('Backtest')").count() == 1
 
 
 @pytest.mark.parametrize(("name", "mean"), [("new-york", 32.4332), ("houston", 1516.4097)])

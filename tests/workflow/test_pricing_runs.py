@@ -1,6 +1,9 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
+from browser import opened
 
 SETTINGS = {"studies": ["pricing"], "prices": {"years": [2012, 2013]}}
 
@@ -23,7 +26,8 @@ def test_the_study_and_its_awkward_cases(project):
         assert result["capacity_factor"] == pytest.approx(own["energy_mwh"].mean() / 2, abs=1e-6)
     assert set(pd.read_csv(project.results / "pricing/premium_by_year.csv")["year"]) == {2012, 2013}
     again = project.would_run(SETTINGS | {"premium": {"target_years": [12]}})
-    assert again == {"pricing_summary", "plot_pricing", "summary"}
+    assert again == {"pricing_summary", "plot_pricing", "summary", "report"}
+    usual = shutil.copytree(project.results, project.folder / "usual")
 
     no_revenue = {"hydrogen": {"sale_price_per_kg": 1}, "carbon": {"price_per_t": 0}}
     output = project.run(
@@ -34,3 +38,9 @@ def test_the_study_and_its_awkward_cases(project):
 
     output = project.run(SETTINGS | {"pricing": {"demand": {"busiest_day_kg": 0}}})
     assert "Vehicles take no hydrogen" in output and "nan" not in output.split("h2hub: ")[1]
+
+    with opened(usual / "report.html") as page:
+        price = summary["premium"][0]["hydrogen_price_per_kg"]
+        assert f"8 years it must get {price:.2f} CAD per kg" in page.inner_text("#answer")
+    with opened(project.results / "report.html") as page:
+        assert "has no break-even price" in page.inner_text("#answer")

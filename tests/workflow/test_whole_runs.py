@@ -5,15 +5,18 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import psutil
 import pytest
+from browser import MARKUP, opened
 from hubs import EXACT, as_table, case_of, hours_of, ordinary
 
 import h2hub
+from h2hub.config.load import load_config
 from h2hub.sizing.case import named
 from h2hub.sizing.fast import FastSizing
 
@@ -69,6 +72,7 @@ def test_from_the_sample_and_what_reruns(project, tmp_path):
     assert project.would_run(settings | {"premium": {"target_years": [5]}}) == {
         "finance",
         "summary",
+        "report",
     }
     after_hub = project.would_run(settings | {"hub": {"tank": {"full_kg": 100}}})
     assert after_hub >= SOLVE_AND_AFTER and not after_hub & {"fit_prices", "scenarios"}
@@ -79,6 +83,9 @@ def test_from_the_sample_and_what_reruns(project, tmp_path):
         file.write("# edited\n")
     after_plot = project.would_run(settings)
     assert after_plot and all(rule.startswith("plot_") for rule in after_plot)
+    with (code / "report/page/page.css").open("a") as file:
+        file.write("/* edited */\n")
+    assert project.would_run(settings) == after_plot | {"report"}
     with (code / "sizing/model.py").open("a") as file:
         file.write("# edited\n")
     after_model = project.would_run(settings)
@@ -87,11 +94,38 @@ def test_from_the_sample_and_what_reruns(project, tmp_path):
         "scenarios",
         "reduce",
     }
+    del project.env["PYTHONPATH"]
+
+    assert load_config(project.results / "config.yaml").model_dump() == (
+        load_config(settings).model_dump()
+    )
+    project.run(settings, "--report=snakemake.html")
+    bundled = (project.folder / "snakemake.html").read_text("utf-8")
+    assert '"report.html"' in bundled and '"operation.png"' in bundled
+
+    with opened(project.results / "report.html") as page:
+        assert page.inner_text("body").startswith("Sample data.")
+        answer = page.inner_text("#answer")
+        assert f"Build {summary['design']['electrolysers']} electrolysers" in answer
+        assert f"a profit of {-summary['rp'] / 1e6:.2f} million CAD on average" in answer
+        assert page.locator(".chart").count() == 8
+        week = page.locator(".chart.zooms")
+        week.scroll_into_view_if_needed()
+        box, hours_shown = week.bounding_box(), "c => c.layout.xaxis.range.reduce((a, b) => b - a)"
+        assert week.evaluate(hours_shown) >= 167
+        page.mouse.move(box["x"] + 300, box["y"] + 250)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 500, box["y"] + 250, steps=4)
+        page.mouse.up()
+        assert 20 < week.evaluate(hours_shown) < 50
 
 
 def test_a_table_by_the_extensive_form_and_a_changed_file(project):
     scenarios = ordinary()
-    settings = table_settings(project, scenarios) | {"sizing": {"method": "ef"}}
+    names = tuple(f"={index}{MARKUP}" for index in range(3))
+    file = "<b>my {table}; $(touch x).csv"
+    settings = table_settings(project, replace(scenarios, names=names), file)
+    settings |= {"sizing": {"method": "ef"}}
     output = project.run(settings)
     assert "SAMPLE" not in output and "No backtest or certificate" in output
     best, summary = (
@@ -100,8 +134,15 @@ def test_a_table_by_the_extensive_form_and_a_changed_file(project):
     )
     assert summary["design"] == named(best.design) and summary["rp"] == pytest.approx(best.cost)
     assert not list(project.folder.rglob("x"))
-    table_settings(project, ordinary(seed=1))
+    table_settings(project, ordinary(seed=1), file)
     assert project.would_run(settings, "sizing/solution.json") == {"scenarios", "reduce", "solve"}
+    with opened(project.results / "report.html") as page:
+        text = page.inner_text("body")
+        assert "Sample" not in text and file in text
+        assert f"scenario, {names[scenarios.probability.argmax()]}." in text
+        chart = page.locator("figure:has-text('Profit by scenario') .chart")
+        chart.evaluate("c => Plotly.Fx.hover(c, [{curveNumber: 0, pointNumber: 0}])")
+        assert MARKUP in chart.locator(".hovertext").text_content()
 
 
 def test_downloads_from_a_local_server_and_files_put_there_by_hand(project, server):
@@ -183,7 +224,11 @@ def test_a_run_killed_in_mid_solve_resumes(project):
     assert not (project.results / "sizing/solution.json").exists()
     project.run(settings, "sizing/solution.json")
     best = FastSizing(case_of(scenarios), EXACT).solve()
-    assert project.json("sizing/solution.json")["cost"] == pytest.approx(best.cost)
+    resumed = project.json("sizing/solution.json")
+    assert resumed["cost"] == pytest.approx(best.cost)
+    shutil.rmtree(project.results)
+    project.run(settings, "sizing/solution.json")
+    assert project.json("sizing/solution.json") | {"seconds": 0} == resumed | {"seconds": 0}
 
 
 def test_an_environment_in_a_folder_with_a_space(project, tmp_path):

@@ -8,6 +8,7 @@ from h2hub.commands.launch import CONFIG_NAME
 from h2hub.config.schema import json_schema
 from h2hub.errors import InputError
 from h2hub.output import write_text
+from h2hub.packaged import workflow_file
 
 
 def schema_text() -> str:
@@ -21,4 +22,5 @@ def init(folder: Path) -> None:
     write_text(folder / "config.schema.json", schema_text())
     write_text(config, Path(__file__).with_suffix(".yaml").read_text("utf-8"))
     case = shlex.quote(str(folder))
-    print(f"Wrote {config}. Edit it, then:\n  h2hub check {case}\n  h2hub run {case}")
+    print(f"Wrote {config}. Every key and some examples are in {workflow_file('config')}.")
+    print(f"Edit it, then:\n  h2hub check {case}\n  h2hub run {case}")

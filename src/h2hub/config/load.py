@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from h2hub.config.root import Config
 from h2hub.errors import InputError
+from h2hub.packaged import workflow_file
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -31,7 +32,8 @@ def load_config(*layers: str | Path | Mapping[str, Any]) -> Config:
         where = f" ({', '.join(files)})" if files else ""
         lines = "".join(f"\n  {line}" for line in list(faults.values())[:20])
         raise InputError(
-            f"The configuration{where} needs a change:{lines}\nconfig/README.md lists every key."
+            f"The configuration{where} needs a change:{lines}\n"
+            f"{workflow_file('config/README.md')} lists every key."
         ) from None
 
 

@@ -39,7 +39,7 @@ def write_comparison(folders: Sequence[Path], into: Path) -> str:
             for key in keys
             if key[0] == title
         ]
-        sample = any(_DATA in row[:1] and "sample" in row for row in rows)
+        sample = (title, _DATA, "") in keys
         exhibit = Exhibit("", files=[_FILE], columns=["", *cases], rows=rows, wide=True)
         sections.append(Section(title, "", exhibits=[exhibit], sample=sample))
         lines += [[], [title, *cases], *([f"  {row[0]}", *row[1:]] for row in rows)]

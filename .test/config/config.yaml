@@ -1,0 +1,12 @@
+# A small case of every study, for the Snakemake catalogue and the tests of an install.
+name: small
+studies: [sizing, pricing, markets]
+prices:
+  years: [2012, 2013]
+scenarios: {count: 6}
+reduction: {keep: 3}
+certificate: {replications: 2, scenarios: 2}
+frontier: {weights: [0, 1]}
+markets:
+  scenarios: {keep: 2}
+  regulation: {compare_budgets_hours: []}
