@@ -49,7 +49,8 @@ def test_shipped_files_pass(file):
     ],
 )
 def test_an_editor_agrees_with_the_loader(text, right):
-    assert EDITOR.is_valid(settings := yaml.safe_load(text)) == right
+    settings = yaml.safe_load(text)
+    assert EDITOR.is_valid(settings) == right
     if not right:
         with pytest.raises(InputError):
             load_config(settings)

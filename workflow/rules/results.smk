@@ -66,3 +66,15 @@ def for_snakemake_report(file):
 def final_files():
     others = map(for_snakemake_report, study_results()[2])
     return [*under_out(["summary.txt", "report.html"]), *others]
+
+
+def checked_inputs():
+    """What each study reads before its first solve."""
+    prepared = {
+        "sizing": {"sizing": f"{OUT}/scenarios/all.json", **({} if PLAN.from_table else PRICES)},
+        "pricing": MARKET,
+        "markets": {"markets": f"{OUT}/markets/case.json"},
+    }
+    inputs = {name: file for study in SETTINGS.studies for name, file in prepared[study].items()}
+    notes = [file for file in study_results()[1] if file != "scenarios/reduction.json"]
+    return inputs | {"noted": under_out(notes)}
