@@ -19,6 +19,11 @@ run: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal
 
+.PHONY: generated
+generated: .venv/installed
+	$(BIN)/python docs/write_config_reference.py
+	$(BIN)/h2hub schema > workflow/schemas/config.schema.json
+
 # Builds two environments from nothing.
 .PHONY: test-install
 test-install: .venv/installed

@@ -14,20 +14,21 @@ TARGET = Path(__file__).parents[1] / "config/README.md"
 INTRODUCTION = """\
 # Configuration
 
-List only what differs from the defaults, in `config.yaml` or in a file of your own:
+List only what differs from the defaults, and [run](../docs/workflow.md#commands) it with
+`h2hub run my-hub.yaml`. Your file is laid over `config/config.yaml`, if the working directory has
+one, and paths start from that directory. `h2hub` and `make run` read UTF-8, UTF-16 and
+Windows-1252; Snakemake's `--configfile` reads only UTF-8. A file may have 1 MB, 20 levels and
+100,000 entries. Unknown and repeated keys are refused.
 
-```sh
-make run CONFIG=my-hub.yaml
-snakemake --cores 4 --configfile my-hub.yaml
-```
-
-Your file is laid over `config.yaml`. Paths are relative to the working directory. `make run` reads
-UTF-8, UTF-16 and Windows-1252; Snakemake's `--configfile` reads only UTF-8. A file may have 1 MB,
-20 levels and 100,000 entries. Unknown and repeated keys are refused. [examples/](examples) has
-whole cases.
+| In [examples/](examples) | Case |
+|---|---|
+| `ontario.yaml` | Real Ontario data |
+| `germany.yaml` | Today's equipment costs on a European market |
+| `*-paper.yaml` | The papers' own settings |
+| `markets-*.yaml`, `transition-*.yaml` | Other markets, hubs and networks |
 
 A key's name gives its unit. Money is in `currency`; the defaults are 2012 Canadian dollars and are
-never converted. "Paper" is Mukherjee et al. (2017a), except under `pricing` and `markets`, where it
+never converted. "Paper" is Mukherjee et al. (2017a), except in another study's section, where it
 is that study's paper; the [README](../README.md#papers) has the references.
 
 This page is written by `docs/write_config_reference.py`.

@@ -21,7 +21,7 @@ FILES = [
 
 def test_the_committed_schema_is_current_and_takes_the_defaults():
     committed = (ROOT / "workflow/schemas/config.schema.json").read_text("utf-8")
-    assert committed == schema_text(), "run h2hub schema > workflow/schemas/config.schema.json"
+    assert committed == schema_text(), "run make generated"
     EDITOR.check_schema(json_schema())
     EDITOR.validate(dump_sections(Config()))
 

@@ -99,6 +99,7 @@ def test_several_cases_are_compared():
         }
         best = FastSizing(case_of(scenarios, **settings), EXACT).solve()
         assert float(table.loc["Expected profit", name]) == pytest.approx(-best.cost)
+        assert float(table.loc["hub.grid.charge_per_mwh", name]) == charge
         assert int(table.loc["Electrolysers", name]) == named(best.design)["electrolysers"]
 
     other = json.loads(Path("results/dear/headline.json").read_text().replace("CAD", "EUR"))

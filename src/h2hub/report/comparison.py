@@ -19,7 +19,9 @@ _Key = tuple[str, str, str]
 def write_comparison(folders: Sequence[Path], into: Path) -> str:
     """Writes a CSV file and a page, and returns the table as text."""
     cases = _read(folders)
-    facts = {name: _facts(case) for name, case in cases.items()}
+    settings = pd.DataFrame([case["settings"] for case in cases.values()]).drop(columns="name")
+    differing = set(settings.columns[settings.nunique(dropna=False) > 1])
+    facts = {name: _facts(case, differing) for name, case in cases.items()}
     keys = list(dict.fromkeys(key for own in facts.values() for key in own))
     titles = list(dict.fromkeys(key[0] for key in keys))
     keys.sort(key=lambda key: titles.index(key[0]))
@@ -54,7 +56,7 @@ def _read(folders: Sequence[Path]) -> dict[str, dict[str, Any]]:
     for folder in folders:
         try:
             case = read_json(folder / "headline.json")
-            cases.append({key: case[key] for key in ("name", "notes", "sections")})
+            cases.append({key: case[key] for key in ("name", "notes", "settings", "sections")})
         except (OSError, ValueError, KeyError, TypeError):
             raise InputError(
                 f"{folder} has no readable headline.json. Name a folder such as results/my-hub, "
@@ -66,8 +68,12 @@ def _read(folders: Sequence[Path]) -> dict[str, dict[str, Any]]:
     return dict(zip(names, cases, strict=True))
 
 
-def _facts(case: Mapping[str, Any]) -> dict[_Key, Fact]:
-    found: dict[_Key, Fact] = {}
+def _facts(case: Mapping[str, Any], differing: set[str]) -> dict[_Key, Fact]:
+    found = {
+        ("Settings that differ", key, ""): Fact(key, text)
+        for key, text in case["settings"].items()
+        if key in differing
+    }
     for section in case["sections"]:
         facts = [Fact(**fact) for fact in section["facts"]]
         if section["sample"]:

@@ -6,6 +6,7 @@ import yaml
 
 from h2hub.config.root import dump_sections
 from h2hub.output import write_text
+from h2hub.report.page.about import settings_as_text
 from h2hub.report.page.blocks import Run
 from h2hub.report.page.page import render, sections_of
 from h2hub.stages.job import Job
@@ -23,6 +24,7 @@ def report(job: Job) -> None:
     headline = {
         "name": config.name,
         "notes": notes,
+        "settings": settings_as_text(config),
         "sections": [
             {
                 "title": section.title,

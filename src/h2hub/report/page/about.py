@@ -41,7 +41,7 @@ _LEFT_OUT = (
 
 def section(run: Run) -> Section:
     config = run.config
-    given, defaults = dict(_flat(dump_sections(config))), dict(_flat(dump_sections(Config())))
+    given, defaults = settings_as_text(config), settings_as_text(Config())
     changed = [key for key in given if given[key] != defaults.get(key)]
     with_hub = bool({"sizing", "pricing"} & set(config.studies))
     main = [*_MAIN_SETTINGS["sizing"]] if "sizing" in config.studies else []
@@ -81,6 +81,11 @@ def _equipment_keys(config: Config) -> Iterator[str]:
         yield f"hub.{unit}.{'purchase_price' if bought else 'capital_per_year'}"
 
 
+def settings_as_text(config: Config) -> dict[str, str]:
+    """By dotted key."""
+    return dict(_flat(dump_sections(config)))
+
+
 def _flat(settings: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, str]]:
     for name, value in settings.items():
         if isinstance(value, Mapping) and value:
@@ -97,6 +102,10 @@ def _sources(run: Run) -> Iterator[list[str]]:
         gaps, hours = read["gaps"], run.table("data/prices.csv")["time_utc"]
         first, last = (pd.Timestamp(hours.iloc[i]).tz_convert(read["time_zone"]) for i in (0, -1))
         yield ["Prices", _PRICES.get(config.prices.source) or str(config.prices.path)]
+        if config.prices.source == "file":
+            first_file, *others = (file["name"] for file in read["files"])
+            more = f" and {len(others)} more" if others else ""
+            yield ["Read from", f"{first_file}{more}, column {read['column']}"]
         yield [
             "Their period",
             f"{first:%Y-%m-%d} to {last:%Y-%m-%d} ({read['time_zone']}), {len(hours):,} hours",

@@ -74,9 +74,11 @@ def _answer(
         worst, best = outcome(costs.max(), money), outcome(costs.min(), money)
         yield f"Its scenarios range from {worst} to {best}."
     if (price := finance["break_even_price_per_kg"]) is not None:
+        hydrogen = run.config.hub.hydrogen
         yield (
-            f"It breaks even if vehicles pay {price:z,.2f} {money} per kg; the figures here "
-            f"assume {run.config.hub.hydrogen.sale_price_per_kg:,.2f}."
+            f"It breaks even if vehicles pay {price:z,.2f} {money} per kg. These figures assume "
+            f"that they pay {hydrogen.sale_price_per_kg:,.2f}, and that hydrogen can be bought in "
+            f"at {hydrogen.purchase_price_per_kg:,.2f}."
         )
     if summary["vss"] is None:
         yield f"Planning for uncertainty has no figure. {summary['reasons'].get('vss', '')}"
