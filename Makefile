@@ -11,7 +11,7 @@ ifneq ($(wildcard ../shared/reference),)
 export H2HUB_TEST_DATA ?= $(abspath ../shared)
 endif
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-install test-cluster lint generated benchmark
 
 run: .venv/installed
 	@H2HUB_CONFIG="$$CONFIG" $(BIN)/snakemake --cores $(CORES)
@@ -19,15 +19,18 @@ run: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: generated
 generated: .venv/installed
 	$(BIN)/python docs/write_config_reference.py
 	$(BIN)/h2hub schema > workflow/schemas/config.schema.json
 
 # Builds two environments from nothing.
-.PHONY: test-install
 test-install: .venv/installed
 	$(BIN)/pytest tests/install
+
+# Needs SLURM's and MUNGE's programs; see docs/cluster.md.
+test-cluster: .venv/installed
+	$(INSTALL) -e ".[slurm]"
+	$(BIN)/pytest tests/cluster/on_slurm.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .
