@@ -21,8 +21,9 @@ from h2hub.config.series import (
     Prices,
 )
 from h2hub.config.sizing import Backtest, Certificate, Frontier, Replay, Sizing, Solver, Validation
+from h2hub.config.transition import Transition
 
-Study = Literal["sizing", "pricing", "markets"]
+Study = Literal["sizing", "pricing", "markets", "transition"]
 
 
 class Config(Section):
@@ -57,6 +58,7 @@ class Config(Section):
     replay: Replay = Replay()
     pricing: Pricing = Pricing()
     markets: Markets = Markets()
+    transition: Transition = Transition()
 
     @field_validator("name")
     @classmethod
