@@ -168,9 +168,11 @@ class Transition(Section):
     curtailment_cost_per_mwh: NonNegative | None = None
     """Paid, beyond its price, for must-run power that is thrown away. Unset: none may be."""
     gap: Number = Field(default=2e-4, ge=0, le=0.5)
-    """Stop when the net benefit of the vehicles is proven within this share of its optimum."""
-    time_limit_seconds: Positive = 120
-    """For each plan. The best so far is then reported with its gap."""
+    """Stop when the plan's net benefit is proven within this share of the optimum."""
+    comparison_gap: Number = Field(default=5e-3, ge=0, le=0.5)
+    """The same for the other budgets, the carbon sweep and the sensitivity draws."""
+    time_limit_seconds: Positive = 60
+    """For each solve. The best so far is then reported with its gap."""
     vehicles: Vehicles = Vehicles()
     electrolysis: Electrolysis = Electrolysis()
     trucks: Trucks = Trucks()

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from h2hub.report import markets_text, pricing_text, sizing_text
+from h2hub.report import markets_text, pricing_text, sizing_text, transition_text
 
 _LABEL, _WIDTH = 32, 100
 # For each study: its heading, and the lines for each of its JSON results.
@@ -12,6 +12,7 @@ _STUDIES = {
     "sizing": ("Sizing ({money} a year; a negative cost is a profit)", sizing_text.SECTIONS),
     "pricing": ("Pricing ({money})", pricing_text.SECTIONS),
     "markets": ("Markets ({money} for one day)", markets_text.SECTIONS),
+    "transition": ("Transition ({money}, present values)", transition_text.SECTIONS),
 }
 
 
@@ -23,7 +24,7 @@ def summary_text(
     for study, (heading, sections) in _STUDIES.items():
         if study not in parts:
             continue
-        lines += ["", heading.format(money=money)]
+        lines += ["", heading.format(money=parts[study].get("currency", money))]
         if parts[study]["sample"]:
             lines.append("  SAMPLE DATA: synthetic prices. Do not decide on them.")
         for key, rows in sections.items():

@@ -106,5 +106,7 @@ class Case:
         years, life = len(self.age), self.life_years(part)
         left = np.maximum(self.age + life - years, 0) / life
         salvage = left * (1 + self.settings.discount_rate) ** -years
-        cost: np.ndarray = getattr(self.settings.trucks, f"{part}_price") * (self.discount - salvage)
+        cost: np.ndarray = getattr(self.settings.trucks, f"{part}_price") * (
+            self.discount - salvage
+        )
         return cost

@@ -10,6 +10,7 @@ from h2hub.transition.case import Case
 from h2hub.transition.region import Moment
 
 WAYS = (1, -1)
+NOISE_MW = 1e-5
 
 
 def add_grid(block: Any, case: Case, moment: Moment, extra_load: Sequence[Any]) -> None:
@@ -99,14 +100,14 @@ def separate_trade(block: Any) -> None:
     block.one_way_trade = pyo.Constraint(zones, list(sides), rule=one_way_trade)
 
 
-def invents_losses(block: Any, case: Case, tolerance_mw: float) -> bool:
+def invents_losses(block: Any, case: Case) -> bool:
     count, lines = case.settings.loss_blocks, case.region.lines
     return any(
-        block.loss[k].value - losses.loss_mw(lines[k], flow.value, count) > tolerance_mw
+        block.loss[k].value - losses.loss_mw(lines[k], flow.value, count) > NOISE_MW
         for k, flow in block.flow.items()
     )
 
 
-def trades_both_ways(block: Any, tolerance_mw: float) -> bool:
+def trades_both_ways(block: Any) -> bool:
     pairs = zip(block.imported.values(), block.exported.values(), strict=True)
-    return any(min(var.value - var.lb for var in pair) > tolerance_mw for pair in pairs)
+    return any(min(var.value - var.lb for var in pair) > NOISE_MW for pair in pairs)

@@ -75,7 +75,9 @@ def _add_electrolysis(model: Any, case: Case) -> None:
     zones = case.region.zones
     model.years, model.zones = range(len(case.age)), range(len(zones))
     model.capacity = pyo.Var(
-        model.years, model.zones, bounds=lambda _, y, z: (0, zones[z].max_electrolysis_mw if y else 0)
+        model.years,
+        model.zones,
+        bounds=lambda _, y, z: (0, zones[z].max_electrolysis_mw if y else 0),
     )
     model.build_rate = pyo.Constraint(
         model.years[1:],
@@ -95,7 +97,11 @@ def _add_trucks(model: Any, case: Case) -> None:
     count = math.ceil(most / load - 1e-9)
     model.carried = pyo.Var(years, routes, bounds=lambda _, y, r: (0, most / TONNE if y else 0))
     model.trucks = pyo.Var(years, routes, domain=pyo.Integers, bounds=(0, count))
-    model.open = pyo.Var(years, routes if least else [], domain=pyo.Binary)
+    # A second truck runs only once the first is full. So a minimum of up to half a load can be
+    # asked of each truck, and needs no binary.
+    by_truck = least <= load / 2
+    model.open = pyo.Var(years, [] if by_truck else routes, domain=pyo.Binary)
+    running = model.trucks if by_truck else model.open
     model.bought = pyo.Var(
         range(len(PARTS)), years, domain=pyo.Integers, bounds=(0, count * len(routes))
     )
@@ -106,7 +112,7 @@ def _add_trucks(model: Any, case: Case) -> None:
         list(model.open), rule=lambda m, y, r: m.trucks[y, r] <= count * m.open[y, r]
     )
     model.route_minimum = pyo.Constraint(
-        list(model.open), rule=lambda m, y, r: m.carried[y, r] >= least / TONNE * m.open[y, r]
+        years, routes, rule=lambda m, y, r: m.carried[y, r] >= least / TONNE * running[y, r]
     )
 
     def trucks_owned(m: Any, part: int, y: int) -> Any:

@@ -36,6 +36,7 @@ class Program:
         self._place = {id(var): index for index, var in enumerate(self.columns)}
         self.integers = self.places(var for var in self.columns if var.is_integer())
         self.bounds = _bounds([var.bounds for var in self.columns])
+        self._bounds = self.bounds
         self._varying: list[tuple[int, int, Any]] = []
         entries, sides = [], []
         for row, constraint in enumerate(model.component_data_objects(pyo.Constraint)):
@@ -59,6 +60,8 @@ class Program:
         lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
         lp.a_matrix_.value_ = matrix.data
         self.highs = new_highs(lp)
+        # Devex: steepest-edge weights would be computed afresh at each warm start.
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         self._held = [pyo.value(factor) for _, _, factor in self._varying]
         self.refresh()
 
@@ -76,8 +79,10 @@ class Program:
 
     def relaxed(self, bounds: np.ndarray, deadline: float) -> Point:
         """The optimum within these bounds on the columns, with no integers."""
-        highs, count = self.highs, len(self.columns)
-        highs.changeColsBounds(count, np.arange(count, dtype=np.int32), *bounds)
+        highs = self.highs
+        changed = np.flatnonzero((bounds != self._bounds).any(axis=0)).astype(np.int32)
+        highs.changeColsBounds(len(changed), changed, *bounds[:, changed])
+        self._bounds = bounds.copy()
         for _ in range(2):
             # The LP solver's clock runs on between solves.
             left = max(deadline - time.monotonic(), 0)

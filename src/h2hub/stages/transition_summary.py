@@ -1,0 +1,80 @@
+"""The headline figures of the transition study."""
+
+from typing import Any
+
+from h2hub.stages.job import Job
+from h2hub.transition.break_even import break_even
+from h2hub.transition.case import Case
+from h2hub.transition.region import Region
+
+_NO_BOUND = "The solver stopped before it had proven a bound."
+_FEW_DRAWS = 30
+
+
+def summary(job: Job) -> None:
+    settings, saved, solved = job.config.transition, job.read("case"), job.read("solution")
+    region = Region.model_validate(saved["region"])
+    plant = break_even(Case(region, settings))
+    carbon = job.read("carbon")["rows"] if "carbon" in job.inputs else []
+    ranking = job.read("ranking") if "ranking" in job.inputs else {"rows": [], "draws": 0}
+    (nominal, *budgets), (nominal_free, *budgets_free) = (
+        [row for row in solved["rows"] if row["emission_cost"] == paid] for paid in (True, False)
+    )
+    chosen = next(row for row in budgets if row["budget"] == solved["budget"])
+
+    warnings = list(saved["input_warnings"])
+    if not settings.electrolysis.cost_per_mw_year:
+        warnings.append(
+            "The transition plan shows what the grid can carry, not what pays: it leaves out the "
+            "price of vehicles, stations and plants. transition.electrolysis.cost_per_mw_year "
+            "adds the plants."
+        )
+    plans = [*solved["rows"], *carbon]
+    unproven = sum(row["status"] != "optimal" for row in plans) + ranking.get("unproven_solves", 0)
+    if unproven:
+        warnings.append(
+            f"{unproven} plan(s) of the transition study are not proven optimal: see `status` in "
+            "its tables. Raise transition.time_limit_seconds, or allow a wider gap."
+        )
+    reasons = {}
+    if any(row["gap"] is None or row["lower_bound"] is None for row in plans):
+        reasons |= dict.fromkeys(("gap", "lower_bound"), _NO_BOUND)
+    if any(row["change"] is None for row in solved["rows"]):
+        reasons["change"] = "The deterministic plan costs nothing."
+    if ranking["draws"] == 1:
+        reasons["standard_error"] = "One draw has no spread."
+    job.write(
+        "summary",
+        {
+            "data": saved["data"],
+            "currency": saved["currency"],
+            "first_year": region.years[0],
+            "last_year": region.years[-1],
+            "zones": len(region.zones),
+            **_plain(chosen),
+            **{key: solved[key] for key in ("cost_without_vehicles", "costs", "uncertain_terms")},
+            "deviation_share": settings.robust.deviation_share,
+            "deterministic": _plain(nominal),
+            "budgets": list(map(_plain, budgets)),
+            "without_emission_cost": {
+                "deterministic": _plain(nominal_free),
+                "budgets": list(map(_plain, budgets_free)),
+            },
+            "binding_limits": solved["binding_limits"],
+            "carbon_sweep": carbon,
+            "sensitivity": {
+                "draws": ranking["draws"],
+                "rough": 0 < ranking["draws"] < _FEW_DRAWS,
+                "parameters": ranking["rows"],
+            },
+            "break_even_price_per_kg": plant.pop("price_per_kg"),
+            "break_even": plant,
+            "reasons": reasons,
+            "warnings": warnings,
+        },
+    )
+
+
+def _plain(row: dict[str, Any]) -> dict[str, Any]:
+    dropped = ["emission_cost", *["budget"] * (row["budget"] is None)]
+    return {key: value for key, value in row.items() if key not in dropped}

@@ -1,0 +1,159 @@
+from h2hub.transition import shipped
+
+TRANSITION = SETTINGS.transition
+TRANSITION_CASE = f"{OUT}/transition/case.json"
+TRANSITION_PLAN = ("years", "capacity", "routes", "flows", "power", "generation", "limits")
+# The parts that can be switched off, with the result that each gives to the summary.
+TRANSITION_EXTRAS = {
+    name: result
+    for name, result, wanted in (
+        ("carbon", "carbon", TRANSITION.carbon_sweep.values_per_t),
+        ("sensitivity", "ranking", TRANSITION.sensitivity.draws),
+    )
+    if wanted
+}
+TRANSITION_PLOTS = ("network", "growth", "budgets", *TRANSITION_EXTRAS)
+
+
+def transition_step(call, own, *sections):
+    """Without the settings of the other parts, so that a new budget does not redo the draws."""
+    found = step(call, "transition", *sections, sample=False)
+    for part in {"robust", "carbon_sweep", "sensitivity", "break_even"} - set(own):
+        del found["settings"]["transition"][part]
+    return found
+
+
+def transition_files(names, suffix):
+    return {name: f"{OUT}/transition/{name}.{suffix}" for name in names}
+
+
+def transition_results():
+    plots = [f"transition/{name}.png" for name in TRANSITION_PLOTS]
+    return {"transition": "transition/summary.json"}, [], plots
+
+
+STUDIES["transition"] = transition_results
+
+
+rule transition_prepare:
+    """Read and check the region's tables, and that its grid serves its base load."""
+    output:
+        case=TRANSITION_CASE,
+    log:
+        f"{OUT}/logs/transition_prepare.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=transition_step("transition_prepare:prepare", [], "currency"),
+        shipped_tables=shipped.digest(),
+    script:
+        "../scripts/step.py"
+
+
+rule transition_solve:
+    """The robust plan, and the cost and risk at each budget."""
+    input:
+        case=TRANSITION_CASE,
+    output:
+        **transition_files([*TRANSITION_PLAN, "layout", "budgets"], "csv"),
+        **transition_files(["solution", "settings"], "json"),
+    log:
+        f"{OUT}/logs/transition_solve.log",
+    benchmark:
+        f"{OUT}/transition/benchmark.tsv"
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=transition_step("transition:solve", ["robust"], "seed"),
+    script:
+        "../scripts/step.py"
+
+
+rule transition_carbon:
+    """The deterministic plan at each value of carbon."""
+    input:
+        case=TRANSITION_CASE,
+    output:
+        table=f"{OUT}/transition/carbon.csv",
+        sweep=f"{OUT}/transition/carbon.json",
+    log:
+        f"{OUT}/logs/transition_carbon.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=transition_step("transition:carbon", ["carbon_sweep"]),
+    script:
+        "../scripts/step.py"
+
+
+rule transition_draws:
+    """Some of the draws for every parameter, on one built model."""
+    input:
+        case=TRANSITION_CASE,
+    output:
+        draws=f"{OUT}/transition/draws/{{part}}.json",
+    log:
+        f"{OUT}/logs/transition_draws_{{part}}.log",
+    wildcard_constraints:
+        part=r"\d+",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=transition_step("transition:draws", ["sensitivity"], "seed"),
+        part="{part}",
+    script:
+        "../scripts/step.py"
+
+
+rule transition_rank:
+    """The parameters by their average deviation index."""
+    input:
+        parts=[f"{OUT}/transition/draws/{n}.json" for n in range(TRANSITION.sensitivity.jobs)],
+    output:
+        table=f"{OUT}/transition/sensitivity.csv",
+        draws=f"{OUT}/transition/draws.csv",
+        ranking=f"{OUT}/transition/sensitivity.json",
+    log:
+        f"{OUT}/logs/transition_rank.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("transition:rank", sample=False),
+    script:
+        "../scripts/step.py"
+
+
+rule transition_summary:
+    """The headline figures, with the break-even price of an off-peak plant."""
+    input:
+        **{key: f"{OUT}/transition/{name}.json" for name, key in TRANSITION_EXTRAS.items()},
+        case=TRANSITION_CASE,
+        solution=f"{OUT}/transition/solution.json",
+    output:
+        summary=f"{OUT}/transition/summary.json",
+    log:
+        f"{OUT}/logs/transition_summary.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=transition_step("transition_summary:summary", ["robust", "break_even"]),
+    script:
+        "../scripts/step.py"
+
+
+rule plot_transition:
+    """The network with the plan, growth by year, the sweeps and the ranking."""
+    input:
+        **transition_files(["layout", "years", "capacity", "flows", "routes", "budgets"], "csv"),
+        **transition_files(TRANSITION_EXTRAS, "csv"),
+        case=TRANSITION_CASE,
+    output:
+        **transition_files(TRANSITION_PLOTS, "png"),
+    log:
+        f"{OUT}/logs/plot_transition.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("transition_plots:draw", sample=False),
+    script:
+        "../scripts/step.py"
