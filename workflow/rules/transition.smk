@@ -146,7 +146,8 @@ rule plot_transition:
     input:
         **transition_files(["layout", "years", "capacity", "flows", "routes", "budgets"], "csv"),
         **transition_files(TRANSITION_EXTRAS, "csv"),
-        case=TRANSITION_CASE,
+        **transition_files(["draws"] if TRANSITION.sensitivity.draws else [], "csv"),
+        **transition_files(["case", "solution"], "json"),
     output:
         **transition_files(TRANSITION_PLOTS, "png"),
     log:

@@ -173,6 +173,8 @@ class Transition(Section):
     """The same for the other budgets, the carbon sweep and the sensitivity draws."""
     time_limit_seconds: Positive = 60
     """For each solve. The best so far is then reported with its gap."""
+    comparison_seconds: Positive = 5
+    """The most time that one of the comparisons spends on branching, after its first plan."""
     vehicles: Vehicles = Vehicles()
     electrolysis: Electrolysis = Electrolysis()
     trucks: Trucks = Trucks()

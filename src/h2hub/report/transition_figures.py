@@ -22,7 +22,7 @@ def network(
     year = capacity["year"].max()
     place = dict(zip(layout["zone"], layout[["x", "y"]].to_numpy(), strict=True))
     span = np.ptp(layout[["x", "y"]].to_numpy(), axis=0) + 1.2
-    inches = min(2.3, 22 / span.max())
+    inches = min(2.0, 22 / span.max())
     size = np.maximum(inches * span + (0, 1), (9, 4))
     figure = new_figure(size[0], size[1], f"The plan in {year}")
     ax = figure.subplots()
@@ -30,14 +30,21 @@ def network(
     across = 14 + 30 * np.sqrt(built["electrolysis_mw"] / max(built["electrolysis_mw"].max(), 1e-9))
     radius = dict(zip(built["zone"], across / 2 + 2, strict=True))
 
+    taken: dict[str, list[float]] = {zone: [] for zone in place}
+
     def arrow(start: str, end: str, bend: float, text: str, colour: str, **style: Any) -> None:
         a, b = place[start], place[end]
         shape = {"arrowstyle": "-|>", "connectionstyle": f"arc3,rad={bend}", "color": colour}
         ends = {"shrinkA": radius[start], "shrinkB": radius[end], "mutation_scale": 16}
+        leaving = np.arctan2(b[1] - a[1], b[0] - a[0])
+        taken[start].append(leaving - np.arctan(2 * bend))
+        taken[end].append(leaving + np.pi + np.arctan(2 * bend))
         ax.annotate("", b, a, arrowprops=shape | ends | style, zorder=1)
         middle = (a + b) / 2 + bend / 2 * np.array([b[1] - a[1], a[0] - b[0]])
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        ax.text(*middle, text, color=colour, size=8, ha="center", va="center", bbox=box)
+        ax.text(
+            middle[0], middle[1], text, color=colour, size=8, ha="center", va="center", bbox=box
+        )
 
     fullest = flows[flows["year"] == year].sort_values("loading").groupby("line").tail(1)
     drawn: list[set[str]] = []
@@ -54,18 +61,20 @@ def network(
     for zone, points in zip(built.itertuples(), across, strict=True):
         colour = BLUE if zone.electrolysis_mw > 0 else "white"
         ax.plot(*place[zone.zone], "o", ms=points, color=colour, mec=BLUE)
+        free = _freest_way(taken[zone.zone])
+        side, level = np.rint(free).astype(int) + 1
         ax.annotate(
             f"{zone.zone}\n{zone.electrolysis_mw:,.1f} MW\n{zone.vehicles:,} vehicles",
             place[zone.zone],
-            (0, -radius[zone.zone] - 2),
+            free * (radius[zone.zone] + 3),
             textcoords="offset points",
-            ha="center",
-            va="top",
+            ha=("right", "center", "left")[side],
+            va=("top", "center", "bottom")[level],
             size=9,
             parse_math=False,
             bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
         )
-    low = layout[["x", "y"]].min().to_numpy() - (0.6, 0.75)
+    low = layout[["x", "y"]].min().to_numpy() - 0.6
     ax.set(xlim=(low[0], low[0] + span[0]), ylim=(low[1], low[1] + span[1]), aspect="equal")
     ax.set_axis_off()
     keys = [
@@ -76,6 +85,14 @@ def network(
     ]
     ax.legend(handles=keys, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
     return figure
+
+
+def _freest_way(angles: list[float]) -> np.ndarray:
+    """The direction that is furthest from all of these."""
+    ordered = np.sort(np.mod(angles or [np.pi / 2], 2 * np.pi))
+    gaps = np.diff(ordered, append=ordered[0] + 2 * np.pi)
+    angle = (ordered + gaps / 2)[gaps.argmax()]
+    return np.array([np.cos(angle), np.sin(angle)])
 
 
 def growth(years: pd.DataFrame, capacity: pd.DataFrame) -> Figure:
@@ -143,6 +160,8 @@ def sensitivity(table: pd.DataFrame, money: str) -> Figure:
     ax, rows = figure.subplots(), np.arange(len(table))
     colours = np.where(table["resolved"], BLUE, "#bbbbbb")
     ax.barh(rows, table["deviation_index"], color=colours, xerr=table["standard_error"].fillna(0))
+    ax.plot(table["vehicle_index"], rows, "D", color=ORANGE, label="Less the base load's part")
+    ax.legend(loc="lower right")
     ax.set_yticks(rows, table["parameter"], parse_math=False)
     ax.set_xscale(
         "symlog", linthresh=10 ** np.floor(np.log10(table["deviation_index"].max() + 1) - 3)

@@ -13,6 +13,10 @@ _STATUS = STATUS | {"gap_not_closed": "NOT PROVEN OPTIMAL to transition.gap"}
 _LIMITS = {"line": "line", "route": "route", "build_rate": "building in", "electrolysis": "room in"}
 
 
+def _share(row: Mapping[str, Any]) -> str:
+    return f"{row['penetration']:.2%}" + ("" if row["status"] == "optimal" else ", not proven")
+
+
 def _transition(part: Mapping[str, Any]) -> Rows:
     last, nominal = part["last_year"], part["deterministic"]
     if caveat := CAVEATS.get(part["data"]):
@@ -34,8 +38,8 @@ def _transition(part: Mapping[str, Any]) -> Rows:
         f"{part['violation_probability']:.2%} in theory, {part['simulated_violation']:.2%} "
         f"simulated, {part['simulated_violation_lasting']:.2%} if errors last through all years",
     )
-    yield "Without uncertainty", f"{nominal['vehicles']:,} vehicles ({nominal['penetration']:.2%})"
-    shares = (f"{row['budget']:g}: {row['penetration']:.2%}" for row in part["budgets"])
+    yield "Without uncertainty", f"{nominal['vehicles']:,} vehicles ({_share(nominal)})"
+    shares = (f"{row['budget']:g}: {_share(row)}" for row in part["budgets"])
     yield "Penetration by budget", "; ".join(shares)
     reached = [
         "the adoption curve" if x["kind"] == "adoption" else f"{_LIMITS[x['kind']]} {x['where']}"

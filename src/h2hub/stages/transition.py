@@ -32,6 +32,7 @@ def solve(job: Job) -> None:
         {
             "data": data,
             "budget": best.case.budget,
+            "status": best.status,
             "uncertain_terms": case.terms,
             "cost_without_vehicles": best.cost_without_vehicles,
             "costs": best.plan.costs(best.case),

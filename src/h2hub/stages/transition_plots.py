@@ -12,7 +12,7 @@ _TEXT = ("zone", "from_zone", "to_zone", "line", "period", "parameter")
 def draw(job: Job) -> None:
     saved = job.read("case")
     money = saved["currency"]
-    tables = {name: _read(job, name) for name in job.inputs if name != "case"}
+    tables = {name: _read(job, name) for name in job.inputs if name not in ("case", "solution")}
     figures = {
         "network": transition_figures.network(
             *(tables[name] for name in ("layout", "capacity", "flows", "routes"))
@@ -24,9 +24,16 @@ def draw(job: Job) -> None:
         figures["carbon"] = transition_figures.carbon(tables["carbon"], money)
     if "sensitivity" in tables:
         figures["sensitivity"] = transition_figures.sensitivity(tables["sensitivity"], money)
+    chosen = job.read("solution")["status"] != "optimal"
+    unproven = {"network": chosen, "growth": chosen}
+    for name, table in (("budgets", "budgets"), ("carbon", "carbon"), ("sensitivity", "draws")):
+        unproven[name] = table in tables and (tables[table]["status"] != "optimal").any()
     for name, figure in figures.items():
-        if caveat := CAVEATS.get(saved["data"]):
-            figure.supxlabel(caveat, color="firebrick", fontsize="medium")
+        caveats = [CAVEATS[saved["data"]]] if saved["data"] in CAVEATS else []
+        if unproven.get(name):
+            caveats.append("NOT PROVEN OPTIMAL: see `status` in the tables.")
+        if caveats:
+            figure.supxlabel("\n".join(caveats), color="firebrick", fontsize="medium")
         canvas.save(figure, job.output(name), sample=False)
 
 

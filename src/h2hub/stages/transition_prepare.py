@@ -38,6 +38,11 @@ def prepare(job: Job) -> None:
             f"{region.years[dearer[0, 0]]}. No zone does both at once, but the plan may profit "
             "by carrying power from one zone's intertie to another's."
         )
+    if prices[:, :, 0].min() < 0:
+        warnings.append(
+            f"{sources.tables['prices'].name} has negative prices, at which losses pay. Plans are "
+            "then slow to prove; fewer transition.loss_blocks help."
+        )
     if idle := [
         kind
         for kind, assets in (

@@ -16,7 +16,8 @@ def summary(job: Job) -> None:
     region = Region.model_validate(saved["region"])
     plant = break_even(Case(region, settings))
     carbon = job.read("carbon")["rows"] if "carbon" in job.inputs else []
-    ranking = job.read("ranking") if "ranking" in job.inputs else {"rows": [], "draws": 0}
+    ranking: dict[str, Any] = {"rows": [], "draws": 0, "unproven_solves": 0}
+    ranking |= job.read("ranking") if "ranking" in job.inputs else {}
     (nominal, *budgets), (nominal_free, *budgets_free) = (
         [row for row in solved["rows"] if row["emission_cost"] == paid] for paid in (True, False)
     )
@@ -30,13 +31,13 @@ def summary(job: Job) -> None:
             "adds the plants."
         )
     plans = [*solved["rows"], *carbon]
-    unproven = sum(row["status"] != "optimal" for row in plans) + ranking.get("unproven_solves", 0)
+    unproven = sum(row["status"] != "optimal" for row in plans) + ranking["unproven_solves"]
     if unproven:
         warnings.append(
             f"{unproven} plan(s) of the transition study are not proven optimal: see `status` in "
-            "its tables. Raise transition.time_limit_seconds, or allow a wider gap."
+            "its tables. Raise transition.time_limit_seconds and comparison_seconds."
         )
-    reasons = {}
+    reasons: dict[str, str] = {}
     if any(row["gap"] is None or row["lower_bound"] is None for row in plans):
         reasons |= dict.fromkeys(("gap", "lower_bound"), _NO_BOUND)
     if any(row["change"] is None for row in solved["rows"]):

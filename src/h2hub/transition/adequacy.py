@@ -6,7 +6,7 @@ import time
 import pyomo.environ as pyo
 
 from h2hub.data.reading.request import shown
-from h2hub.errors import InputError, OutOfTimeError
+from h2hub.errors import InputError, OutOfTimeError, SolveError
 from h2hub.transition import grid, search
 from h2hub.transition.case import Case
 from h2hub.transition.program import Program
@@ -69,6 +69,8 @@ def _imbalance(case: Case, moment: Moment, ordered: bool = False) -> list[float]
             f"The time limit ran out while the grid of {region.years[year]} was checked. Raise "
             "transition.time_limit_seconds, or lower loss_blocks."
         )
+    if math.isinf(point.cost):
+        raise SolveError("HiGHS could not balance the grid. Look for data of extreme size.")
     program.load(point.values)
     lacking = [model.short[z].value - model.surplus[z].value for z in zones]
     if not ordered and (max(map(abs, lacking)) > 1e-7 or grid.invents_losses(model.grid, case)):

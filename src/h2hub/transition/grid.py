@@ -100,6 +100,17 @@ def separate_trade(block: Any) -> None:
     block.one_way_trade = pyo.Constraint(zones, list(sides), rule=one_way_trade)
 
 
+def binaries_for(block: Any, flow_mw: Any, import_mw: Any) -> list[tuple[Any, bool]]:
+    """Each of the block's binaries, with the value that allows these flows and imports."""
+    pairs = []
+    for (k, way, n), used in getattr(block, "used", {}).items():
+        ahead = (flow_mw[k] >= 0) == (way > 0)
+        pairs.append((used, ahead and (n == 0 or abs(flow_mw[k]) > n * block.piece[k, way, n].ub)))
+    for z, importing in getattr(block, "importing", {}).items():
+        pairs.append((importing, import_mw[z] > block.imported[z].lb + NOISE_MW))
+    return pairs
+
+
 def invents_losses(block: Any, case: Case) -> bool:
     count, lines = case.settings.loss_blocks, case.region.lines
     return any(

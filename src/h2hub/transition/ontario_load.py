@@ -24,7 +24,7 @@ def derive(folder: Path) -> pd.DataFrame:
         origin = "measured" if days.max().month == 12 else f"measured to {days.max():%Y-%m-%d}"
         for period, hours in OFF_PEAK_HOURS.items():
             chosen = demand[(periods == period) & (demand["Hour"] % 24 < hours)]
-            for zone, mean in chosen.loc[:, "Northwest":"West"].mean().items():  # type: ignore[misc]
+            for zone, mean in chosen.loc[:, "Northwest":"West"].mean().items():
                 rows.append((zone, year, period, round(mean), origin))
     return pd.DataFrame(rows, columns=["zone", "year", "period", "load_mw", "origin"])
 

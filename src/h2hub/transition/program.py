@@ -68,10 +68,11 @@ class Program:
     def places(self, variables: Iterable[Any]) -> np.ndarray:
         return np.array([self._place[id(var)] for var in variables], np.int32)
 
-    def refresh(self) -> None:
-        """Take up the parameters' present values."""
-        costs = np.array([pyo.value(cost) for cost in self._costs], float)
-        self.highs.changeColsCost(len(costs), self._costed, costs)
+    def refresh(self, surcharge: np.ndarray | float = 0) -> None:
+        """Take up the parameters' present values, and add to the columns' costs."""
+        costs = np.zeros(len(self.columns)) + surcharge
+        costs[self._costed] += [pyo.value(cost) for cost in self._costs]
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         for index, (row, column, factor) in enumerate(self._varying):
             if (value := pyo.value(factor)) != self._held[index]:
                 self.highs.changeCoeff(row, column, value)

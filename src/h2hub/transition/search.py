@@ -33,24 +33,31 @@ def minimise(
     starts: Sequence[np.ndarray],
     tolerance: Callable[[float], float],
     deadline: float,
+    branching_seconds: float = math.inf,
 ) -> Point:
     """`root` is the relaxation just solved, and `tolerance` the gap allowed at a given cost.
     `starts` are tighter bounds to dive within."""
-    if not len(_fractional(program, root)):
+    if math.isinf(root.cost) or not len(_fractional(program, root)):
         return root
     reduced = np.array(program.highs.getSolution().col_dual)
-    best = min((_dive(program, start, deadline) for start in starts), key=lambda point: point.cost)
+    best = best_dive(program, starts, deadline)
     if math.isfinite(best.cost) and best.cost - root.cost <= tolerance(best.cost):
         return Point(best.cost, root.cost, best.values)
 
     # Rounding in the last solve must not breach the tolerance.
     gap = 0.99 * tolerance(best.cost if math.isfinite(best.cost) else root.cost)
+    deadline = min(deadline, time.monotonic() + branching_seconds)
     found = _branch(program, _narrowed(program, bounds, root, reduced, best), best, gap, deadline)
     if math.isfinite(found.cost):
         exact = _with_integers(program, bounds, found.values)
         best = min(best, exact, key=lambda point: point.cost)
     bound = min(max(found.bound, root.cost), best.cost)
     return replace(best, bound=bound, timed_out=found.timed_out)
+
+
+def best_dive(program: Program, starts: Sequence[np.ndarray], deadline: float) -> Point:
+    points = (_dive(program, start, deadline) for start in starts)
+    return min(points, key=lambda point: point.cost, default=_NONE)
 
 
 def _fractional(program: Program, point: Point) -> np.ndarray:
@@ -98,8 +105,10 @@ def _branch(
     every = np.arange(len(program.columns), dtype=np.int32)
     highs.changeColsBounds(len(every), every, *bounds)
     highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+    # The integers are to be fixed and solved again, within an LP's tolerance.
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
     highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("mip_abs_gap", gap)
+    highs.setOptionValue("mip_abs_gap", min(gap, 1e20))
     highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0))
     if math.isfinite(start.cost):
         highs.setSolution(len(every), every, start.values)

@@ -70,21 +70,25 @@ def factors(draws: int, error_share: float, seed: int) -> np.ndarray:
 
 def simulate(case: Case, seed: int, draws: Sequence[int]) -> pd.DataFrame:
     """Plan for each wrong value, and price that plan as it stands at the true ones."""
-    settings, gap = case.settings.sensitivity, case.settings.comparison_gap
+    settings = case.settings.sensitivity
     case = case.with_emission_cost(settings.emission_cost)
     scale = factors(settings.draws, settings.error_share, seed)
     planner, rows, varied = Planner(case), [], parameters(case)
-    true = planner.solve(case, gap)
+    true = planner.compare(case)
     # In order of size, each solve starts near its optimum.
     work = [(name, draw) for name in varied for draw in sorted(draws, key=lambda d: scale[d])]
     for name, draw in progress(work, "Draws", len(work)):
-        result = planner.solve(varied[name](float(scale[draw])), gap, true.plan)
+        result = planner.compare(varied[name](float(scale[draw])), true.plan)
+        deviation = result.plan.cost(case) - true.cost
+        # A wrong price also misleads the dispatch of the base load, with or without vehicles.
+        anyway = result.without_vehicles.cost(case) - true.cost_without_vehicles
         rows.append(
             {
                 "parameter": name,
                 "draw": draw,
                 "factor": scale[draw],
-                "deviation": round(result.plan.cost(case) - true.cost, 2) + 0.0,
+                "deviation": round(deviation, 2) + 0.0,
+                "vehicle_deviation": round(deviation - anyway, 2) + 0.0,
                 "unproven": round(max(result.unproven, true.unproven), 2),
                 "status": result.status if true.status == "optimal" else true.status,
             }
@@ -95,11 +99,13 @@ def simulate(case: Case, seed: int, draws: Sequence[int]) -> pd.DataFrame:
 def rank(draws: pd.DataFrame) -> pd.DataFrame:
     """The average deviation index. One within the solves' own gaps is not `resolved`, and all
     those share the last rank."""
-    groups = draws.assign(size=draws["deviation"].abs()).groupby("parameter", sort=False)
+    sizes = draws.assign(size=draws["deviation"].abs(), part=draws["vehicle_deviation"].abs())
+    groups = sizes.groupby("parameter", sort=False)
     table = pd.DataFrame(
         {
             "deviation_index": groups["size"].mean(),
             "standard_error": groups["size"].sem(),
+            "vehicle_index": groups["part"].mean(),
             "resolution": groups["unproven"].mean(),
         }
     ).reset_index()

@@ -33,19 +33,19 @@ def figures(result: Result) -> Row:
 def budget_sweep(case: Case, seed: int) -> tuple[Result, list[Row]]:
     """The chosen plan, and a row for each plan with and without the cost of emissions. The
     deterministic plan's budget is None."""
-    settings, robust = case.settings, case.settings.robust
+    robust = case.settings.robust
     chosen = min(robust.budget, case.terms)
     budgets = {min(b, case.terms) for b in (0, chosen, case.terms, *robust.compare_budgets)}
     planner, rows = Planner(case, robust=True), []
-    best = planner.solve(case.robust(chosen), settings.gap)
+    best = planner.solve(case.robust(chosen))
     for paid in (True, False):
         variant = case.with_emission_cost(paid)
-        nominal = planner.solve(variant, settings.comparison_gap)
+        nominal = planner.compare(variant)
         rows.append({"emission_cost": paid, "budget": None, **figures(nominal), "change": 0.0})
         for budget in progress(sorted(budgets), "Budgets", len(budgets)):
             result = best
             if (paid, budget) != (True, chosen):
-                result = planner.solve(variant.robust(budget), settings.comparison_gap, best.plan)
+                result = planner.compare(variant.robust(budget), best.plan)
             change = (result.cost - nominal.cost) / abs(nominal.cost) if nominal.cost else None
             row = {"emission_cost": paid, "budget": float(budget), **figures(result)}
             rows.append(row | {"change": change, **violations(result, seed)})
@@ -77,6 +77,6 @@ def carbon_sweep(case: Case) -> list[Row]:
     planner, rows = Planner(case), []
     for value in progress(values, "Carbon values", len(values)):
         valued = case.changed("carbon", vehicles_per_t=value)
-        result = planner.solve(valued, case.settings.comparison_gap)
+        result = planner.compare(valued)
         rows.append({"carbon_value_per_t": value, **figures(result)})
     return rows
