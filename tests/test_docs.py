@@ -6,12 +6,14 @@ import pyomo.environ as pyo
 import pytest
 from days import day_of
 from hubs import case_of, ordinary
+from transition.regions import random_case
 
 from h2hub.config.load import load_config
 from h2hub.markets import model as markets
 from h2hub.pricing import model as pricing
 from h2hub.pricing.station import Station
 from h2hub.sizing import model as sizing
+from h2hub.transition import model as transition
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "config/README.md"]
@@ -31,6 +33,7 @@ def test_every_constraint_is_on_its_page():
         "sizing": sizing.build_model(case_of(scenarios), 0),
         "markets": markets.build_model(day_of([30, 40], loads=(1, 1, 1)), 1, 0),
         "pricing": pricing.build_model(station),
+        "transition": transition.build_model(random_case(0), True, [(0, 0)], [(0, 0)]),
     }
     for study, model in models.items():
         page = (ROOT / f"docs/{study}.md").read_text("utf-8")

@@ -127,7 +127,7 @@ class Optimiser:
             return Faults()
         program.load(point.values)
         known = Faults() if program is self._plain else self._forbidden
-        blocks = program.model.grid.items()
+        blocks = list(program.model.grid.items())
         return Faults(
             frozenset(at for at, b in blocks if grid.invents_losses(b, case)) - known.losses,
             frozenset(at for at, b in blocks if grid.trades_both_ways(b)) - known.trade,
@@ -157,7 +157,11 @@ def _starts(
         for at, block in program.model.grid.items():
             pairs = grid.binaries_for(block, physical.flow_mw[at], physical.import_mw[at])
             same[:, program.places(var for var, _ in pairs)] = [value for _, value in pairs]
-        return [same]
+        # The surcharge shuts out imports that pay, so the direction of trade is tried afresh too.
+        ways = (getattr(block, "importing", {}) for block in program.model.grid.values())
+        free, freed = program.places(var for way in ways for var in way.values()), same.copy()
+        freed[:, free] = bounds[:, free]
+        return [same, freed] if len(free) else [same]
     counts = relaxed.values[trucks]
     near[:, trucks] = np.floor(counts + 1e-6), np.ceil(counts - 1e-6)
     if like is None:
