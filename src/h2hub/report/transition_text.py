@@ -52,7 +52,7 @@ def _transition(part: Mapping[str, Any]) -> Rows:
     ranking = part["sensitivity"]
     if first := [row["parameter"] for row in ranking["parameters"] if row["resolved"]][:3]:
         rough = ", so only a rough order" if ranking["rough"] else ""
-        yield "Most sensitive to", f"{'; '.join(first)} ({ranking['draws']} draws{rough})"
+        yield "Most sensitive to", f"{'; '.join(first)} ({ranking['draws']} draw(s){rough})"
     yield "Off-peak plant breaks even at", f"{part['break_even_price_per_kg']:z,.2f} per kg"
 
 

@@ -15,6 +15,7 @@ from h2hub.transition.region import Line, Region, Route
 
 T = TypeVar("T")
 MOST_MW = 1e6
+ZONES = "the zones of the fleet table"
 _MOST_LOSS_SHARE = 0.5
 
 
@@ -82,7 +83,7 @@ def refuse_islands(region: Region, file: str) -> None:
 
 
 def _ends(table: Columns, zones: list[str]) -> tuple[list[int], list[int]]:
-    starts, ends = (table.places(column, zones, "the zones") for column in ("from_zone", "to_zone"))
+    starts, ends = (table.places(column, zones, ZONES) for column in ("from_zone", "to_zone"))
     for row, (start, end) in enumerate(zip(starts, ends, strict=True)):
         if start == end:
             raise table.fault(row, f"both ends are in {shown(zones[start])}. Name two zones.")

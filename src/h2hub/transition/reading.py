@@ -11,10 +11,16 @@ from h2hub.data.reading.request import shown
 from h2hub.errors import InputError
 from h2hub.transition import network
 from h2hub.transition.columns import COLUMNS, Columns
-from h2hub.transition.network import MOST_MW, records
+from h2hub.transition.network import MOST_MW, ZONES, records
 from h2hub.transition.region import Generator, Intertie, Region, Zone
 
 _MOST_PRICE = 1e8
+_SITE_RANGES = {
+    "max_added_mw_per_year": (0, MOST_MW),
+    "max_electrolysis_mw": (0, MOST_MW),
+    "longitude": (-180, 360),
+    "latitude": (-90, 90),
+}
 
 
 def read_region(tables: Mapping[str, Columns], settings: Transition) -> Region:
@@ -22,7 +28,7 @@ def read_region(tables: Mapping[str, Columns], settings: Transition) -> Region:
     horizon = _years(tables["years"], settings)
     years = horizon["years"]
     periods, hours = _periods(tables["periods"])
-    zones = _zones(tables["zones"], tables["fleet"])
+    zones = _zones(tables["fleet"], tables.get("zones"))
     names = [zone.name for zone in zones]
     region = Region(
         **horizon,
@@ -75,41 +81,40 @@ def _periods(table: Columns) -> tuple[list[str], list[float]]:
     return names, hours
 
 
-def _zones(table: Columns, fleet: Columns) -> list[Zone]:
-    names = table.text("zone")
-    table.rows_of(names, lambda name: f"the zone {shown(name)}")
-    rows = fleet.lookup(
-        fleet.places("zone", names, "the zones"),
-        range(len(names)),
-        lambda zone: f"the zone {shown(names[zone])}",
-    )
+def _zones(fleet: Columns, table: Columns | None) -> list[Zone]:
+    names = fleet.text("zone")
+    fleet.rows_of(names, lambda name: f"the zone {shown(name)}")
     vehicles = fleet.numbers("vehicles", 0, 1e10)
-    growth = fleet.numbers("growth_per_year", -0.25, 0.25)
     if not any(vehicles):
         raise InputError(f"{fleet.name} has no vehicles in any zone. Give the number of all fuels.")
-    east, north = table.numbers("longitude", -180, 360), table.numbers("latitude", -90, 90)
-    placed = [None not in point for point in zip(east, north, strict=True)]
-    if not all(placed) and any(value is not None for value in (*east, *north)):
+    growth = fleet.numbers("growth_per_year", -0.25, 0.25)
+    sites = _sites(table, names) if table else {key: [None] * len(names) for key in _SITE_RANGES}
+    return records(Zone, name=names, vehicles=vehicles, growth_per_year=growth, **sites)
+
+
+def _sites(table: Columns, names: list[str]) -> dict[str, list[float | None]]:
+    given = {key: table.numbers(key, *ends) for key, ends in _SITE_RANGES.items()}
+    if all(value is None for column in given.values() for value in column):
+        raise InputError(f"{table.name} gives none of {', '.join(given)}. Add one, or remove it.")
+    points = list(zip(given["longitude"], given["latitude"], strict=True))
+    placed = [None not in point for point in points]
+    if not all(placed) and any(point != (None, None) for point in points):
         raise table.fault(
             placed.index(False), "a coordinate is missing. Give both for every zone, or none."
         )
-    return records(
-        Zone,
-        name=names,
-        vehicles=[vehicles[row] for row in rows],
-        growth_per_year=[growth[row] for row in rows],
-        max_added_mw_per_year=table.numbers("max_added_mw_per_year", 0, MOST_MW),
-        max_electrolysis_mw=table.numbers("max_electrolysis_mw", 0, MOST_MW),
-        longitude=east,
-        latitude=north,
+    rows = table.lookup(
+        table.places("zone", names, ZONES),
+        range(len(names)),
+        lambda zone: f"the zone {shown(names[zone])}",
     )
+    return {key: [column[row] for row in rows] for key, column in given.items()}
 
 
 def _load(table: Columns, years: list[int], periods: list[str], zones: list[str]) -> Any:
     keys = zip(
         table.years(),
         table.places("period", periods, "the periods"),
-        table.places("zone", zones, "the zones"),
+        table.places("zone", zones, ZONES),
         strict=True,
     )
     rows = table.lookup(
@@ -139,7 +144,7 @@ def _generators(
     only = table.places("period", periods, "the periods")
     units = records(
         Generator,
-        zone=table.places("zone", zones, "the zones"),
+        zone=table.places("zone", zones, ZONES),
         name=table.text("name"),
         years=table.in_service(years),
         periods=[list(range(len(periods))) if period < 0 else [period] for period in only],
@@ -165,5 +170,5 @@ def _interties(table: Columns, years: list[int], zones: list[str]) -> list[Inter
     for way in ("import", "export"):
         low, high = f"min_{way}_mw", f"max_{way}_mw"
         bounds[low], bounds[high] = table.ordered(low, high, MOST_MW)
-    zone = table.places("zone", zones, "the zones")
+    zone = table.places("zone", zones, ZONES)
     return records(Intertie, zone=zone, years=table.in_service(years), **bounds)

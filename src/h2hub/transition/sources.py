@@ -12,6 +12,7 @@ from h2hub.transition import shipped
 from h2hub.transition.columns import COLUMNS, Columns
 
 _OPTIONAL = {
+    "zones": "electrolysis can be built anywhere, at any rate",
     "lines": "no zone is connected",
     "interties": "there is no import or export",
     "routes": "no hydrogen is trucked",
