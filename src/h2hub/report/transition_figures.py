@@ -22,7 +22,7 @@ def network(
     year = capacity["year"].max()
     place = dict(zip(layout["zone"], layout[["x", "y"]].to_numpy(), strict=True))
     span = np.ptp(layout[["x", "y"]].to_numpy(), axis=0) + 1.2
-    inches = min(2.0, 22 / span.max())
+    inches = min(2.3, 22 / span.max())
     size = np.maximum(inches * span + (0, 1), (9, 4))
     figure = new_figure(size[0], size[1], f"The plan in {year}")
     ax = figure.subplots()

@@ -50,9 +50,13 @@ def _transition(part: Mapping[str, Any]) -> Rows:
         more = f"; {len(reached) - 5} more" if len(reached) > 5 else ""
         yield f"At their limit in {last}", "; ".join(reached[:5]) + more
     ranking = part["sensitivity"]
-    if first := [row["parameter"] for row in ranking["parameters"] if row["resolved"]][:3]:
+    if resolved := [row for row in ranking["parameters"] if row["resolved"]]:
         rough = ", so only a rough order" if ranking["rough"] else ""
-        yield "Most sensitive to", f"{'; '.join(first)} ({ranking['draws']} draw(s){rough})"
+        first = "; ".join(row["parameter"] for row in resolved[:3])
+        yield "Most sensitive to", f"{first} ({ranking['draws']} draw(s){rough})"
+        own = sorted(resolved, key=lambda row: -row["vehicle_index"])[:3]
+        if own != resolved[:3]:
+            yield "  less the base load's part", "; ".join(row["parameter"] for row in own)
     yield "Off-peak plant breaks even at", f"{part['break_even_price_per_kg']:z,.2f} per kg"
 
 
