@@ -1,5 +1,7 @@
 import re
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pyomo.environ as pyo
@@ -45,3 +47,13 @@ def test_every_constraint_is_on_its_page():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_drawn_rule_graph_is_part_of_the_real_one(tmp_path):
+    command = [sys.executable, "-m", "h2hub", "run", "--rulegraph", "mermaid-js"]
+    real = subprocess.run(command, cwd=tmp_path, text=True, capture_output=True, check=True).stdout
+    names = dict(re.findall(r"(id\d+)\[(\w+)\]", real))
+    edges = {(names[a], names[b]) for a, b in re.findall(r"(id\d+) --> (id\d+)", real)}
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    drawn = set(re.findall(r"(\w+)(?= --> (\w+))", page))
+    assert len(drawn) > 20 and drawn <= edges

@@ -1,6 +1,6 @@
 # A small case of every study, for the Snakemake catalogue and the tests of an install.
 name: small
-studies: [sizing, pricing, markets]
+studies: [sizing, pricing, markets, transition]
 prices:
   years: [2012, 2013]
 scenarios: {count: 6}
@@ -10,3 +10,6 @@ frontier: {weights: [0, 1]}
 markets:
   scenarios: {keep: 2}
   regulation: {compare_budgets_hours: []}
+transition:
+  case: three-zones
+  sensitivity: {draws: 1}

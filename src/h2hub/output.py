@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_NAME_COLUMNS = ("scenario",)
+_NAME_COLUMNS = ("scenario", "zone", "from_zone", "to_zone", "line", "where", "period", "name")
 
 
 @contextmanager

@@ -44,9 +44,6 @@ CASE = ("hub", "finance", "sizing")
 GENERATOR = ("scenarios", "refuelling", "seed")
 MARKET_SERIES = ["demand_response", "gas_prices", "gas_demand", "grid_co2"]
 SERIES = [*MARKET_SERIES, "hydrogen_demand"] if SETTINGS.refuelling.hourly.path else MARKET_SERIES
-# Each study adds a function that gives its results for the closing table, the files whose warnings
-# the table shows, and its other files.
-STUDIES = {}
 PRICING = ("pricing", "hub", "finance")
 
 PRICES = {"prices": f"{OUT}/data/prices.csv", "prices_notes": f"{OUT}/data/prices.json"}

@@ -1,19 +1,3 @@
-def markets_step(call, *sections):
-    return step(call, *sections, sample=SETTINGS.markets.sample)
-
-
-def markets_results():
-    parts = {"markets": "markets/summary.json"}
-    files = [f"markets/{name}.png" for name in ("operation", "stores", "budgets")]
-    if SETTINGS.markets.backtest.enabled:
-        parts["markets_backtest"] = "markets/backtest.json"
-        files.append("markets/backtest.png")
-    return parts, [], files
-
-
-STUDIES["markets"] = markets_results
-
-
 rule markets_prepare:
     """The day's prices, loads and scenarios, and what was understood of their files."""
     output:

@@ -1,12 +1,3 @@
-def pricing_results():
-    plots = ("energy", "pipeline", "cash_flow", "premium", "tornado", "trade", "years")
-    files = [f"pricing/{name}.png" for name in plots]
-    return {"pricing": "pricing/summary.json"}, prepared_notes(*MARKET_SERIES), files
-
-
-STUDIES["pricing"] = pricing_results
-
-
 rule pricing_solve:
     """A year's operation under each price mechanism."""
     input:

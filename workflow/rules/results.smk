@@ -27,6 +27,10 @@ BEHIND = {
         "markets/stores.png",
     ],
     "markets/backtest.json": ["markets/backtest.csv"],
+    "transition/summary.json": [f"transition/{name}.csv" for name in (*TRANSITION_PLAN, "budgets")],
+    "transition/network.png": ["transition/network.png"],
+    "transition/carbon.png": ["transition/carbon.csv"],
+    "transition/sensitivity.png": ["transition/sensitivity.csv"],
 }
 
 
@@ -74,6 +78,7 @@ def checked_inputs():
         "sizing": {"sizing": f"{OUT}/scenarios/all.json", **({} if PLAN.from_table else PRICES)},
         "pricing": MARKET,
         "markets": {"markets": f"{OUT}/markets/case.json"},
+        "transition": {"transition": TRANSITION_CASE},
     }
     inputs = {name: file for study in SETTINGS.studies for name, file in prepared[study].items()}
     notes = [file for file in study_results()[1] if file != "scenarios/reduction.json"]

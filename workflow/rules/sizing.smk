@@ -1,23 +1,3 @@
-def sizing_results():
-    checks = [name for name in ("certificate", "backtest", "replay") if name in CHECKS]
-    parts = {name: f"sizing/{name}.json" for name in ("finance", *checks)}
-    notes = ["scenarios/all.json", "scenarios/reduction.json"]
-    files = ["sizing/operation.png"]
-    if not PLAN.from_table:
-        notes += [*prepared_notes(*SERIES), "fit/refuelling.json"]
-    if SETTINGS.scenarios.source == "generated" or "certificate" in CHECKS:
-        files.append("fit/prices.png")
-    if not PLAN.from_table and not SETTINGS.refuelling.hourly.path:
-        files.append("fit/refuelling.png")
-    if "validation" in CHECKS:
-        files += ["scenarios/validation.json", "scenarios/validation.png"]
-    files += [f"sizing/{name}.png" for name in ("frontier", "certificate") if name in CHECKS]
-    return {"sizing": "sizing/summary.json", **parts}, notes, files
-
-
-STUDIES["sizing"] = sizing_results
-
-
 rule solve:
     """The best design, with a proven bound."""
     input:

@@ -36,6 +36,11 @@ def _parser() -> argparse.ArgumentParser:
         for name, text in _COMMANDS.items()
     }
     commands["init"].add_argument("folder", type=Path, metavar="DIR")
+    commands["init"].add_argument(
+        "--region",
+        metavar="NAME",
+        help="also copy the tables of a transition case for editing: ontario or three-zones",
+    )
     for name in ("check", "run"):
         commands[name].usage = f"h2hub {name} [CASE ...] [Snakemake's options]"
         commands[name].epilog, commands[name].allow_abbrev = _CASES, False
@@ -75,7 +80,7 @@ def _dispatch(given: argparse.Namespace, others: list[str]) -> int:
         case "compare":
             cases.compare(given.results, given.into)
         case "init":
-            start.init(given.folder)
+            start.init(given.folder, given.region)
         case "schema":
             print(start.schema_text(), end="")
     return 0

@@ -41,9 +41,9 @@ def write_comparison(folders: Sequence[Path], into: Path) -> str:
             for key in keys
             if key[0] == title
         ]
-        sample = (title, _DATA, "") in keys
+        marks = (own[title, _DATA, ""].text for own in facts.values() if (title, _DATA, "") in own)
         exhibit = Exhibit("", files=[_FILE], columns=["", *cases], rows=rows, wide=True)
-        sections.append(Section(title, "", exhibits=[exhibit], sample=sample))
+        sections.append(Section(title, "", exhibits=[exhibit], data=next(marks, "")))
         lines += [[], [title, *cases], *([f"  {row[0]}", *row[1:]] for row in rows)]
     notes = [f"{name}: {note}" for name, case in cases.items() for note in case["notes"]]
     write_text(into / "comparison.html", render("Cases side by side", sections, notes))
@@ -76,8 +76,8 @@ def _facts(case: Mapping[str, Any], differing: set[str]) -> dict[_Key, Fact]:
     }
     for section in case["sections"]:
         facts = [Fact(**fact) for fact in section["facts"]]
-        if section["sample"]:
-            facts.insert(0, Fact(_DATA, "sample"))
+        if section["data"]:
+            facts.insert(0, Fact(_DATA, section["data"]))
         found |= {(section["title"], fact.name, fact.unit): fact for fact in facts}
     return found
 

@@ -1,12 +1,11 @@
 """The short table that ends a run."""
 
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
 from h2hub.report import markets_text, pricing_text, sizing_text, transition_text
+from h2hub.report.rows import row, wrap
 
-_LABEL, _WIDTH = 32, 100
 # For each study: its heading, and the lines for each of its JSON results.
 _STUDIES = {
     "sizing": ("Sizing ({money} a year; a negative cost is a profit)", sizing_text.SECTIONS),
@@ -29,13 +28,7 @@ def summary_text(
             lines.append("  SAMPLE DATA: synthetic prices. Do not decide on them.")
         for key, rows in sections.items():
             for label, text in rows(parts[key]) if key in parts else ():
-                lines.append(_wrap(text, f"  {label:<{_LABEL}}"))
-    lines += ["", *(_wrap(note, "Note: ") for note in notes), f"Results are in {folder}/"]
+                lines.append(row(label, text))
+    lines += ["", *(wrap(note, "Note: ") for note in notes)]
+    lines.append(f"Results are in {folder}/; start with report.html.")
     return "\n".join(lines) + "\n"
-
-
-def _wrap(text: str, lead: str) -> str:
-    indent = " " * len(lead)
-    return textwrap.fill(
-        text, _WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
-    )

@@ -64,4 +64,11 @@ def _markets(job: Job, notes: list[str]) -> Rows:
         yield "Markets' backtest", f"{len(days)} day(s)"
 
 
-_STUDIES = {"sizing": _sizing, "pricing": _pricing, "markets": _markets}
+def _transition(job: Job, notes: list[str]) -> Rows:
+    case = job.read("transition")
+    zones, years = (case["region"][key] for key in ("zones", "years"))
+    notes += case["input_warnings"]
+    yield "Transition", f"{len(zones)} zones, {years[0]} to {years[-1]}, data: {case['data']}"
+
+
+_STUDIES = {"sizing": _sizing, "pricing": _pricing, "markets": _markets, "transition": _transition}

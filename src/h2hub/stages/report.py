@@ -28,12 +28,13 @@ def report(job: Job) -> None:
         "sections": [
             {
                 "title": section.title,
-                "sample": section.sample,
+                "data": section.data,
                 "answer": section.answer,
                 "facts": [asdict(fact) for fact in section.facts],
             }
             for section in sections
         ],
     }
-    replace(job, sample=any(section.sample for section in sections)).write("headline", headline)
+    sample = any(section.data == "sample" for section in sections)
+    replace(job, sample=sample).write("headline", headline)
     write_text(page, render(config.name, sections, notes))

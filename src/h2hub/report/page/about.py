@@ -30,6 +30,16 @@ _MAIN_SETTINGS = {
         "finance.discount_rate",
         "finance.life_years",
     ),
+    "markets": ("markets.regulation.budget_hours", "markets.gas_prices.price_per_mwh"),
+    "transition": (
+        "transition.carbon.vehicles_per_t",
+        "transition.carbon.plants_per_t",
+        "transition.vehicles.km_per_year",
+        "transition.vehicles.km_per_kg",
+        "transition.electrolysis.cost_per_mw_year",
+        "transition.robust.deviation_share",
+        "transition.discount_rate",
+    ),
 }
 _LEFT_OUT = (
     "Electricity costs the market price plus hub.grid.charge_per_mwh; other charges, such as "
@@ -46,6 +56,12 @@ def section(run: Run) -> Section:
     with_hub = bool({"sizing", "pricing"} & set(config.studies))
     main = [*_MAIN_SETTINGS["sizing"]] if "sizing" in config.studies else []
     main += [*_MAIN_SETTINGS["hub"], *_equipment_keys(config)] if with_hub else []
+    main += [
+        key
+        for study in ("markets", "transition")
+        if study in config.studies
+        for key in _MAIN_SETTINGS[study]
+    ]
     settings = [
         [key, given[key], "changed" if key in changed else "default"]
         for key in dict.fromkeys([*main, *changed])
@@ -126,6 +142,8 @@ def _sources(run: Run) -> Iterator[list[str]]:
         yield ["Sizing's hydrogen demand", f"{fills:,.0f} fills a day, {origin}"]
     if "markets" in config.studies and config.markets.sample:
         yield ["Markets' prices", "A synthetic sample"]
+    if "transition" in config.studies and not config.transition.region.path:
+        yield ["Transition's tables", f"The shipped case {config.transition.case}"]
     for key, part in walk(config):
         if isinstance(part, TableFile) and part.path and key != "prices":
             yield [key, part.path]

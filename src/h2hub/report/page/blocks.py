@@ -12,6 +12,11 @@ from h2hub.config.root import Config
 from h2hub.output import read_csv, read_json
 
 MISSING = "\N{EN DASH}"
+CAVEATS = {
+    "sample": ("Sample data", "synthetic prices"),
+    "reconstruction": ("A reconstruction", "a grid with assumed figures"),
+    "example": ("An example", "made-up tables"),
+}
 
 
 @dataclass(frozen=True)
@@ -87,7 +92,13 @@ class Section:
     summaries: Sequence[str] = ()
     """The files that hold the facts."""
     exhibits: Sequence[Exhibit] = field(default_factory=list)
-    sample: bool = False
+    data: str = ""
+    """A key of CAVEATS, if the section does not rest on real data."""
+
+
+def origin(part: Mapping[str, Any]) -> str:
+    """A result's key of CAVEATS, if any."""
+    return "sample" if part["sample"] else part["data"] if part.get("data") in CAVEATS else ""
 
 
 def number(value: Any, decimals: int = 0) -> str:

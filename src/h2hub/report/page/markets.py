@@ -8,7 +8,17 @@ import pandas as pd
 
 from h2hub.report.colours import BLUE, GREEN, GREY, ORANGE
 from h2hub.report.page import charts
-from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, amount, picture, table, words
+from h2hub.report.page.blocks import (
+    Exhibit,
+    Fact,
+    Run,
+    Section,
+    amount,
+    origin,
+    picture,
+    table,
+    words,
+)
 from h2hub.report.page.shared import solve_facts, unproven
 from h2hub.report.slots import over_scenarios
 
@@ -35,7 +45,7 @@ def section(run: Run) -> Section:
         list(_facts(run, summary)),
         [_SUMMARY],
         exhibits,
-        summary["sample"],
+        origin(summary),
     )
 
 

@@ -7,13 +7,14 @@ from urllib.parse import quote
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from h2hub.report.page import about, markets, pricing, risk, scenarios, sizing
-from h2hub.report.page.blocks import Run, Section
+from h2hub.report.page import about, markets, pricing, risk, scenarios, sizing, transition
+from h2hub.report.page.blocks import CAVEATS, Run, Section
 
 _SECTIONS: dict[str, Sequence[Callable[[Run], Section]]] = {
     "sizing": (sizing.section, risk.section, scenarios.section),
     "pricing": (pricing.section,),
     "markets": (markets.section,),
+    "transition": (transition.section,),
 }
 
 
@@ -37,4 +38,4 @@ def render(title: str, sections: Sequence[Section], notes: Sequence[str] = ()) -
         from plotly.offline import get_plotlyjs
 
         given["plotly"] = get_plotlyjs()
-    return environment.get_template("page.html").render(given)
+    return environment.get_template("page.html").render(given, caveats=CAVEATS)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from h2hub.report.colours import BLUE, GREY, ORANGE
 from h2hub.report.page import charts
-from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, table, words
+from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, origin, table, words
 from h2hub.report.page.shared import premium_table, solve_facts, unproven
 from h2hub.report.rows import STATUS
 
@@ -31,7 +31,7 @@ def section(run: Run) -> Section:
             _years(run, summary),
             _tornado(run),
         ],
-        summary["sample"],
+        origin(summary),
     )
 
 

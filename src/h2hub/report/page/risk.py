@@ -6,7 +6,7 @@ import pandas as pd
 
 from h2hub.report.colours import BLUE, ORANGE
 from h2hub.report.page import charts
-from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, table, words
+from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, origin, table, words
 from h2hub.report.rows import UNITS, units_of
 
 _CERTIFICATE, _BACKTEST, _REPLAY = (
@@ -27,7 +27,7 @@ def section(run: Run) -> Section:
         facts=list(_facts(run)),
         summaries=[name for name in (_CERTIFICATE, _REPLAY) if name in run],
         exhibits=exhibits,
-        sample=run.json("sizing/summary.json")["sample"],
+        data=origin(run.json("sizing/summary.json")),
     )
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from h2hub.report.colours import BLUE, GREY
 from h2hub.report.page import charts
-from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, number
+from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, number, origin
 
 _ORIGINS = {
     "generated": "Years drawn by the {generator} generator, which was fitted to the history.",
@@ -35,7 +35,7 @@ def section(run: Run) -> Section:
         facts=[Fact("Scenarios made", made["scenarios"]), Fact("Scenarios kept", kept["kept"])],
         summaries=["scenarios/all.json", "scenarios/reduction.json"],
         exhibits=list(_exhibits(run)),
-        sample=made["sample"],
+        data=origin(made),
     )
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from h2hub.report.colours import BLUE, GREEN, GREY, ORANGE, PINK
 from h2hub.report.page import charts
-from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, amount, listed, words
+from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, amount, listed, origin, words
 from h2hub.report.page.shared import premium_table, solve_facts, unproven
 from h2hub.report.rows import units_of
 
@@ -31,7 +31,7 @@ def section(run: Run) -> Section:
             premium_table(run, "sizing/premium.csv", run.table("sizing/premium.csv")),
             _week(run),
         ],
-        summary["sample"],
+        origin(summary),
     )
 
 
