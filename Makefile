@@ -11,13 +11,21 @@ ifneq ($(wildcard ../shared/reference),)
 export H2HUB_TEST_DATA ?= $(abspath ../shared)
 endif
 
-.PHONY: run test test-cluster lint benchmark
+.PHONY: run test test-install test-cluster lint generated benchmark
 
 run: .venv/installed
 	@H2HUB_CONFIG="$$CONFIG" $(BIN)/snakemake --cores $(CORES)
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal
+
+generated: .venv/installed
+	$(BIN)/python docs/write_config_reference.py
+	$(BIN)/h2hub schema > workflow/schemas/config.schema.json
+
+# Builds two environments from nothing.
+test-install: .venv/installed
+	$(BIN)/pytest tests/install
 
 # Needs SLURM's and MUNGE's programs; see docs/cluster.md.
 test-cluster: .venv/installed

@@ -1,17 +1,21 @@
 import re
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
 from days import day_of
 from hubs import case_of, ordinary
+from transition.regions import random_case
 
 from h2hub.config.load import load_config
 from h2hub.markets import model as markets
 from h2hub.pricing import model as pricing
 from h2hub.pricing.station import Station
 from h2hub.sizing import model as sizing
+from h2hub.transition import model as transition
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "config/README.md"]
@@ -31,6 +35,7 @@ def test_every_constraint_is_on_its_page():
         "sizing": sizing.build_model(case_of(scenarios), 0),
         "markets": markets.build_model(day_of([30, 40], loads=(1, 1, 1)), 1, 0),
         "pricing": pricing.build_model(station),
+        "transition": transition.build_model(random_case(0), True, [(0, 0)], [(0, 0)]),
     }
     for study, model in models.items():
         page = (ROOT / f"docs/{study}.md").read_text("utf-8")
@@ -42,3 +47,13 @@ def test_every_constraint_is_on_its_page():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_drawn_rule_graph_is_part_of_the_real_one(tmp_path):
+    command = [sys.executable, "-m", "h2hub", "run", "--rulegraph", "mermaid-js"]
+    real = subprocess.run(command, cwd=tmp_path, text=True, capture_output=True, check=True).stdout
+    names = dict(re.findall(r"(id\d+)\[(\w+)\]", real))
+    edges = {(names[a], names[b]) for a, b in re.findall(r"(id\d+) --> (id\d+)", real)}
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    drawn = set(re.findall(r"(\w+)(?= --> (\w+))", page))
+    assert len(drawn) > 20 and drawn <= edges

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NAME_COLUMNS = ("scenario", "zone", "from_zone", "to_zone", "line", "where", "period", "name")
 
 
 @contextmanager
@@ -54,12 +55,30 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def write_csv(path: Path, table: "pd.DataFrame") -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    table = table.copy(deep=False)
+    table = table.rename(columns=_as_text)
     for name in table.columns:
         if table[name].dtype.kind == "O":
             table[name] = table[name].map(_as_text)
     with atomic(path) as scratch:
         table.to_csv(scratch, index=False, float_format="%.12g", lineterminator="\n")
+
+
+def read_csv(path: Path) -> "pd.DataFrame":
+    """What `write_csv` wrote. Names such as 001 and NA stay text."""
+    import pandas as pd
+
+    table = pd.read_csv(
+        path, dtype=dict.fromkeys(_NAME_COLUMNS, str), keep_default_na=False, na_values=[""]
+    ).rename(columns=_as_given)
+    for name in table.columns:
+        if table[name].dtype.kind == "O":
+            table[name] = table[name].map(_as_given)
+    return table
+
+
+def _as_given(cell: Any) -> Any:
+    guarded = isinstance(cell, str) and cell[:1] == "'" and cell[1:].startswith(_FORMULA_STARTS)
+    return cell[1:] if guarded else cell
 
 
 def _as_text(cell: Any) -> Any:

@@ -21,7 +21,10 @@ def read_settings():
     """config/config.yaml, then the file in H2HUB_CONFIG, then --configfile and --config.
 
     Snakemake has read --configfile already, but lets a repeated key pass, so it is read again.
+    As a module of another workflow, ours takes only the settings that it is given.
     """
+    if not workflow.modifier.is_main_snakefile():
+        return load_config(config)
     named = filter(None, [os.environ.get("H2HUB_CONFIG")])
     files = [*Path("config").glob("config.yaml"), *named, *workflow.overwrite_configfiles]
     return load_config(*files, config)
@@ -35,15 +38,12 @@ STARTED = time.time()
 SETTINGS = or_exit(read_settings)
 PLAN = or_exit(lambda: Plan(SETTINGS))
 OUT = PLAN.folder
-CHECKS, SKIPPED = PLAN.checks()
+CHECKS, SKIPPED = PLAN.checks() if "sizing" in SETTINGS.studies else (set(), [])
 # The sections that define the sizing problem, and those that the scenario generator reads.
 CASE = ("hub", "finance", "sizing")
 GENERATOR = ("scenarios", "refuelling", "seed")
 MARKET_SERIES = ["demand_response", "gas_prices", "gas_demand", "grid_co2"]
 SERIES = [*MARKET_SERIES, "hydrogen_demand"] if SETTINGS.refuelling.hourly.path else MARKET_SERIES
-# Each study adds a function that gives its results for the closing table, the files whose warnings
-# the table shows, and its other files.
-STUDIES = {}
 PRICING = ("pricing", "hub", "finance")
 
 PRICES = {"prices": f"{OUT}/data/prices.csv", "prices_notes": f"{OUT}/data/prices.json"}
@@ -66,22 +66,6 @@ def scenario_inputs():
 
 def prepared_notes(*series):
     return [f"data/{name}.json" for name in ("prices", *series)]
-
-
-def study_results():
-    return [STUDIES[name]() for name in SETTINGS.studies]
-
-
-def final_files():
-    files = [file for _, _, others in study_results() for file in others]
-    return [f"{OUT}/{file}" for file in ("summary.txt", *files)]
-
-
-def summary_inputs():
-    results = study_results()
-    notes = dict.fromkeys(f"{OUT}/{file}" for _, files, _ in results for file in files)
-    parts = {name: f"{OUT}/{file}" for found, _, _ in results for name, file in found.items()}
-    return {**parts, "notes": list(notes)}
 
 
 def show_summary():

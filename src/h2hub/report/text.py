@@ -1,17 +1,17 @@
 """The short table that ends a run."""
 
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from h2hub.report import markets_text, pricing_text, sizing_text
+from h2hub.report import markets_text, pricing_text, sizing_text, transition_text
+from h2hub.report.rows import row, wrap
 
-_LABEL, _WIDTH = 32, 100
 # For each study: its heading, and the lines for each of its JSON results.
 _STUDIES = {
     "sizing": ("Sizing ({money} a year; a negative cost is a profit)", sizing_text.SECTIONS),
     "pricing": ("Pricing ({money})", pricing_text.SECTIONS),
     "markets": ("Markets ({money} for one day)", markets_text.SECTIONS),
+    "transition": ("Transition ({money}, present values)", transition_text.SECTIONS),
 }
 
 
@@ -23,18 +23,12 @@ def summary_text(
     for study, (heading, sections) in _STUDIES.items():
         if study not in parts:
             continue
-        lines += ["", heading.format(money=money)]
+        lines += ["", heading.format(money=parts[study].get("currency", money))]
         if parts[study]["sample"]:
             lines.append("  SAMPLE DATA: synthetic prices. Do not decide on them.")
         for key, rows in sections.items():
             for label, text in rows(parts[key]) if key in parts else ():
-                lines.append(_wrap(text, f"  {label:<{_LABEL}}"))
-    lines += ["", *(_wrap(note, "Note: ") for note in notes), f"Results are in {folder}/"]
+                lines.append(row(label, text))
+    lines += ["", *(wrap(note, "Note: ") for note in notes)]
+    lines.append(f"Results are in {folder}/; start with report.html.")
     return "\n".join(lines) + "\n"
-
-
-def _wrap(text: str, lead: str) -> str:
-    indent = " " * len(lead)
-    return textwrap.fill(
-        text, _WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
-    )
