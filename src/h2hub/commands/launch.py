@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,13 @@ class Launch:
 
     def command(self, *targets: str) -> list[str]:
         place = ["--snakefile", snakefile(), "--directory", str(self.folder.absolute())]
-        place += ["--workflow-profile", str(workflow_file("profiles/default"))]
+        ours = str(workflow_file("profiles/default"))
+        # A workflow profile would override the user's, and cap cluster jobs at this host's cores.
+        words = [word for option in self.options for word in option.split("=", 1)]
+        if any(flag == "--profile" and name != "none" for flag, name in pairwise(words)):
+            place += ["--workflow-profile", "none", "--profile", ours]
+        else:
+            place += ["--workflow-profile", ours]
         # Targets stand first, where no option that takes a list can swallow them.
         return [sys.executable, "-m", "snakemake", *place, *targets, *self.options]
 
