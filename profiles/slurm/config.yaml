@@ -45,3 +45,5 @@ set-resources:
   markets_solve: {mem_mb: 8000, runtime: 120}
   markets_summary: {runtime: 120}
   markets_backtest: {mem_mb: 8000, runtime: 240}
+  transition_solve: {runtime: 120}
+  transition_draws: {runtime: 120}

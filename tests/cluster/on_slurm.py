@@ -1,4 +1,4 @@
-"""The shipped profile on a real SLURM. `make test-cluster` names this file; pytest skips it."""
+"""The shipped profile on a real SLURM. Collected only by name, as `make test-cluster` does."""
 
 import json
 import shutil
@@ -22,10 +22,8 @@ SCENARIOS = ordinary(4)
 SOLUTION = "results/hub/sizing/solution.json"
 REDUCED = "results/hub/scenarios/reduced.parquet"
 LOCAL = ["--cores", "2"]
-SUBMIT = [
-    *("--profile", str(ROOT / "profiles/slurm"), "--workflow-profile", "none"),
-    *("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"),
-]
+OFTEN = ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
+SUBMIT = ["--profile", str(ROOT / "profiles/slurm"), "--workflow-profile", "none", *OFTEN]
 
 
 @pytest.fixture(scope="module")
@@ -40,8 +38,10 @@ def slurm():
 class Case:
     """A working folder whose configuration only H2HUB_CONFIG names."""
 
+    file = "my hub.yaml"
+
     def __init__(self, folder, slurm, **settings):
-        self.folder, self.env = folder, slurm.env | {"H2HUB_CONFIG": "my hub.yaml"}
+        self.folder, self.env = folder, slurm.env | {"H2HUB_CONFIG": self.file}
         folder.mkdir(exist_ok=True)
         self.configure(**settings)
 
@@ -51,14 +51,22 @@ class Case:
             "prices": {"years": [2011, 2012]},
             "scenarios": {"source": "file", "path": "years.csv"},
         }
-        (self.folder / "my hub.yaml").write_text(yaml.safe_dump(base | settings))
+        (self.folder / self.file).write_text(yaml.safe_dump(base | settings))
+
+    def command(self):
+        """And where to give it."""
+        return [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile")], self.folder
 
     @contextmanager
     def started(self, *arguments):
-        command = [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), *arguments]
+        command, place = self.command()
         with (self.folder / "console").open("w") as file:
             process = psutil.Popen(
-                command, cwd=self.folder, env=self.env, stdout=file, stderr=subprocess.STDOUT
+                [*command, *arguments],
+                cwd=place,
+                env=self.env,
+                stdout=file,
+                stderr=subprocess.STDOUT,
             )
         try:
             yield process
@@ -81,6 +89,19 @@ class Case:
 
     def json(self, name):
         return json.loads(self.text(name))
+
+
+class CommandCase(Case):
+    """`h2hub run DIR`, from outside the folder."""
+
+    file = "config.yaml"
+
+    def command(self):
+        return [
+            Path(sys.executable).with_name("h2hub"),
+            "run",
+            self.folder.name,
+        ], self.folder.parent
 
 
 @pytest.fixture(scope="module")
@@ -121,19 +142,21 @@ def test_every_study_on_one_rank_gives_the_local_result(slurm, tmp_path):
         "certificate": {"replications": 2, "scenarios": 2},
         "frontier": {"weights": [0, 1]},
         "markets": {"scenarios": {"keep": 2}},
+        "transition": {"case": "three-zones", "sensitivity": {"draws": 1}},
     }
-    local, remote = (Case(tmp_path / name, slurm, **settings) for name in ("local", "remote"))
+    local, remote = (CommandCase(tmp_path / name, slurm, **settings) for name in ("here", "a b"))
     local.run(*LOCAL)
-    remote.run(*SUBMIT)
+    remote.run("--profile", "slurm", *OFTEN)
     tables = [file.relative_to(local.folder) for file in local.folder.glob("results/*/*/*.csv")]
-    assert {"sizing", "pricing", "markets"} <= {table.parent.name for table in tables}
+    assert {"sizing", "pricing", "markets", "transition"} <= {table.parent.name for table in tables}
     for table in tables:
         here, there = (pd.read_csv(case.folder / table) for case in (local, remote))
         pd.testing.assert_frame_equal(here, there, rtol=1e-9, obj=str(table))
     assert slurm.jobs("solve")[-1]["NumTasks"] == "1"
     asked = {"NumCPUs": "1", "MinMemoryNode": "4000M", "TimeLimit": "01:00:00"}
     assert slurm.jobs("finance")[-1].items() >= asked.items()
-    assert "Nothing to be done" in remote.run(*SUBMIT)
+    assert slurm.jobs("certificate")[-1]["NumCPUs"] == "8"
+    assert "Nothing to be done" in remote.run("--profile", "slurm", *OFTEN)
     assert "Nothing to be done" in remote.run(*LOCAL)
 
 
