@@ -8,10 +8,10 @@ for remote in PLAN.to_fetch():
             file=str(remote.path),
         log:
             f"{OUT}/logs/fetch_{remote.path.stem}.log",
-        conda:
-            "../envs/h2hub.yaml"
         # A cluster's nodes are often offline.
         localrule: True
+        conda:
+            "../envs/h2hub.yaml"
         params:
             step=step("fetch:fetch", "downloads"),
             url=remote.url,

@@ -15,9 +15,9 @@ rule solve:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     resources:
+        **({"mpi": "self"} if SETTINGS.sizing.ranks > 1 else {}),
         tasks=SETTINGS.sizing.ranks,
         # Tells SLURM's executor that the step starts its ranks itself. It refuses this for one.
-        **({"mpi": "self"} if SETTINGS.sizing.ranks > 1 else {}),
     params:
         step=step("solve:solve", "solver", *CASE),
     script:

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from h2hub.report.canvas import BLUE, GREEN, GREY, ORANGE, new_figure
+from h2hub.report.canvas import new_figure
+from h2hub.report.colours import BLUE, GREEN, GREY, ORANGE
 
 _RED = "#d55e00"
 _COMMAS = "{x:,.10g}"
