@@ -70,7 +70,8 @@ def prepared_notes(*series):
 
 def show_summary():
     summary = Path(OUT, "summary.txt")
-    if summary.exists() and summary.stat().st_mtime >= STARTED:
+    made = [file for file in (summary, Path(OUT, "report.html")) if file.exists()]
+    if summary in made and max(file.stat().st_mtime for file in made) >= STARTED:
         print("", summary.read_text("utf-8"), sep="\n", flush=True)
 
 
