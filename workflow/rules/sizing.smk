@@ -14,10 +14,10 @@ rule solve:
     conda:
         "../envs/h2hub.yaml"
     threads: workflow.cores
+    # `mpi` tells SLURM's executor that the step starts its own ranks. It refuses that for one task.
     resources:
         **({"mpi": "self"} if SETTINGS.sizing.ranks > 1 else {}),
         tasks=SETTINGS.sizing.ranks,
-        # Tells SLURM's executor that the step starts its ranks itself. It refuses this for one.
     params:
         step=step("solve:solve", "solver", *CASE),
     script:
