@@ -50,8 +50,9 @@ def draws(count):
     table = sensitivity.simulate(ontario(sensitivity={"draws": count}), 1, range(count))
     each = (time.perf_counter() - started) / len(table)
     hours = each * table["parameter"].nunique() * PAPER_DRAWS / 3600
+    unproven = (table["status"] != "optimal").sum()
     print(
-        f"\n{len(table):,} solves of {each:.3f} s, {(table['status'] != 'optimal').sum()} unproven. "
+        f"\n{len(table):,} solves of {each:.3f} s, {unproven} unproven. "
         f"At that rate {PAPER_DRAWS:,} draws of each parameter take {hours:.1f} core-hours."
     )
 

@@ -35,7 +35,7 @@ def write_tables(folder, **tables):
 
 def three_zones(folder, settings=None, **tables):
     write_tables(folder, **tables)
-    own = {"region": {"path": folder}, "gap": 0}
+    own = {"region": {"path": folder}, "plan_gap": 0}
     return read_case(BY_HAND, {"transition": own}, {"transition": settings or {}})
 
 
@@ -101,7 +101,7 @@ def random_case(seed):
         ],
     )
     settings = {
-        "gap": 0,
+        "plan_gap": 0,
         "comparison_gap": 0,
         "loss_blocks": 2,
         "curtailment_cost_per_mwh": between(5, 60),

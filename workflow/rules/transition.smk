@@ -1,3 +1,6 @@
+from functools import partial
+
+from h2hub.stages import transition_rules
 from h2hub.transition import shipped
 
 TRANSITION = SETTINGS.transition
@@ -14,25 +17,9 @@ TRANSITION_EXTRAS = {
 }
 TRANSITION_PLOTS = ("network", "growth", "budgets", *TRANSITION_EXTRAS)
 
-
-def transition_step(call, own, *sections):
-    """Without the settings of the other parts, so that a new budget does not redo the draws."""
-    found = step(call, "transition", *sections, sample=False)
-    for part in {"robust", "carbon_sweep", "sensitivity", "break_even"} - set(own):
-        del found["settings"]["transition"][part]
-    return found
-
-
-def transition_files(names, suffix):
-    return {name: f"{OUT}/transition/{name}.{suffix}" for name in names}
-
-
-def transition_results():
-    plots = [f"transition/{name}.png" for name in TRANSITION_PLOTS]
-    return {"transition": "transition/summary.json"}, [], plots
-
-
-STUDIES["transition"] = transition_results
+transition_step = partial(transition_rules.part_step, step)
+transition_files = partial(transition_rules.files, OUT)
+STUDIES["transition"] = partial(transition_rules.results, TRANSITION_PLOTS)
 
 
 rule transition_prepare:

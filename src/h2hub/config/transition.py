@@ -167,7 +167,7 @@ class Transition(Section):
     """Straight pieces of a line's loss curve in each direction."""
     curtailment_cost_per_mwh: NonNegative | None = None
     """Paid, beyond its price, for must-run power that is thrown away. Unset: none may be."""
-    gap: Number = Field(default=2e-4, ge=0, le=0.5)
+    plan_gap: Number = Field(default=2e-4, ge=0, le=0.5)
     """Stop when the plan's net benefit is proven within this share of the optimum."""
     comparison_gap: Number = Field(default=5e-3, ge=0, le=0.5)
     """The same for the other budgets, the carbon sweep and the sensitivity draws."""

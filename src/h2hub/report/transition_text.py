@@ -9,7 +9,7 @@ CAVEATS = {
     "reconstruction": "RECONSTRUCTION of Ontario, with assumed figures. Do not decide on it.",
     "example": "EXAMPLE: made-up tables. Do not decide on them.",
 }
-_STATUS = STATUS | {"gap_not_closed": "NOT PROVEN OPTIMAL to transition.gap"}
+_STATUS = STATUS | {"gap_not_closed": "NOT PROVEN OPTIMAL to transition.plan_gap"}
 _LIMITS = {"line": "line", "route": "route", "build_rate": "building in", "electrolysis": "room in"}
 
 

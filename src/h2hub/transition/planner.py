@@ -55,7 +55,7 @@ class Planner:
         return self._solve(case, settings.comparison_gap, settings.comparison_seconds, like)
 
     def solve(self, case: Case) -> Result:
-        return self._solve(case, case.settings.gap, math.inf, None)
+        return self._solve(case, case.settings.plan_gap, math.inf, None)
 
     def _solve(self, case: Case, gap: float, seconds: float, like: Plan | None) -> Result:
         assert self._robust or not case.budget
