@@ -95,3 +95,8 @@ def test_a_large_file_reads_the_same_in_blocks(tmp_path, monkeypatch, separator,
     np.testing.assert_array_equal(zones.numbers("peak_mw"), values)
     assert list(zones.text("zone_name")) == list(frame.zone_name)
     assert zones.locate(5999) == "export.csv, line 6002"
+
+
+def test_one_column_is_not_split_at_spaces(tmp_path):
+    read = table(tmp_path, "Zone name\nZone 1\nZone 2\nFar North 3\n")
+    assert list(read.text("zone_name")) == ["Zone 1", "Zone 2", "Far North 3"]

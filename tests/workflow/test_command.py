@@ -79,6 +79,11 @@ def test_init_then_check_and_what_a_changed_price_file_reruns():
     assert would_run() - before == {"fit_prices", "scenarios", *(f"prepare_{n}" for n in prepared)}
 
 
+def test_a_copied_region_is_checked_and_keeps_its_mark():
+    assert main(["init", "grid", "--region", "three-zones"]) == 0
+    assert "3 zones, 2030 to 2032, data: example" in command("check", "grid")
+
+
 def test_several_cases_are_compared():
     scenarios = ordinary()
     as_table(scenarios).to_csv("years.csv", index=False)
@@ -117,6 +122,7 @@ def test_several_cases_are_compared():
     [
         (["compare", "nowhere"], "nowhere has no readable headline.json"),
         (["init", "broken.yaml/hub"], "Cannot use broken.yaml"),
+        (["init", "hub", "--region", "mars"], "Choose ontario or three-zones"),
         (["check", "absent.yaml"], "Cannot read the configuration absent.yaml"),
         (["check", "broken.yaml"], "broken.yaml, line 1"),
         (["run", "--configfile", "broken.yaml"], "broken.yaml, line 1"),

@@ -1,12 +1,15 @@
 """The transition study as a user runs it."""
 
+import shutil
+
 import pandas as pd
 import pytest
+from browser import opened
 from transition.regions import BY_HAND, write_tables
 
 from h2hub.config.load import read_yaml
 
-NAMES = {"Dam": "NA", "Town": "001", "City": r"=$\frac$ é"}
+NAMES = {"Dam": "NA", "Town": "001", "City": r"=$\frac$ <b>é"}
 
 
 def test_a_users_region_and_what_reruns(project):
@@ -38,6 +41,7 @@ def test_a_users_region_and_what_reruns(project):
     zones = pd.read_csv(results / "capacity.csv", dtype=str, keep_default_na=False)["zone"]
     assert list(zones[:3]) == ["NA", "001", "'" + NAMES["City"]]
 
+    finished = shutil.copytree(project.results, project.folder / "finished")
     (results / "draws/1.json").unlink()
     (results / "sensitivity.json").unlink()
     own["robust"]["budget"] = 3
@@ -49,6 +53,11 @@ def test_a_users_region_and_what_reruns(project):
     (folder / "load.csv").write_text(text.replace("2032,night,50", "2032,night,500"), "utf-8")
     assert "In 2032, period 'night', the grid cannot serve" in project.fail(settings)
     assert not (results / "case.json").exists()
+
+    with opened(finished / "report.html") as page:
+        assert "carries 15,000 fuel-cell vehicles by 2032" in page.inner_text("#answer")
+        cells = page.locator("figure:has-text('The zones in') td:first-child").all_inner_texts()
+        assert cells == list(NAMES.values()) and not page.locator(".sample").count()
 
 
 def test_ontario_is_marked_as_a_reconstruction(project):

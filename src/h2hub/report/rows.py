@@ -10,7 +10,7 @@ Rows = Iterator[tuple[str, str]]
 STATUS = {
     "optimal": "optimal",
     "time_limit": "NOT PROVEN OPTIMAL: time limit",
-    "gap_not_closed": "NOT PROVEN OPTIMAL to solver.gap",
+    "gap_not_closed": "NOT PROVEN OPTIMAL: the gap is wider than asked",
 }
 _LABEL, _WIDTH = 32, 100
 UNITS = ("electrolysers", "tanks", "compressors")

@@ -9,7 +9,6 @@ CAVEATS = {
     "reconstruction": "RECONSTRUCTION of Ontario, with assumed figures. Do not decide on it.",
     "example": "EXAMPLE: made-up tables. Do not decide on them.",
 }
-_STATUS = STATUS | {"gap_not_closed": "NOT PROVEN OPTIMAL to transition.plan_gap"}
 _LIMITS = {"line": "line", "route": "route", "build_rate": "building in", "electrolysis": "room in"}
 
 
@@ -27,7 +26,7 @@ def _transition(part: Mapping[str, Any]) -> Rows:
         f"{part['electrolysis_mw']:,.0f} MW of electrolysis, {part['trucks']} trucks",
     )
     gap = figure(part, "gap", "gap {:.4%} of the net benefit")
-    yield "Solve", f"{_STATUS[part['status']]}, {gap}"
+    yield "Solve", f"{STATUS[part['status']]}, {gap}"
     yield (
         "Net benefit",
         f"{part['net_benefit']:z,.0f}, on a protected cost of {part['cost']:z,.0f} "

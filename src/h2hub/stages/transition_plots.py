@@ -1,18 +1,17 @@
 """Draw the plots of the transition study."""
 
-import pandas as pd
-
+from h2hub.output import read_csv
 from h2hub.report import canvas, transition_figures
 from h2hub.report.transition_text import CAVEATS
 from h2hub.stages.job import Job
-
-_TEXT = ("zone", "from_zone", "to_zone", "line", "period", "parameter")
 
 
 def draw(job: Job) -> None:
     saved = job.read("case")
     money = saved["currency"]
-    tables = {name: _read(job, name) for name in job.inputs if name not in ("case", "solution")}
+    tables = {
+        name: read_csv(job.input(name)) for name in job.inputs if name not in ("case", "solution")
+    }
     figures = {
         "network": transition_figures.network(
             *(tables[name] for name in ("layout", "capacity", "flows", "routes"))
@@ -35,13 +34,3 @@ def draw(job: Job) -> None:
         if caveats:
             figure.supxlabel("\n".join(caveats), color="firebrick", fontsize="medium")
         canvas.save(figure, job.output(name), sample=False)
-
-
-def _read(job: Job, name: str) -> pd.DataFrame:
-    """Names stay text, such as NA and 001, and lose the mark that guards a spreadsheet."""
-    table = pd.read_csv(
-        job.input(name), dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""]
-    )
-    for column in table.columns.intersection(_TEXT):
-        table[column] = table[column].str.replace(r"^'([=+@-])", r"\1", regex=True)
-    return table

@@ -16,6 +16,7 @@ from h2hub.data.reading.header import SEARCHED_ROWS, find_header
 from h2hub.data.reading.numbers import as_floats, is_number
 from h2hub.data.reading.shapes import ZEROS, is_date
 from h2hub.data.reading.sheet import Column, Sheet, trim
+from h2hub.data.reading.words import squeeze
 from h2hub.errors import InputError
 
 BLOCK = 2**22
@@ -32,7 +33,7 @@ def read_delimited(
     blocks = _blocks(stream, name)
     text = next(blocks, "")
     lines = text.split("\n", SEARCHED_ROWS)[:SEARCHED_ROWS]
-    separator = _separator(lines)
+    separator = _separator(lines, expect or ())
     head = list(_records(lines, separator, name, 1))
     limits.check_shape(name, 0, max((len(row) for _, row in head), default=0))
     rows = [list(map(trim, row)) for _, row in head]
@@ -87,7 +88,7 @@ def _blocks(stream: TextIO, name: str) -> Iterator[str]:
         yield block if block.endswith("\n") else block + "\n"
 
 
-def _separator(lines: list[str]) -> str:
+def _separator(lines: list[str], expect: Sequence[str]) -> str:
     if declared := _DECLARED.fullmatch(lines[0]):
         return declared[1]
     lines = [line[:4000] for line in lines if line.strip()]
@@ -107,7 +108,9 @@ def _separator(lines: list[str]) -> str:
 
     scores = {separator: score(separator) for separator in "\t;|,"}
     best = max(scores, key=lambda separator: scores[separator])
-    if 2 * scores[best][1] < sample.total() and score(" ")[0] > scores[best][0]:
+    # In a table of one column, spaces are part of the names.
+    alone = bool(lines) and squeeze(lines[0]) in map(squeeze, expect)
+    if not alone and 2 * scores[best][1] < sample.total() and score(" ")[0] > scores[best][0]:
         return " "
     return best if scores[best][1] else ","
 
