@@ -57,7 +57,8 @@ def test_a_users_region_and_what_reruns(project):
     with opened(finished / "report.html") as page:
         assert "carries 15,000 fuel-cell vehicles by 2032" in page.inner_text("#answer")
         cells = page.locator("figure:has-text('The zones in') td:first-child").all_inner_texts()
-        assert cells == list(NAMES.values()) and not page.locator(".sample").count()
+        assert cells == list(NAMES.values())
+        assert page.inner_text(".sample").startswith("An example.")  # Its prices are still ours.
 
 
 def test_ontario_is_marked_as_a_reconstruction(project):
