@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -76,6 +78,29 @@ def test_a_rank_that_fails_ends_the_others(tmp_path, monkeypatch):
         on_ranks(work, None, 2, None, tmp_path)
     with pytest.raises(InputError, match="not installed"):
         on_ranks(work, None, 2, "no-such-launcher", tmp_path)
+
+
+WITHOUT_MPI = """
+import json, pathlib
+from hubs import ordinary
+from workflow.test_ranks import solved
+methods = ("benders", "ef", "ph")
+found = {method: solved(pathlib.Path(), ordinary(3), method=method) for method in methods}
+import mpisppy
+assert not mpisppy.haveMPI
+pathlib.Path("found").write_text(json.dumps(found))
+"""
+
+
+def test_only_several_ranks_need_an_mpi_library(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPI4PY_LIBMPI", str(tmp_path / "absent.so"))
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1]))
+    subprocess.run([sys.executable, "-c", WITHOUT_MPI], cwd=tmp_path, check=True)
+    optimum = FastSizing(case_of(ordinary(3)), EXACT).solve().cost
+    for found in json.loads((tmp_path / "found").read_text()).values():
+        assert_brackets(found, optimum)
+    with pytest.raises(InputError, match="needs an MPI library"):
+        solved(tmp_path, ordinary(3), ranks=2)
 
 
 def launcher(folder, script):

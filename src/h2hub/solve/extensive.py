@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from mpisppy.opt.ef import ExtensiveForm
-from mpisppy.utils.sputils import attach_root_node
 from pyomo.common.gc_manager import PauseGC
 
 from h2hub.config.sizing import Risk, Solver
 from h2hub.solve import backend
 from h2hub.solve.backend import Models
 from h2hub.solve.solution import Solution, seconds_of
+from h2hub.solve.sppy import ExtensiveForm, attach_root_node
 
 
 def solve_extensive(

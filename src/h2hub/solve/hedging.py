@@ -14,9 +14,6 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from mpisppy import MPI
-from mpisppy.opt.ph import PH
-from mpisppy.utils.sputils import attach_root_node, solver_options_layer
 
 from h2hub.config.sizing import ProgressiveHedging, Risk, Solver
 from h2hub.errors import HubError, InfeasibleError, OutOfTimeError
@@ -24,6 +21,7 @@ from h2hub.solve import backend
 from h2hub.solve.backend import Models
 from h2hub.solve.risk import NEUTRAL, measure, risk_weights, value_at_risk
 from h2hub.solve.solution import Solution, deadline_of, out_of_time, seconds_of, status_of
+from h2hub.solve.sppy import ONE_PROCESS, PH, attach_root_node, solver_options_layer
 from h2hub.solve.spread import Spread
 
 log = logging.getLogger(__name__)
@@ -75,7 +73,7 @@ class _Probes:
             found = [ask(s, probe) for s, probe in self.local.items()]
         except HubError as error:
             found = error
-        everyone = self.comm.allgather(found)
+        everyone = self.comm.allgather(found) if self.comm.size > 1 else [found]
         for part in everyone:
             if isinstance(part, HubError):
                 raise part
@@ -87,7 +85,7 @@ def solve_hedging(
 ) -> Solution:
     if models.coupling:
         raise ValueError("Progressive hedging cannot separate scenarios that share a cost.")
-    comm = comm or MPI.COMM_SELF
+    comm = comm or ONE_PROCESS
     deadline, probability = deadline_of(solver), models.probability
 
     def late() -> bool:

@@ -82,7 +82,16 @@ def on_ranks(
 
 
 def _rank_main(task: Path, answer: Path) -> None:
-    from mpi4py import MPI
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        print(error, flush=True)
+        message = (
+            "sizing.ranks needs an MPI library, and mpi4py could load none. "
+            "Install the `mpich` package, load your cluster's MPI, or drop sizing.ranks."
+        )
+        output.write_text(answer, json.dumps({"error": "InputError", "message": message}))
+        return
 
     module, name, argument, ranks = json.loads(task.read_text())
     comm = MPI.COMM_WORLD

@@ -42,7 +42,9 @@ class Spread:
         return found if self.comm is None else np.concatenate(self.comm.allgather(found))
 
     def on_any_rank(self, condition: bool) -> bool:
-        return condition if self.comm is None else any(self.comm.allgather(condition))
+        if self.comm is None or self.comm.size == 1:
+            return condition
+        return any(self.comm.allgather(condition))
 
 
 ALONE = Spread()
