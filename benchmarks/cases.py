@@ -1,14 +1,13 @@
 """Scenario generators for the benchmarks, built from the library without the workflow."""
 
-from h2hub.data import demand_response, prepare
-from h2hub.data.sources import IESO_CLOCK
-from h2hub.data.years import whole_years
+from h2hub.runner.plan import Plan
 from h2hub.scenarios import refuelling
-from h2hub.scenarios.generate import Generator
-from h2hub.scenarios.history import History
+from h2hub.scenarios.generate import Generator, History
 from h2hub.scenarios.prices import fit_prices
 from h2hub.scenarios.sample import sample_history
-from h2hub.stages.plan import Plan
+from h2hub.timeseries import demand_response, prepare
+from h2hub.timeseries.sources import IESO_CLOCK
+from h2hub.timeseries.years import whole_years
 
 
 def history(config):

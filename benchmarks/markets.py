@@ -16,9 +16,9 @@ TARGET_SECONDS = {10: 10, 100: 180}
 
 def once(scenarios, budget, given):
     from h2hub.config.load import load_config
-    from h2hub.markets.inputs import Inputs
-    from h2hub.markets.problem import Scheduling
-    from h2hub.solve import extensive  # noqa: F401
+    from h2hub.optimize import extensive  # noqa: F401
+    from h2hub.studies.markets.inputs import Inputs
+    from h2hub.studies.markets.problem import Scheduling
 
     markets = {
         "scenarios": {"keep": scenarios},

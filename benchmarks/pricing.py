@@ -13,9 +13,9 @@ from cases import history
 
 from h2hub.config.load import load_config
 from h2hub.errors import SolveError
-from h2hub.pricing.mechanisms import operate
-from h2hub.pricing.station import Station, weekly_demand
 from h2hub.scenarios.set import COLUMNS
+from h2hub.studies.pricing.mechanisms import operate
+from h2hub.studies.pricing.station import Station, weekly_demand
 
 MILP_SECONDS = 60
 

@@ -59,8 +59,8 @@ def write_scenarios(path: Path, count: int) -> int:
 def read(path: Path) -> tuple[float, float]:
     """Seconds, without imports, and the peak megabytes of the whole process."""
     from h2hub.config.files import SeriesFile, TableFile
-    from h2hub.data.reading.series import read_series
-    from h2hub.data.reading.table import read_table
+    from h2hub.readers.series import read_series
+    from h2hub.readers.table import read_table
 
     began = time.perf_counter()
     if path.stem == "series":

@@ -15,13 +15,13 @@ from cases import generator
 
 from h2hub.config.load import load_config
 from h2hub.config.scenarios import Reduction
-from h2hub.sizing.case import Case
-from h2hub.sizing.fast import FastSizing
-from h2hub.sizing.reduction import reduced
-from h2hub.sizing.validation import validate
-from h2hub.solve.spread import Spread
+from h2hub.optimize.executor import Executor
+from h2hub.studies.sizing.case import Case
+from h2hub.studies.sizing.checks.validation import validate
+from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.reduction import reduced
 
-SPREAD = Spread(os.cpu_count() or 1)
+SPREAD = Executor(os.cpu_count() or 1)
 
 
 def show(table):

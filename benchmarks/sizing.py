@@ -19,8 +19,8 @@ import psutil
 from cases import generator
 
 from h2hub.config.load import load_config
+from h2hub.optimize.ranks import find_launcher
 from h2hub.scenarios.set import write_scenarios
-from h2hub.solve.ranks import find_launcher
 
 HERE = Path(__file__).parent
 CORES = os.cpu_count() or 1

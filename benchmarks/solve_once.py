@@ -8,7 +8,7 @@ from pathlib import Path
 
 from h2hub.config.load import load_config
 from h2hub.scenarios.set import read_scenarios
-from h2hub.sizing.case import Case
+from h2hub.studies.sizing.case import Case
 
 GAP = 1e-4
 
@@ -24,17 +24,17 @@ def main(method, scenarios, limits, answer):
 
         design, cost, gap = solve(case, GAP)
     else:
-        from h2hub.sizing.study import sizing_problem
-        from h2hub.solve.spread import Spread
+        from h2hub.optimize.executor import Executor
+        from h2hub.studies.sizing.study import sizing_problem
 
-        spread = Spread(os.cpu_count() or 1)
+        executor = Executor(os.cpu_count() or 1)
         if method == "ph":
             from mpi4py import MPI
 
-            spread = Spread(comm=MPI.COMM_WORLD)
-        solution = sizing_problem(case, config.solver, spread).solve()
+            executor = Executor(comm=MPI.COMM_WORLD)
+        solution = sizing_problem(case, config.solver, executor).solve()
         design, cost, gap = solution.design.tolist(), solution.cost, solution.gap
-        if spread.comm is not None and spread.comm.rank:
+        if executor.comm is not None and executor.comm.rank:
             return
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     mb = peak / (1e6 if sys.platform == "darwin" else 1e3)

@@ -8,12 +8,12 @@ import argparse
 import time
 
 from h2hub.config.load import load_config
-from h2hub.transition import sensitivity
-from h2hub.transition.case import Case
-from h2hub.transition.planner import Planner
-from h2hub.transition.reading import read_region
-from h2hub.transition.sources import open_tables
-from h2hub.transition.sweeps import figures
+from h2hub.studies.transition import sensitivity
+from h2hub.studies.transition.case import Case
+from h2hub.studies.transition.planner import Planner
+from h2hub.studies.transition.reading import read_region
+from h2hub.studies.transition.sources import open_tables
+from h2hub.studies.transition.sweeps import figures
 
 TARGET_SECONDS = 10
 PAPER_DRAWS = 1000

@@ -5,7 +5,7 @@ import pandas as pd
 import pypsa
 import xarray as xr
 
-from h2hub.sizing.recourse import Recourse
+from h2hub.studies.sizing.kernel.recourse import Recourse
 
 
 def solve(case, gap):

@@ -63,7 +63,7 @@ def shown(field):
     if default is None or (not isinstance(default, int | float) and not default):
         return ""
     text = json.dumps(default, default=str).strip('"')
-    return f"`{text}`" if len(text) < 60 else "see `src/h2hub/config/`"
+    return f"`{text}`" if len(text) < 60 else "see the schema"
 
 
 def section(model, key):

@@ -1,4 +1,4 @@
-"""Write src/h2hub/data/ontario.json: python resources/derive_statistics.py FOLDER
+"""Write src/h2hub/timeseries/ontario.json: python resources/derive_statistics.py FOLDER
 
 FOLDER holds ieso/ (the yearly price and demand files of 2003 to 2013) and eccc/ (hourly weather
 of 2012 and 2013 at Toronto Pearson, a folder for each station).
@@ -13,12 +13,12 @@ import pandas as pd
 
 from h2hub.config.files import SeriesFile
 from h2hub.config.scenarios import Fit
-from h2hub.data import ontario
-from h2hub.data.reading.series import read_series
-from h2hub.data.sources import IESO_CLOCK
-from h2hub.data.years import whole_years
 from h2hub.output import FORMAT_VERSION, write_text
+from h2hub.readers.series import read_series
 from h2hub.scenarios.prices import fit_prices
+from h2hub.timeseries import ontario
+from h2hub.timeseries.sources import IESO_CLOCK
+from h2hub.timeseries.years import whole_years
 
 YEARS = range(2003, 2014)
 

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.optimize import linprog
 from scipy.spatial import ConvexHull
 
-from h2hub.config.markets import KINDS, Markets
-from h2hub.config.sizing import Solver
-from h2hub.markets.case import Case
+from h2hub.config.solver import Solver
+from h2hub.studies.markets.case import Case
+from h2hub.studies.markets.config import KINDS, Markets
 
 EXACT = Solver(gap=0)
 BARE = {kind: {} for kind in KINDS}

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from h2hub.config.load import load_config
-from h2hub.config.sizing import Solver
-from h2hub.data.years import whole_years
-from h2hub.scenarios.history import History
+from h2hub.config.solver import Solver
+from h2hub.scenarios.generate import History
 from h2hub.scenarios.set import COLUMNS, ScenarioSet
-from h2hub.sizing.case import Case
+from h2hub.studies.sizing.case import Case
+from h2hub.timeseries.years import whole_years
 
 EXACT = Solver(gap=0)
 USUAL = dict(zip(COLUMNS, (40, 100, 0, 1000, 4, 80), strict=True))

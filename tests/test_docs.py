@@ -11,11 +11,11 @@ from hubs import case_of, ordinary
 from transition.regions import random_case
 
 from h2hub.config.load import load_config
-from h2hub.markets import model as markets
-from h2hub.pricing import model as pricing
-from h2hub.pricing.station import Station
-from h2hub.sizing import model as sizing
-from h2hub.transition import model as transition
+from h2hub.studies.markets import model as markets
+from h2hub.studies.pricing import model as pricing
+from h2hub.studies.pricing.station import Station
+from h2hub.studies.sizing import model as sizing
+from h2hub.studies.transition import model as transition
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "config/README.md"]

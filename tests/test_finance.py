@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hubs import EXACT, case_of, ordinary, scenarios_of
 
-from h2hub.appraisal import appraise
 from h2hub.config.hub import Electrolyser, Finance, Premium, Tank
-from h2hub.equipment import annuity_factor, unit_cost
-from h2hub.finance import Sale, irr, npv, payback_years, premium_prices
-from h2hub.sizing.accounts import accounts, expected
-from h2hub.sizing.fast import FastSizing
+from h2hub.finance.appraisal import appraise
+from h2hub.finance.equipment import annuity_factor, unit_cost
+from h2hub.finance.metrics import Sale, irr, npv, payback_years, premium_prices
+from h2hub.studies.sizing.accounts import accounts, expected
+from h2hub.studies.sizing.fast import FastSizing
 
 
 def test_the_annuities_of_the_pricing_paper():

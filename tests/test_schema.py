@@ -4,18 +4,18 @@ import pytest
 import yaml
 from jsonschema import Draft202012Validator
 
-from h2hub.commands.start import schema_text
 from h2hub.config.load import load_config
 from h2hub.config.root import Config, dump_sections
 from h2hub.config.schema import json_schema
 from h2hub.errors import InputError
+from h2hub.runner.start import schema_text
 
 ROOT = Path(__file__).parents[1]
 EDITOR = Draft202012Validator(json_schema())
 FILES = [
     *ROOT.glob("config/**/*.yaml"),
     ROOT / ".test/config/config.yaml",
-    ROOT / "src/h2hub/commands/start.yaml",
+    ROOT / "src/h2hub/runner/start.yaml",
 ]
 
 

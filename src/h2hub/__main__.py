@@ -1,5 +1,5 @@
 import sys
 
-from h2hub.commands.main import main
+from h2hub.runner.main import main
 
 sys.exit(main())

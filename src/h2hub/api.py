@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from h2hub.commands.launch import Launch
 from h2hub.config.load import load_config
 from h2hub.config.root import dump_sections
-from h2hub.data.prepare import prepare_prices
 from h2hub.errors import HubError, InputError
 from h2hub.output import read_csv, read_json
-from h2hub.stages.plan import Plan
+from h2hub.runner.launch import Launch
+from h2hub.runner.plan import Plan
+from h2hub.timeseries.prepare import prepare_prices
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import yaml
 from cluster.one_node import running, stop, wait_for
 from hubs import EXACT, as_table, case_of, ordinary
 
-from h2hub.sizing.fast import FastSizing
+from h2hub.studies.sizing.fast import FastSizing
 
 ROOT = Path(__file__).parents[2]
 SCENARIOS = ordinary(4)

@@ -4,9 +4,9 @@ import pytest
 from hubs import hours_of
 
 from h2hub.config.load import load_config
-from h2hub.data import prepare
-from h2hub.data.years import align, whole_years
 from h2hub.errors import InputError
+from h2hub.timeseries import prepare
+from h2hub.timeseries.years import align, whole_years
 
 
 @pytest.mark.parametrize(

@@ -9,13 +9,13 @@ from days import ENGINE, EXACT, assert_tables_hold
 
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
-from h2hub.markets import demand, tables
-from h2hub.markets.backtest import backtest, compare, trials
-from h2hub.markets.case import Case
-from h2hub.markets.forecast import doubts
-from h2hub.markets.inputs import Inputs
-from h2hub.markets.problem import Scheduling
 from h2hub.output import read_json, write_json
+from h2hub.studies.markets import demand, tables
+from h2hub.studies.markets.backtest import backtest, compare, trials
+from h2hub.studies.markets.case import Case
+from h2hub.studies.markets.forecast import doubts
+from h2hub.studies.markets.inputs import Inputs
+from h2hub.studies.markets.problem import Scheduling
 
 BERLIN = "Europe/Berlin"
 

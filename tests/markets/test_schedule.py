@@ -10,15 +10,15 @@ import pytest
 import updown
 from days import BARE, ENGINE, EXACT, HHV, assert_tables_hold, day_of, random_day, worst_moves
 
-from h2hub.config.sizing import Solver
+from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError, OutOfTimeError
-from h2hub.markets import tables
-from h2hub.markets.problem import Scheduling, sweep
-from h2hub.markets.set_points import nearest_plan
-from h2hub.solve import backend, mixed
-from h2hub.solve.highs import HighsProgram
-from h2hub.solve.robust import add_protection, worst_case
-from h2hub.solve.value import values_of
+from h2hub.optimize import backend, mixed
+from h2hub.optimize.highs import HighsProgram
+from h2hub.optimize.robust import add_protection, worst_case
+from h2hub.optimize.value import values_of
+from h2hub.studies.markets import tables
+from h2hub.studies.markets.problem import Scheduling, sweep
+from h2hub.studies.markets.set_points import nearest_plan
 
 HYDROGEN = BARE | {"electrolysers": {"e": {"ramp_mw_per_hour": None}}, "tanks": {"tank": {}}}
 KG_PER_MWH = 0.6 / HHV

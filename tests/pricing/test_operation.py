@@ -8,18 +8,16 @@ import numpy as np
 import pytest
 from hubs import EXACT, hours_of, scenarios_of
 
-from h2hub import realgas
-from h2hub.accounts import gross_cost, production_cost
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
-from h2hub.finance import Sale
-from h2hub.pricing.dynamic import solve_dynamic
-from h2hub.pricing.mechanisms import operate
-from h2hub.pricing.model import solve_milp
-from h2hub.pricing.objective import Weights
-from h2hub.pricing.period import studied_rows
-from h2hub.pricing.sensitivity import tornado, trade
-from h2hub.pricing.station import Schedule, Station, weekly_demand
+from h2hub.finance.metrics import Sale
+from h2hub.hub import realgas
+from h2hub.hub.accounts import gross_cost, production_cost
+from h2hub.studies.pricing.dynamic import solve_dynamic
+from h2hub.studies.pricing.mechanisms import operate
+from h2hub.studies.pricing.model import solve_milp
+from h2hub.studies.pricing.sensitivity import tornado, trade
+from h2hub.studies.pricing.station import Schedule, Station, Weights, studied_rows, weekly_demand
 
 MECHANISMS = ["cost_price", "adjusted_price", "market_price"]
 

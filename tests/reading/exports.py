@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from h2hub.config.files import SeriesFile
-from h2hub.data.reading.series import read_series
 from h2hub.errors import InputError
+from h2hub.readers.series import read_series
 
 BERLIN, LONDON = "Europe/Berlin", "Europe/London"
 NEW_YORK, CHICAGO = "America/New_York", "America/Chicago"

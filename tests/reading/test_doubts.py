@@ -15,8 +15,8 @@ from reading.exports import (
 )
 
 from h2hub.config.files import SeriesFile
-from h2hub.data.reading.series import read_series
 from h2hub.errors import InputError
+from h2hub.readers.series import read_series
 
 PRICES = known()
 ZONE = {"time_zone": BERLIN}

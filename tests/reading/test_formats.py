@@ -25,10 +25,10 @@ from reading.exports import (
 )
 
 from h2hub.config.files import SeriesFile
-from h2hub.data.reading import limits
-from h2hub.data.reading.paths import find_files
-from h2hub.data.reading.series import read_series
 from h2hub.errors import InputError
+from h2hub.readers import limits
+from h2hub.readers.paths import find_files
+from h2hub.readers.series import read_series
 
 PRICES = known()
 TEXT = plain(PRICES)

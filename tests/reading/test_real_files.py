@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from h2hub.config.files import SeriesFile, TableFile
-from h2hub.data.reading.series import read_intervals, read_series
-from h2hub.data.reading.table import read_table
+from h2hub.readers.series import read_intervals, read_series
+from h2hub.readers.table import read_table
 
 NEW_YORK, CHICAGO = "America/New_York", "America/Chicago"
 # The least that each file needs.

@@ -6,9 +6,9 @@ import pytest
 from reading.exports import workbook, write
 
 from h2hub.config.files import TableFile
-from h2hub.data.reading import delimited
-from h2hub.data.reading.table import read_table
 from h2hub.errors import InputError
+from h2hub.readers import delimited
+from h2hub.readers.table import read_table
 
 ZONES = "Zone Name,Peak_MW\n007,1200.5\n West ,\nEast,N/A\n"
 

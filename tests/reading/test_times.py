@@ -21,7 +21,7 @@ from reading.exports import (
 )
 
 from h2hub.config.files import SeriesFile
-from h2hub.data.reading.series import read_intervals, read_series
+from h2hub.readers.series import read_intervals, read_series
 
 HOUR = pd.Timedelta(hours=1)
 HEADER = "time;Price (EUR/MWh)"

@@ -1,7 +1,7 @@
 import numpy as np
 from hubs import scenarios_of
 
-from h2hub.scenarios.fan import fan
+from h2hub.scenarios.statistics import fan
 
 
 def test_quantiles_follow_the_probabilities():

@@ -8,16 +8,16 @@ from hubs import case_of, history_of, hours_of
 
 from h2hub.config.files import SeriesFile
 from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
-from h2hub.config.sizing import Solver
-from h2hub.data.reading.series import read_series
+from h2hub.config.solver import Solver
+from h2hub.readers.series import read_series
 from h2hub.scenarios import refuelling
 from h2hub.scenarios.generate import PRICE, Generator
 from h2hub.scenarios.prices import PriceModel, fit_prices
 from h2hub.scenarios.sample import sample_history
-from h2hub.scenarios.validate import correlation, price_statistics
-from h2hub.sizing.fast import FastSizing
-from h2hub.sizing.reduction import reduced
-from h2hub.sizing.unseen import against_hindsight
+from h2hub.scenarios.statistics import correlation, price_statistics
+from h2hub.studies.sizing.checks.out_of_sample import against_hindsight
+from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.reduction import reduced
 
 
 def generator_of(history, fit=None):

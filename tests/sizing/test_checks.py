@@ -8,18 +8,18 @@ from hubs import EXACT, case_of, ordinary, scenarios_of
 from scipy import stats
 
 from h2hub.config.scenarios import Reduction
-from h2hub.config.sizing import Certificate, Replay
 from h2hub.errors import InputError
+from h2hub.optimize.executor import Executor
 from h2hub.scenarios.set import equally_likely
-from h2hub.sizing import unseen
-from h2hub.sizing.backtest import split_years
-from h2hub.sizing.certificate import certify
-from h2hub.sizing.fast import FastSizing
-from h2hub.sizing.frontier import frontier
-from h2hub.sizing.recourse import Recourse
-from h2hub.sizing.reduction import reduced
-from h2hub.sizing.replay import replay, rolling_schedule
-from h2hub.solve.spread import Spread
+from h2hub.studies.sizing.checks import out_of_sample
+from h2hub.studies.sizing.checks.certificate import certify
+from h2hub.studies.sizing.checks.frontier import frontier
+from h2hub.studies.sizing.checks.replay import replay, rolling_schedule
+from h2hub.studies.sizing.config import Certificate, Replay
+from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.kernel.recourse import Recourse
+from h2hub.studies.sizing.reduction import reduced
+from h2hub.timeseries.years import split_years
 
 FREE = {"annual_limits": "none"}
 
@@ -78,7 +78,7 @@ def test_fresh_years_that_fail_a_limit_are_counted_and_kept(limits):
     population = case_of(scenarios, sizing={"annual_limits": limits})
     settings = Certificate(replications=4, scenarios=5)
     found, threaded = (
-        certify(drawn_from(population), np.array([11, 0, 0]), None, 0, settings, Spread(n))
+        certify(drawn_from(population), np.array([11, 0, 0]), None, 0, settings, Executor(n))
         for n in (1, 2)
     )
     years = found.years
@@ -99,7 +99,7 @@ def test_hindsight_is_the_best_design_for_those_years():
     case = case_of(ordinary())
     best = FastSizing(case, EXACT).solve()
     worse = best.design + np.array([0, 4, 0])
-    results, table = unseen.against_hindsight(case, {"worse": worse})
+    results, table = out_of_sample.against_hindsight(case, {"worse": worse})
     assert results["hindsight"]["cost"] == pytest.approx(best.cost, rel=1e-5)
     assert results["worse"]["regret"] == pytest.approx(
         FastSizing(case, EXACT).cost_of(worse) - best.cost, abs=100

@@ -8,13 +8,13 @@ import pytest
 from hubs import EXACT, awkward, case_of, scenarios_of
 
 from h2hub.errors import InfeasibleError
-from h2hub.sizing.accounts import account
-from h2hub.sizing.case import FLOWS
-from h2hub.sizing.fast import FastSizing
-from h2hub.sizing.model import build_model
-from h2hub.sizing.recourse import Recourse
-from h2hub.solve import backend
-from h2hub.solve.risk import NEUTRAL
+from h2hub.optimize import backend
+from h2hub.optimize.risk import NEUTRAL
+from h2hub.studies.sizing.accounts import account
+from h2hub.studies.sizing.case import FLOWS
+from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.kernel.recourse import Recourse
+from h2hub.studies.sizing.model import build_model
 
 
 def lp_costs(case, designs):

@@ -3,8 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from h2hub.solve.lattice import lowest_point
-from h2hub.solve.risk import cvar, value_at_risk
+from h2hub.optimize.lattice import lowest_point
+from h2hub.optimize.risk import cvar, value_at_risk
 
 
 @pytest.mark.parametrize("seed", range(40))

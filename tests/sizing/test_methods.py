@@ -10,16 +10,16 @@ import pytest
 from hubs import EXACT, awkward, case_of, ordinary, scenarios_of
 
 from h2hub.config.files import TableFile
-from h2hub.config.sizing import Solver
+from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError, SolveError
+from h2hub.optimize import highs
+from h2hub.optimize.executor import Executor
+from h2hub.optimize.value import values_of
 from h2hub.scenarios.table import read_scenario_table
-from h2hub.sizing.case import named
-from h2hub.sizing.fast import FastSizing
-from h2hub.sizing.reference import PyomoSizing
-from h2hub.sizing.study import sizing_problem
-from h2hub.solve import highs
-from h2hub.solve.spread import Spread
-from h2hub.solve.value import values_of
+from h2hub.studies.sizing.case import named
+from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.reference import PyomoSizing
+from h2hub.studies.sizing.study import sizing_problem
 
 MODES = ["each_scenario", "on_average", "none"]
 CAUTIOUS = {"weight": 0.6, "level": 0.7}
@@ -104,7 +104,7 @@ def test_progressive_hedging_brackets_the_optimum(risk):
 
 def test_threads_change_nothing():
     case = case_of(ordinary(25))
-    one, three = (FastSizing(case, Solver(), Spread(n)).solve() for n in (1, 3))
+    one, three = (FastSizing(case, Solver(), Executor(n)).solve() for n in (1, 3))
     assert one.progress == three.progress
 
 

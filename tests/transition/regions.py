@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from h2hub.config.load import load_config
-from h2hub.transition.case import Case
-from h2hub.transition.reading import read_region
-from h2hub.transition.region import Generator, Intertie, Line, Region, Route, Zone
-from h2hub.transition.shipped import copy_case
-from h2hub.transition.sources import open_tables
+from h2hub.studies.transition.case import Case
+from h2hub.studies.transition.reading import read_region
+from h2hub.studies.transition.region import Generator, Intertie, Line, Region, Route, Zone
+from h2hub.studies.transition.shipped import copy_case
+from h2hub.studies.transition.sources import open_tables
 
 BY_HAND = Path(__file__).parents[2] / "config/examples/transition-three-zones.yaml"
 

@@ -8,11 +8,11 @@ from transition.regions import random_case, read_case, three_zones
 from transition.second_model import optimum
 
 from h2hub.errors import OutOfTimeError
-from h2hub.transition import losses
-from h2hub.transition.adequacy import check_base_load
-from h2hub.transition.break_even import break_even
-from h2hub.transition.planner import Planner
-from h2hub.transition.tables import tables_of
+from h2hub.studies.transition import losses
+from h2hub.studies.transition.adequacy import check_base_load
+from h2hub.studies.transition.planner import Planner
+from h2hub.studies.transition.summary import break_even
+from h2hub.studies.transition.tables import tables_of
 
 LOSSY = (",0,0.02", ",0.01,0.1")
 TIE = "zone,max_import_mw,max_export_mw\nDam,100,100"

@@ -8,10 +8,10 @@ from transition.regions import read_case, three_zones, write_tables
 
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
-from h2hub.transition import ontario_load, shipped
-from h2hub.transition.adequacy import check_base_load
-from h2hub.transition.layout import layout
-from h2hub.transition.sources import open_tables
+from h2hub.studies.transition import ontario_load, shipped
+from h2hub.studies.transition.adequacy import check_base_load
+from h2hub.studies.transition.layout import layout
+from h2hub.studies.transition.sources import open_tables
 
 LINES = "from_zone,to_zone,limit_mw,resistance_pu,reactance_pu,last_year\n"
 UNITS = "zone,name,min_mw,max_mw,co2_t_per_mwh,first_year\n"

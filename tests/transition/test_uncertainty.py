@@ -9,10 +9,10 @@ from scipy.stats import kstest
 from transition.regions import random_case, read_case, three_zones
 from transition.second_model import worst_moves
 
-from h2hub.solve.robust import violation_bound
-from h2hub.transition import sensitivity, sweeps
-from h2hub.transition.planner import Planner
-from h2hub.transition.tables import tables_of
+from h2hub.optimize.robust import violation_bound
+from h2hub.studies.transition import sensitivity, sweeps
+from h2hub.studies.transition.planner import Planner
+from h2hub.studies.transition.tables import tables_of
 
 
 def test_the_papers_violation_bounds():

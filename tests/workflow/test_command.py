@@ -14,10 +14,10 @@ from browser import opened
 from hubs import EXACT, as_table, case_of, hours_of, ordinary
 
 import h2hub
-from h2hub.commands.launch import launches
-from h2hub.commands.main import main
-from h2hub.sizing.case import named
-from h2hub.sizing.fast import FastSizing
+from h2hub.runner.launch import launches
+from h2hub.runner.main import main
+from h2hub.studies.sizing.case import named
+from h2hub.studies.sizing.fast import FastSizing
 
 ROOT = Path(__file__).parents[2]
 QUICK = {"frontier": {"weights": []}, "replay": {"enabled": False}}

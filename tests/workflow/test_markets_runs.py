@@ -9,7 +9,7 @@ from browser import opened
 from days import assert_tables_hold, worst_moves
 
 from h2hub.config.load import load_config, read_yaml
-from h2hub.markets.inputs import Inputs
+from h2hub.studies.markets.inputs import Inputs
 
 EXAMPLES = Path(__file__).parents[2] / "config/examples"
 SMALL = {"scenarios": {"keep": 2}, "regulation": {"compare_budgets_hours": []}}

@@ -12,15 +12,15 @@ from hubs import EXACT, case_of, ordinary, scenarios_of
 from h2hub.config.files import TableFile
 from h2hub.config.load import load_config
 from h2hub.errors import InfeasibleError, InputError, SolveError
+from h2hub.job import Job
+from h2hub.optimize import slurm
+from h2hub.optimize.ranks import on_ranks, threads_per_rank
 from h2hub.output import read_json, write_json
+from h2hub.runner import submission
 from h2hub.scenarios.set import write_scenarios
 from h2hub.scenarios.table import read_scenario_table
-from h2hub.sizing.fast import FastSizing
-from h2hub.solve import slurm
-from h2hub.solve.ranks import on_ranks, threads_per_rank
-from h2hub.stages import submission
-from h2hub.stages.job import Job
-from h2hub.stages.solve import solve
+from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.steps import solve
 
 
 def solved(folder, scenarios, **sizing):

@@ -17,8 +17,8 @@ from hubs import EXACT, as_table, case_of, hours_of, ordinary
 
 import h2hub
 from h2hub.config.load import load_config
-from h2hub.sizing.case import named
-from h2hub.sizing.fast import FastSizing
+from h2hub.studies.sizing.case import named
+from h2hub.studies.sizing.fast import FastSizing
 
 SOLVE_AND_AFTER = {
     "solve",
@@ -86,7 +86,7 @@ def test_from_the_sample_and_what_reruns(project, tmp_path):
     with (code / "report/page/page.css").open("a") as file:
         file.write("/* edited */\n")
     assert project.would_run(settings) == after_plot | {"report"}
-    with (code / "sizing/model.py").open("a") as file:
+    with (code / "studies/sizing/model.py").open("a") as file:
         file.write("# edited\n")
     after_model = project.would_run(settings)
     assert after_model >= SOLVE_AND_AFTER and not after_model & {

@@ -10,7 +10,7 @@ rule frontier:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=step("frontier:risk_frontier", "frontier", *CASE),
+        step=step("studies.sizing.checks.steps:risk_frontier", "frontier", *CASE),
     script:
         "../scripts/step.py"
 
@@ -33,7 +33,7 @@ rule certificate:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=step("certificate:certificate", "certificate", *CASE, *GENERATOR),
+        step=step("studies.sizing.checks.steps:certificate", "certificate", *CASE, *GENERATOR),
     script:
         "../scripts/step.py"
 
@@ -53,7 +53,7 @@ rule validate:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=step("validate:validation", *CASE, *GENERATOR),
+        step=step("studies.sizing.checks.steps:validation", *CASE, *GENERATOR),
     script:
         "../scripts/step.py"
 
@@ -70,7 +70,14 @@ rule backtest:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("backtest:run_backtest", "backtest", "fit", "reduction", *CASE, *GENERATOR),
+        step=step(
+            "studies.sizing.checks.steps:run_backtest",
+            "backtest",
+            "fit",
+            "reduction",
+            *CASE,
+            *GENERATOR,
+        ),
     script:
         "../scripts/step.py"
 
@@ -87,6 +94,39 @@ rule replay:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("replay:run_replay", "replay", *CASE),
+        step=step("studies.sizing.checks.steps:run_replay", "replay", *CASE),
+    script:
+        "../scripts/step.py"
+
+
+rule plot_frontier:
+    """Expected cost against risk."""
+    input:
+        table=f"{OUT}/sizing/frontier.csv",
+    output:
+        figure=f"{OUT}/sizing/frontier.png",
+    log:
+        f"{OUT}/logs/plot_frontier.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("studies.sizing.plots:frontier", "currency"),
+    script:
+        "../scripts/step.py"
+
+
+rule plot_certificate:
+    """The design on fresh years."""
+    input:
+        years=f"{OUT}/sizing/certificate_years.csv",
+        designs=f"{OUT}/sizing/certificate_designs.csv",
+    output:
+        figure=f"{OUT}/sizing/certificate.png",
+    log:
+        f"{OUT}/logs/plot_certificate.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("studies.sizing.plots:certificate", "currency"),
     script:
         "../scripts/step.py"

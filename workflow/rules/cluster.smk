@@ -1,5 +1,5 @@
-from h2hub.solve import slurm
-from h2hub.stages import submission
+from h2hub.optimize import slurm
+from h2hub.runner import submission
 
 # Each job on a cluster reads the workflow again.
 if workflow.remote_exec:

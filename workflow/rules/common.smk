@@ -6,7 +6,9 @@ from pathlib import Path
 
 from h2hub.config.load import load_config
 from h2hub.errors import HubError
-from h2hub.stages.plan import Plan
+from h2hub.runner.plan import Plan
+from h2hub.studies import STUDIES
+from h2hub.studies.study import MARKET_SERIES
 
 
 def or_exit(function):
@@ -38,20 +40,15 @@ STARTED = time.time()
 SETTINGS = or_exit(read_settings)
 PLAN = or_exit(lambda: Plan(SETTINGS))
 OUT = PLAN.folder
-CHECKS, SKIPPED = PLAN.checks() if "sizing" in SETTINGS.studies else (set(), [])
-# The sections that define the sizing problem, and those that the scenario generator reads.
-CASE = ("hub", "finance", "sizing")
+SKIPPED = [reason for study in PLAN.studies for reason in study.skipped]
+# The sections that the scenario generator reads.
 GENERATOR = ("scenarios", "refuelling", "seed")
-MARKET_SERIES = ["demand_response", "gas_prices", "gas_demand", "grid_co2"]
 SERIES = [*MARKET_SERIES, "hydrogen_demand"] if SETTINGS.refuelling.hourly.path else MARKET_SERIES
-PRICING = ("pricing", "hub", "finance")
 
 PRICES = {"prices": f"{OUT}/data/prices.csv", "prices_notes": f"{OUT}/data/prices.json"}
 HISTORY = {**PRICES, "series": [f"{OUT}/data/{name}.csv" for name in SERIES]}
-MARKET = {**PRICES, "series": [f"{OUT}/data/{name}.csv" for name in MARKET_SERIES]}
 DRAWS = {**HISTORY, "refuelling_model": f"{OUT}/fit/refuelling.json"}
 PRICE_MODEL = {"price_model": f"{OUT}/fit/prices.json"}
-SIZED = {"scenarios": f"{OUT}/scenarios/reduced.parquet", "solution": f"{OUT}/sizing/solution.json"}
 
 
 def step(call, *sections, **options):
@@ -64,8 +61,27 @@ def scenario_inputs():
     ]
 
 
-def prepared_notes(*series):
-    return [f"data/{name}.json" for name in ("prices", *series)]
+def final_files():
+    plots = [
+        report(file, category=Path(file).parent.name.capitalize()) for file in PLAN.files("plots")
+    ]
+    return [f"{OUT}/summary.txt", f"{OUT}/report.html", *plots]
+
+
+def markets_step(call, *sections):
+    return step(call, *sections, sample=SETTINGS.markets.sample)
+
+
+def transition_step(call, own, *sections):
+    """Without the settings of the other parts, so that a new budget does not redo the draws."""
+    found = step(call, "transition", *sections, sample=False)
+    for part in {"robust", "carbon_sweep", "sensitivity", "break_even"} - set(own):
+        del found["settings"]["transition"][part]
+    return found
+
+
+def transition_files(names, suffix):
+    return {name: f"{OUT}/transition/{name}.{suffix}" for name in names}
 
 
 def show_summary():

@@ -13,7 +13,7 @@ for remote in PLAN.to_fetch():
         conda:
             "../envs/h2hub.yaml"
         params:
-            step=step("fetch:fetch", "downloads"),
+            step=step("timeseries.download:fetch", "downloads"),
             url=remote.url,
         script:
             "../scripts/step.py"
@@ -29,7 +29,7 @@ rule sample:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("sample:write_sample", "prices", of_prices=True),
+        step=step("scenarios.steps:write_sample", "prices", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -46,7 +46,7 @@ rule prepare_prices:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("prepare:prices", "prices", "currency", of_prices=True),
+        step=step("timeseries.steps:prices", "prices", "currency", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -64,7 +64,12 @@ rule prepare_demand_response:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("prepare:demand_response", "demand_response_hours", "grid_demand", of_prices=True),
+        step=step(
+            "timeseries.steps:demand_response",
+            "demand_response_hours",
+            "grid_demand",
+            of_prices=True,
+        ),
     script:
         "../scripts/step.py"
 
@@ -82,7 +87,7 @@ rule prepare_gas_prices:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("prepare:gas_prices", "gas_prices", "currency", of_prices=True),
+        step=step("timeseries.steps:gas_prices", "gas_prices", "currency", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -99,7 +104,7 @@ rule prepare_gas_demand:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("prepare:gas_demand", "gas_demand", of_prices=True),
+        step=step("timeseries.steps:gas_demand", "gas_demand", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -116,7 +121,7 @@ rule prepare_grid_co2:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("prepare:grid_co2", "grid_co2", of_prices=True),
+        step=step("timeseries.steps:grid_co2", "grid_co2", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -133,6 +138,6 @@ rule prepare_hydrogen_demand:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("prepare:hydrogen_demand", "refuelling", of_prices=True),
+        step=step("timeseries.steps:hydrogen_demand", "refuelling", of_prices=True),
     script:
         "../scripts/step.py"

@@ -7,7 +7,7 @@ rule markets_prepare:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=markets_step("markets_prepare:prepare", "markets", "currency", "seed"),
+        step=markets_step("studies.markets.steps:prepare", "markets", "currency", "seed"),
     script:
         "../scripts/step.py"
 
@@ -30,7 +30,7 @@ rule markets_solve:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=markets_step("markets:solve", "markets", "solver"),
+        step=markets_step("studies.markets.steps:solve", "markets", "solver"),
     script:
         "../scripts/step.py"
 
@@ -47,7 +47,7 @@ rule markets_summary:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=markets_step("markets:summary", "markets", "solver", "currency"),
+        step=markets_step("studies.markets.steps:summary", "markets", "solver", "currency"),
         has_other_prices=SETTINGS.prices.source != "sample",
     script:
         "../scripts/step.py"
@@ -64,7 +64,9 @@ rule markets_backtest:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=markets_step("markets_backtest:run", "markets", "solver", "currency", "seed"),
+        step=markets_step(
+            "studies.markets.steps:run_backtest", "markets", "solver", "currency", "seed"
+        ),
     script:
         "../scripts/step.py"
 
@@ -84,7 +86,7 @@ rule plot_markets:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=markets_step("markets_plots:day", "currency"),
+        step=markets_step("studies.markets.plots:plot_day", "currency"),
     script:
         "../scripts/step.py"
 
@@ -100,6 +102,6 @@ rule plot_markets_backtest:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=markets_step("markets_plots:backtest", "currency"),
+        step=markets_step("studies.markets.plots:plot_backtest", "currency"),
     script:
         "../scripts/step.py"

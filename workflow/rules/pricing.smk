@@ -1,3 +1,7 @@
+PRICING = ("pricing", "hub", "finance")
+MARKET = PLAN.prepared("pricing")
+
+
 rule pricing_solve:
     """A year's operation under each price mechanism."""
     input:
@@ -10,7 +14,7 @@ rule pricing_solve:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("pricing:operate", "solver", *PRICING, of_prices=True),
+        step=step("studies.pricing.steps:operate", "solver", *PRICING, of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -28,7 +32,7 @@ rule pricing_sensitivity:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=step("pricing:sensitivity", "solver", *PRICING, of_prices=True),
+        step=step("studies.pricing.steps:sensitivity", "solver", *PRICING, of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -48,7 +52,9 @@ rule pricing_summary:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("pricing_summary:summary", "premium", "currency", *PRICING, of_prices=True),
+        step=step(
+            "studies.pricing.summary:summary", "premium", "currency", *PRICING, of_prices=True
+        ),
     script:
         "../scripts/step.py"
 
@@ -74,6 +80,6 @@ rule plot_pricing:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("pricing_plots:plots", "currency", *PRICING, of_prices=True),
+        step=step("studies.pricing.plots:plots", "currency", *PRICING, of_prices=True),
     script:
         "../scripts/step.py"

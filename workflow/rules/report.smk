@@ -1,7 +1,7 @@
 rule summary:
     """The table that ends a run."""
     input:
-        **summary_inputs(),
+        results=PLAN.files("read", "results"),
     output:
         text=f"{OUT}/summary.txt",
     log:
@@ -9,7 +9,7 @@ rule summary:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("summary:summary", "name", "currency", "studies"),
+        step=step("runner.steps:summary", "name", "currency", "studies"),
         skipped=SKIPPED,
     script:
         "../scripts/step.py"
@@ -18,8 +18,7 @@ rule summary:
 rule report:
     """The page that a person reads."""
     input:
-        noted=noted_files(),
-        shown=shown_files(),
+        results=PLAN.files("read", "results"),
     output:
         page=report(f"{OUT}/report.html", caption="../report/page.rst", category="Answer"),
         headline=f"{OUT}/headline.json",
@@ -29,107 +28,25 @@ rule report:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("report:report", *vars(SETTINGS)),
+        step=step("runner.steps:report", *vars(SETTINGS), of_each_study="report"),
         skipped=SKIPPED,
     script:
         "../scripts/step.py"
 
 
-rule plot_price_fits:
-    """The fitted distributions against the history."""
+rule check:
+    """Read the configuration and the data, and solve nothing."""
     input:
-        **PRICES,
-        model=f"{OUT}/fit/prices.json",
-        table=f"{OUT}/fit/prices.csv",
+        **PLAN.prepared(*SETTINGS.studies),
+        read=PLAN.files("read"),
     output:
-        figure=f"{OUT}/fit/prices.png",
+        text=f"{OUT}/check.txt",
     log:
-        f"{OUT}/logs/plot_price_fits.log",
+        f"{OUT}/logs/check.log",
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("plots:price_fits", "currency", of_prices=True),
-    script:
-        "../scripts/step.py"
-
-
-rule plot_refuelling:
-    """Hydrogen demand by hour and by day."""
-    input:
-        model=f"{OUT}/fit/refuelling.json",
-    output:
-        figure=f"{OUT}/fit/refuelling.png",
-    log:
-        f"{OUT}/logs/plot_refuelling.log",
-    conda:
-        "../envs/h2hub.yaml"
-    params:
-        step=step("plots:refuelling"),
-    script:
-        "../scripts/step.py"
-
-
-rule plot_validation:
-    """Generated years against the history."""
-    input:
-        **PRICES,
-        scenarios=f"{OUT}/scenarios/all.parquet",
-    output:
-        figure=f"{OUT}/scenarios/validation.png",
-    log:
-        f"{OUT}/logs/plot_validation.log",
-    conda:
-        "../envs/h2hub.yaml"
-    params:
-        step=step("plots:validation", "currency", "scenarios"),
-    script:
-        "../scripts/step.py"
-
-
-rule plot_operation:
-    """A week of operation."""
-    input:
-        table=f"{OUT}/sizing/operation.csv",
-    output:
-        figure=f"{OUT}/sizing/operation.png",
-    log:
-        f"{OUT}/logs/plot_operation.log",
-    conda:
-        "../envs/h2hub.yaml"
-    params:
-        step=step("plots:operation", "currency"),
-    script:
-        "../scripts/step.py"
-
-
-rule plot_frontier:
-    """Expected cost against risk."""
-    input:
-        table=f"{OUT}/sizing/frontier.csv",
-    output:
-        figure=f"{OUT}/sizing/frontier.png",
-    log:
-        f"{OUT}/logs/plot_frontier.log",
-    conda:
-        "../envs/h2hub.yaml"
-    params:
-        step=step("plots:frontier", "currency"),
-    script:
-        "../scripts/step.py"
-
-
-rule plot_certificate:
-    """The design on fresh years."""
-    input:
-        years=f"{OUT}/sizing/certificate_years.csv",
-        designs=f"{OUT}/sizing/certificate_designs.csv",
-    output:
-        figure=f"{OUT}/sizing/certificate.png",
-    log:
-        f"{OUT}/logs/plot_certificate.log",
-    conda:
-        "../envs/h2hub.yaml"
-    params:
-        step=step("plots:certificate", "currency"),
+        step=step("runner.check:check", *vars(SETTINGS), of_each_study="steps"),
+        skipped=SKIPPED,
     script:
         "../scripts/step.py"

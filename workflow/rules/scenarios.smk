@@ -11,7 +11,7 @@ rule fit_prices:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("fit:prices", "fit", of_prices=True),
+        step=step("scenarios.steps:fit_price_model", "fit", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -28,7 +28,7 @@ rule fit_refuelling:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("fit:refuelling", "refuelling"),
+        step=step("scenarios.steps:fit_refuelling", "refuelling"),
     script:
         "../scripts/step.py"
 
@@ -45,7 +45,7 @@ rule scenarios:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step(f"scenarios:from_{'table' if PLAN.from_table else 'history'}", *GENERATOR),
+        step=step(f"scenarios.steps:from_{'table' if PLAN.from_table else 'history'}", *GENERATOR),
     script:
         "../scripts/step.py"
 
@@ -62,25 +62,57 @@ rule scenario_fan:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("fan:price_fan"),
+        step=step("scenarios.statistics:price_fan"),
     script:
         "../scripts/step.py"
 
 
-rule reduce:
-    """The scenarios to size on, by fast forward selection."""
+rule plot_price_fits:
+    """The fitted distributions against the history."""
     input:
-        scenarios=f"{OUT}/scenarios/all.parquet",
+        **PRICES,
+        model=f"{OUT}/fit/prices.json",
+        table=f"{OUT}/fit/prices.csv",
     output:
-        scenarios=f"{OUT}/scenarios/reduced.parquet",
-        table=f"{OUT}/scenarios/reduction.csv",
-        notes=f"{OUT}/scenarios/reduction.json",
+        figure=f"{OUT}/fit/prices.png",
     log:
-        f"{OUT}/logs/reduce.log",
+        f"{OUT}/logs/plot_price_fits.log",
     conda:
         "../envs/h2hub.yaml"
-    threads: workflow.cores
     params:
-        step=step("reduce:reduce", "reduction", *CASE),
+        step=step("studies.sizing.plots:price_fits", "currency", of_prices=True),
+    script:
+        "../scripts/step.py"
+
+
+rule plot_refuelling:
+    """Hydrogen demand by hour and by day."""
+    input:
+        model=f"{OUT}/fit/refuelling.json",
+    output:
+        figure=f"{OUT}/fit/refuelling.png",
+    log:
+        f"{OUT}/logs/plot_refuelling.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("studies.sizing.plots:refuelling"),
+    script:
+        "../scripts/step.py"
+
+
+rule plot_validation:
+    """Generated years against the history."""
+    input:
+        **PRICES,
+        scenarios=f"{OUT}/scenarios/all.parquet",
+    output:
+        figure=f"{OUT}/scenarios/validation.png",
+    log:
+        f"{OUT}/logs/plot_validation.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("studies.sizing.plots:validation", "currency", "scenarios"),
     script:
         "../scripts/step.py"

@@ -1,3 +1,30 @@
+# The sections that define the sizing problem.
+CASE = ("hub", "finance", "sizing")
+SIZED = {"scenarios": f"{OUT}/scenarios/reduced.parquet", "solution": f"{OUT}/sizing/solution.json"}
+
+
+include: "checks.smk"
+
+
+rule reduce:
+    """The scenarios to size on, by fast forward selection."""
+    input:
+        scenarios=f"{OUT}/scenarios/all.parquet",
+    output:
+        scenarios=f"{OUT}/scenarios/reduced.parquet",
+        table=f"{OUT}/scenarios/reduction.csv",
+        notes=f"{OUT}/scenarios/reduction.json",
+    log:
+        f"{OUT}/logs/reduce.log",
+    conda:
+        "../envs/h2hub.yaml"
+    threads: workflow.cores
+    params:
+        step=step("studies.sizing.steps:reduce_scenarios", "reduction", *CASE),
+    script:
+        "../scripts/step.py"
+
+
 rule solve:
     """The best design, with a proven bound."""
     input:
@@ -19,7 +46,7 @@ rule solve:
         **({"mpi": "self"} if SETTINGS.sizing.ranks > 1 else {}),
         tasks=SETTINGS.sizing.ranks,
     params:
-        step=step("solve:solve", "solver", *CASE),
+        step=step("studies.sizing.steps:solve", "solver", *CASE),
     script:
         "../scripts/step.py"
 
@@ -39,7 +66,7 @@ rule operate:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=step("operate:operate", "solver", *CASE),
+        step=step("studies.sizing.steps:operate", "solver", *CASE),
     script:
         "../scripts/step.py"
 
@@ -57,7 +84,7 @@ rule sizing_summary:
         "../envs/h2hub.yaml"
     threads: workflow.cores
     params:
-        step=step("values:values", "solver", "currency", *CASE),
+        step=step("studies.sizing.steps:values", "solver", "currency", *CASE),
     script:
         "../scripts/step.py"
 
@@ -74,6 +101,22 @@ rule finance:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("finance:finance", "hub", "finance", "premium", "currency"),
+        step=step("studies.sizing.finance:finance", "hub", "finance", "premium", "currency"),
+    script:
+        "../scripts/step.py"
+
+
+rule plot_operation:
+    """A week of operation."""
+    input:
+        table=f"{OUT}/sizing/operation.csv",
+    output:
+        figure=f"{OUT}/sizing/operation.png",
+    log:
+        f"{OUT}/logs/plot_operation.log",
+    conda:
+        "../envs/h2hub.yaml"
+    params:
+        step=step("studies.sizing.plots:operation", "currency"),
     script:
         "../scripts/step.py"

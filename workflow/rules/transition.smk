@@ -1,3 +1,10 @@
+from h2hub.studies.transition import PLAN_TABLES, shipped, sweeps_to_run
+
+TRANSITION = SETTINGS.transition
+TRANSITION_CASE = f"{OUT}/transition/case.json"
+SWEEPS = sweeps_to_run(TRANSITION)
+
+
 rule transition_prepare:
     """Read and check the region's tables, and that its grid serves its base load."""
     output:
@@ -7,7 +14,7 @@ rule transition_prepare:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=transition_step("transition_prepare:prepare", [], "currency"),
+        step=transition_step("studies.transition.steps:prepare", [], "currency"),
         shipped_tables=shipped.digest(),
     script:
         "../scripts/step.py"
@@ -18,7 +25,7 @@ rule transition_solve:
     input:
         case=TRANSITION_CASE,
     output:
-        **transition_files([*TRANSITION_PLAN, "layout", "budgets"], "csv"),
+        **transition_files([*PLAN_TABLES, "layout", "budgets"], "csv"),
         **transition_files(["solution", "settings"], "json"),
     log:
         f"{OUT}/logs/transition_solve.log",
@@ -27,7 +34,7 @@ rule transition_solve:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=transition_step("transition:solve", ["robust"], "seed"),
+        step=transition_step("studies.transition.steps:solve", ["robust"], "seed"),
     script:
         "../scripts/step.py"
 
@@ -44,7 +51,7 @@ rule transition_carbon:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=transition_step("transition:carbon", ["carbon_sweep"]),
+        step=transition_step("studies.transition.steps:carbon", ["carbon_sweep"]),
     script:
         "../scripts/step.py"
 
@@ -62,7 +69,7 @@ rule transition_draws:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=transition_step("transition:draws", ["sensitivity"], "seed"),
+        step=transition_step("studies.transition.steps:draws", ["sensitivity"], "seed"),
         part="{part}",
     script:
         "../scripts/step.py"
@@ -81,7 +88,7 @@ rule transition_rank:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("transition:rank", sample=False),
+        step=step("studies.transition.steps:rank", sample=False),
     script:
         "../scripts/step.py"
 
@@ -89,7 +96,7 @@ rule transition_rank:
 rule transition_summary:
     """The headline figures, with the break-even price of an off-peak plant."""
     input:
-        **{key: f"{OUT}/transition/{name}.json" for name, key in TRANSITION_EXTRAS.items()},
+        **transition_files(SWEEPS, "json"),
         case=TRANSITION_CASE,
         solution=f"{OUT}/transition/solution.json",
     output:
@@ -99,7 +106,7 @@ rule transition_summary:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=transition_step("transition_summary:summary", ["robust", "break_even"]),
+        step=transition_step("studies.transition.summary:summary", ["robust", "break_even"]),
     script:
         "../scripts/step.py"
 
@@ -108,16 +115,16 @@ rule plot_transition:
     """The network with the plan, growth by year, the sweeps and the ranking."""
     input:
         **transition_files(["layout", "years", "capacity", "flows", "routes", "budgets"], "csv"),
-        **transition_files(TRANSITION_EXTRAS, "csv"),
+        **transition_files(SWEEPS, "csv"),
         **transition_files(["draws"] if TRANSITION.sensitivity.draws else [], "csv"),
         **transition_files(["case", "solution"], "json"),
     output:
-        **transition_files(TRANSITION_PLOTS, "png"),
+        **transition_files(["network", "growth", "budgets", *SWEEPS], "png"),
     log:
         f"{OUT}/logs/plot_transition.log",
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("transition_plots:draw", sample=False),
+        step=step("studies.transition.plots:draw", sample=False),
     script:
         "../scripts/step.py"

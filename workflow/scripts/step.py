@@ -1,7 +1,7 @@
-"""Every rule's script: call the function of h2hub.stages that the rule names."""
+"""Every rule's script: call the function of h2hub that the rule names."""
 
-from h2hub.solve.slurm import leave_job_step
-from h2hub.stages.job import run_step
+from h2hub.job import run_step
+from h2hub.optimize.slurm import leave_job_step
 
 # Worker processes import this file again.
 if __name__ == "__main__":

@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import Field, TypeAdapter, field_validator, model_validator
+from pydantic import Field, TypeAdapter, create_model, field_validator, model_validator
 
 from h2hub.config.base import Section, Whole
 from h2hub.config.hub import Finance, Hub, Premium
-from h2hub.config.markets import Markets
-from h2hub.config.pricing import Pricing
 from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
 from h2hub.config.series import (
     DemandResponseHours,
@@ -20,16 +18,14 @@ from h2hub.config.series import (
     GridDemand,
     Prices,
 )
-from h2hub.config.sizing import Backtest, Certificate, Frontier, Replay, Sizing, Solver, Validation
-from h2hub.config.transition import Transition
-
-Study = Literal["sizing", "pricing", "markets", "transition"]
+from h2hub.config.solver import Solver
+from h2hub.studies import STUDIES
 
 
-class Config(Section):
+class _Shared(Section):
     name: str = Field(default="default", coerce_numbers_to_str=True)
     """Results go to `results/<name>/`."""
-    studies: list[Study] = Field(default=[])
+    studies: list[Literal[*STUDIES]] = Field(default=[])  # type: ignore[valid-type]
     """The studies to run. Unset: all, but only `sizing` for a scenario table."""
     seed: Whole = Field(default=1, ge=0)
     """Fixes every random draw."""
@@ -49,16 +45,11 @@ class Config(Section):
     hub: Hub = Hub()
     finance: Finance = Finance()
     premium: Premium = Premium()
-    sizing: Sizing = Sizing()
     solver: Solver = Solver()
-    frontier: Frontier = Frontier()
-    certificate: Certificate = Certificate()
-    validation: Validation = Validation()
-    backtest: Backtest = Backtest()
-    replay: Replay = Replay()
-    pricing: Pricing = Pricing()
-    markets: Markets = Markets()
-    transition: Transition = Transition()
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, section: str) -> Any: ...
 
     @field_validator("name")
     @classmethod
@@ -74,8 +65,7 @@ class Config(Section):
     def _settle(self) -> Self:
         """Fill in the defaults that depend on another section."""
         if not self.studies:
-            from_table = self.scenarios.source == "file"
-            self.__dict__["studies"] = ["sizing"] if from_table else list(get_args(Study))
+            self.__dict__["studies"] = [n for n, study in STUDIES.items() if study.by_default(self)]
         own = self.scenarios.source == "file" or self.prices.source == "file"
         self._default("grid_demand", "source", "none" if own else self.prices.source)
         henry_hub = self.prices.source == "ieso"
@@ -97,6 +87,13 @@ class Config(Section):
     def _default(self, section: str, key: str, value: Any) -> None:
         if getattr(self.__dict__[section], key) is None:
             self.__dict__[section] = self.__dict__[section].model_copy(update={key: value})
+
+
+if TYPE_CHECKING:
+    Config = _Shared
+else:
+    _OWN = {key: (kind, kind()) for s in STUDIES.values() for key, kind in s.settings.items()}
+    Config = create_model("Config", __base__=_Shared, **_OWN)
 
 
 def dump_sections(config: Config, sections: Iterable[str] | None = None) -> dict[str, Any]:

@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from scipy import special
 
-from h2hub.data.years import SEASONS
 from h2hub.report.canvas import new_figure
 from h2hub.report.colours import BLUE, GREEN, GREY, ORANGE
 from h2hub.scenarios.marginals import CELL_OF_HOUR, Marginals
 from h2hub.scenarios.refuelling import RefuellingModel
-from h2hub.scenarios.validate import correlation
+from h2hub.scenarios.statistics import correlation
+from h2hub.timeseries.years import SEASONS
 
 
 def price_fits(prices: np.ndarray, marginals: Marginals, table: pd.DataFrame, money: str) -> Figure:

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from h2hub.report import markets_text, pricing_text, sizing_text, transition_text
 from h2hub.report.rows import row, wrap
+from h2hub.studies.markets import text as markets_text
+from h2hub.studies.pricing import text as pricing_text
+from h2hub.studies.sizing import text as sizing_text
+from h2hub.studies.transition import text as transition_text
 
 # For each study: its heading, and the lines for each of its JSON results.
 _STUDIES = {

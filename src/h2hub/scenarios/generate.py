@@ -1,18 +1,34 @@
 """Draw scenario years, or take the years of history as they were."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from h2hub.config.scenarios import Scenarios
-from h2hub.data.years import DAYS, HOURS
 from h2hub.progress import progress
-from h2hub.scenarios.history import History
 from h2hub.scenarios.prices import PriceModel
 from h2hub.scenarios.refuelling import RefuellingModel
 from h2hub.scenarios.set import COLUMNS, ScenarioSet, equally_likely
+from h2hub.timeseries.years import DAYS, HOURS, Years
+
+
+@dataclass(frozen=True)
+class History:
+    years: Years
+    series: dict[str, np.ndarray]
+    """By the names of COLUMNS, each on the hours of the prices. Hydrogen demand is optional."""
+
+    @cached_property
+    def by_clock(self) -> dict[str, np.ndarray]:
+        """Each series by year and hour of the local clock."""
+        return {name: self.years.by_clock(values) for name, values in self.series.items()}
+
+    def take(self, which: list[int]) -> "History":
+        return replace(self, years=self.years.take(which))
+
 
 PRICE, DEMAND = "price_per_mwh", "hydrogen_demand_kg"
 # A year's mean price is a historical year's, blurred by this share of their spread.

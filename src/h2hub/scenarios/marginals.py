@@ -8,8 +8,8 @@ import pandas as pd
 from scipy import special
 
 from h2hub.config.scenarios import Fit
-from h2hub.data.years import HOURS, SEASON_OF_DAY, SEASONS
 from h2hub.scenarios.distributions import FAMILIES, Distribution, fit_family
+from h2hub.timeseries.years import HOURS, SEASON_OF_DAY, SEASONS
 
 CELLS = 24 * len(SEASONS)
 CELL_OF_HOUR = 24 * SEASON_OF_DAY.repeat(24) + np.arange(HOURS) % 24

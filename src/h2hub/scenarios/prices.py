@@ -13,9 +13,9 @@ import pandas as pd
 from scipy import linalg, optimize
 
 from h2hub.config.scenarios import Fit
-from h2hub.data.years import DAYS, HOURS
 from h2hub.scenarios.distributions import Distribution
 from h2hub.scenarios.marginals import CELL_OF_HOUR, CELLS, Marginals, fit_marginals
+from h2hub.timeseries.years import DAYS, HOURS
 
 _LAGS = 192  # A week and a day.
 # Bands of frequency, in cycles a year: from slower than two months to a cycle of two hours.

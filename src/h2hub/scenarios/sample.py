@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from h2hub.data import ontario
-from h2hub.data.sources import IESO_CLOCK
-from h2hub.data.years import HOURS, slot_of
 from h2hub.scenarios.prices import PriceModel
+from h2hub.timeseries import ontario
+from h2hub.timeseries.sources import IESO_CLOCK
+from h2hub.timeseries.years import HOURS, slot_of
 
 
 def sample_history(first_year: int, last_year: int) -> pd.DataFrame:

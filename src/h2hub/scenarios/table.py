@@ -8,8 +8,8 @@ import pandas as pd
 
 from h2hub.config.files import TableFile
 from h2hub.config.scenarios import MAX_SCENARIOS
-from h2hub.data.reading.table import Table, read_table
 from h2hub.errors import InputError
+from h2hub.readers.table import Table, read_table
 from h2hub.scenarios.set import COLUMNS, ScenarioSet
 
 REQUIRED = ("scenario", "hour", "price_per_mwh", "hydrogen_demand_kg")

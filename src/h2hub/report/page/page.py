@@ -1,26 +1,27 @@
 """Put the sections together as one file that needs nothing else."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from h2hub.report.page import about, markets, pricing, risk, scenarios, sizing, transition
+from h2hub.report.page import about
 from h2hub.report.page.blocks import CAVEATS, Run, Section
-
-_SECTIONS: dict[str, Sequence[Callable[[Run], Section]]] = {
-    "sizing": (sizing.section, risk.section, scenarios.section),
-    "pricing": (pricing.section,),
-    "markets": (markets.section,),
-    "transition": (transition.section,),
-}
+from h2hub.studies import STUDIES
 
 
 def sections_of(run: Run) -> list[Section]:
-    studies = [study for study in _SECTIONS if study in run.config.studies]
-    return [*(make(run) for study in studies for make in _SECTIONS[study]), about.section(run)]
+    """Those of each study that ran, and the assumptions."""
+    reports = [
+        import_module(f"h2hub.studies.{n}.report") for n in STUDIES if n in run.config.studies
+    ]
+    return [
+        *(section for report in reports for section in report.sections(run)),
+        about.section(run),
+    ]
 
 
 def render(title: str, sections: Sequence[Section], notes: Sequence[str] = ()) -> str:

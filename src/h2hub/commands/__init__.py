@@ -1,1 +1,0 @@
-"""The `h2hub` command."""

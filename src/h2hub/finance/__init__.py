@@ -1,0 +1,1 @@
+"""What equipment costs, and what a hub is worth."""

@@ -1,0 +1,1 @@
+"""The hub's units and rules, one module for each kind."""

@@ -1,0 +1,260 @@
+"""Progressive hedging through mpi-sppy, closed with an evaluated design and a Lagrangian bound.
+
+PH runs on the LP relaxation, whose warm solves are quick and on which it converges. Its consensus
+starts a search among integer designs, each run in every scenario, and its weights price the
+scenarios' separate MILPs, whose sum is a lower bound. A first stage that is partly continuous has
+no such neighbours to search, so there the designs tried are feasible ones nearest to the consensus.
+"""
+
+import itertools
+import logging
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from h2hub.config.solver import ProgressiveHedging, Risk, Solver
+from h2hub.errors import HubError, InfeasibleError, OutOfTimeError
+from h2hub.optimize import backend
+from h2hub.optimize.backend import Models
+from h2hub.optimize.executor import Executor
+from h2hub.optimize.risk import NEUTRAL, measure, risk_weights, value_at_risk
+from h2hub.optimize.solution import Solution, deadline_of, out_of_time, seconds_of, status_of
+from h2hub.optimize.sppy import ONE_PROCESS, PH, attach_root_node, solver_options_layer
+
+log = logging.getLogger(__name__)
+
+# Mean distance from the consensus, in units, at which rounding no longer depends on it.
+_AGREED = 0.05
+_AGREED_IF_MIXED = 1e-4
+# So many scenarios propose a mixed design, and pay this many times `design_cost` for straying.
+_PROPOSERS, _PULL = 5, 1000
+# Between iterations the objective changes, which suits the primal simplex.
+_LATER = {"highs": {"simplex_strategy": 4}}
+
+
+class _Probe:
+    """A scenario's own model and solver, for costs and bounds free of the proximal term."""
+
+    def __init__(self, model: Any, solver: Solver, guess: np.ndarray | None):
+        design = list(model.design.values())
+        self.box, self.seconds = backend.box_of(design), seconds_of(solver)
+        self.whole = backend.integers_of(design)
+        self.unit_cost = np.array(list(model.design_cost.values()), float)
+        backend.add_objective(model, NEUTRAL)
+        self.program = backend.program(model, design, solver, guess)
+
+    def cost(self, design: np.ndarray) -> float:
+        free = np.zeros(len(design))
+        try:
+            return self.program.run((design, design), price=free, seconds=self.seconds).cost
+        except InfeasibleError:
+            return np.inf
+
+    def bound(self, price: np.ndarray, seconds: float) -> float:
+        return self.program.run(self.box, price=price, seconds=seconds).bound
+
+
+class _Probes:
+    """The probes of all ranks, as one."""
+
+    def __init__(self, models: Models, solver: Solver, comm: Any):
+        self.comm = comm
+        mine = np.array_split(np.arange(len(models)), comm.size)[comm.rank]
+        self.local = {int(s): _Probe(models.build(int(s)), solver, models.guess) for s in mine}
+        self.first = next(iter(self.local.values()))
+
+    def each(self, ask: Callable[[int, _Probe], float]) -> np.ndarray:
+        """A failure on one rank is raised on all."""
+        found: Any
+        try:
+            found = [ask(s, probe) for s, probe in self.local.items()]
+        except HubError as error:
+            found = error
+        everyone = self.comm.allgather(found) if self.comm.size > 1 else [found]
+        for part in everyone:
+            if isinstance(part, HubError):
+                raise part
+        return np.concatenate(everyone)
+
+
+def solve_hedging(
+    models: Models, solver: Solver, risk: Risk, settings: ProgressiveHedging, comm: Any = None
+) -> Solution:
+    if models.coupling:
+        raise ValueError("Progressive hedging cannot separate scenarios that share a cost.")
+    comm = comm or ONE_PROCESS
+    deadline, probability = deadline_of(solver), models.probability
+
+    def late() -> bool:
+        return Executor(comm=comm).on_any_rank(time.monotonic() > deadline)
+
+    probes = _Probes(models, solver, comm)
+    (lower, upper), whole = probes.first.box, probes.first.whole
+    alone = probes.each(lambda _, probe: probe.bound(np.zeros(len(lower)), probe.seconds))
+    consensus, prices = _hedge(models, solver, risk, settings, comm, alone, probes.first, deadline)
+
+    costs: dict[tuple[float, ...], np.ndarray] = {}
+
+    def cost_of(design: tuple[float, ...]) -> float:
+        if design not in costs:
+            costs[design] = probes.each(lambda _, probe: probe.cost(np.array(design)))
+            name = design if whole.all() else len(costs)
+            log.info("Design %s costs %.2f", name, measure(costs[design], probability, risk))
+        return measure(costs[design], probability, risk)
+
+    best: tuple[float, ...] | None
+    if whole.all():
+        best = _search(cost_of, consensus, lower, upper, late)
+    else:
+        likeliest = np.argsort(-probability, kind="stable")[:_PROPOSERS].tolist()
+        near = [_nearest(models.build(s), consensus, solver) for s in likeliest]
+        best = min((d for d in near if np.isfinite(cost_of(d))), key=cost_of, default=None)
+    if best is None:
+        raise (
+            out_of_time(solver)
+            if late()
+            else InfeasibleError(
+                "Progressive hedging found no design that is feasible in every scenario."
+            )
+        )
+    cost = cost_of(best)
+
+    # Any weights of the risk measure, and any prices that sum to zero under them, give a bound.
+    weights = risk_weights(costs[best], probability, risk)
+    counted = weights > 0
+    prices[counted] *= (probability[counted] / weights[counted])[:, None]
+    prices -= weights @ prices
+
+    def lagrangian(s: int, probe: _Probe) -> float:
+        if not counted[s]:
+            return 0.0
+        try:
+            return probe.bound(prices[s], deadline - time.monotonic())
+        except OutOfTimeError:  # The bound without weights stands.
+            return -np.inf
+
+    bound = max(measure(alone, probability, risk), float(weights @ probes.each(lagrangian)))
+    bound = min(bound, cost)
+    status = status_of(cost, bound, solver, late())
+    return Solution(np.array(best), cost, bound, status, [(bound, cost)])
+
+
+def _hedge(
+    models: Models,
+    solver: Solver,
+    risk: Risk,
+    settings: ProgressiveHedging,
+    comm: Any,
+    alone: np.ndarray,
+    probe: _Probe,
+    deadline: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The consensus design, and each scenario's weights on the design."""
+    unit_cost = probe.unit_cost
+    centre = value_at_risk(alone, models.probability, risk.level)
+    unit = max(float(unit_cost.max()), 1.0)
+    reach = 10 + 2 * float(np.ptp(alone)) / unit
+    rho = settings.rho * np.append(np.maximum(unit_cost, unit / 100), unit)
+
+    def create(name: str) -> Any:
+        index = int(name.removeprefix("s"))
+        model = models.build(index)
+        backend.relax(model)
+        threshold = backend.add_objective(model, risk, centre, unit)
+        for var in threshold:
+            var.bounds = -reach, reach
+        attach_root_node(model, 0, [*model.design.values(), *threshold])
+        model._mpisppy_probability = float(models.probability[index])
+        return model
+
+    def first_stage(model: Any) -> list[Any]:
+        return [*model.design.values(), *([model.threshold] if risk.weight else [])]
+
+    seconds = comm.bcast(deadline - time.monotonic())
+    hedging = PH(
+        {
+            "solver_name": backend.plugin_name(solver),
+            "solver_options_layers": [solver_options_layer("iterk", _LATER.get(solver.name, {}))],
+            "PHIterLimit": settings.max_iterations,
+            "defaultPHrho": 1.0,
+            "convthresh": _AGREED if probe.whole.all() else _AGREED_IF_MIXED,
+            "time_limit": seconds if np.isfinite(seconds) else None,
+            "linearize_proximal_terms": True,  # HiGHS would take a slower, quadratic solver.
+            "proximal_linearization_tolerance": 1e-3,
+            "smoothed": 0,
+            "verbose": False,
+            "display_progress": True,
+            "display_timing": False,
+        },
+        [f"s{index}" for index in range(len(models))],
+        create,
+        mpicomm=comm,
+        rho_setter=lambda model: list(zip(map(id, first_stage(model)), rho, strict=False)),
+    )
+    hedging.ph_main(finalize=False)
+
+    found = np.zeros((2, len(models), len(unit_cost)))
+    for name, model in hedging.local_scenarios.items():
+        weight = {
+            id(var): model._mpisppy_model.W[key].value
+            for key, var in model._mpisppy_data.nonant_indices.items()
+        }
+        found[:, int(name.removeprefix("s"))] = (
+            [var.value for var in model.design.values()],
+            [weight[id(var)] for var in model.design.values()],
+        )
+    designs, prices = comm.allreduce(found)
+    return models.probability @ designs, prices
+
+
+def _nearest(model: Any, consensus: np.ndarray, solver: Solver) -> tuple[float, ...]:
+    """The continuous part stays near the consensus, and the integers suit it in this scenario."""
+    design = list(model.design.values())
+    whole = backend.integers_of(design)
+    free = np.flatnonzero(~whole).tolist()
+    model.distance = pyo.Var(free, domain=pyo.NonNegativeReals)
+    model.distance_is = pyo.Constraint(
+        free, (1, -1), rule=lambda _, i, way: model.distance[i] >= way * (design[i] - consensus[i])
+    )
+    worth = list(model.design_cost.values())
+    pull = sum(_PULL * worth[i] * model.distance[i] for i in free)
+    model.objective = pyo.Objective(expr=model.cost + pull)
+    program = backend.program(model, design, solver)
+    found = program.run(backend.box_of(design), seconds=seconds_of(solver)).design
+    return tuple(np.where(whole, np.rint(found), found).tolist())
+
+
+def _search(
+    cost_of: Callable[[tuple[int, ...]], float],
+    consensus: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    late: Callable[[], bool],
+) -> tuple[int, ...] | None:
+    """The nearest feasible design to the consensus, improved by single steps while any helps."""
+
+    def around(point: np.ndarray, reach: int) -> list[tuple[int, ...]]:
+        axes = [
+            range(int(max(low, at - reach)), int(min(high, at + reach)) + 1)
+            for at, low, high in zip(point, lower, upper, strict=True)
+        ]
+        return list(itertools.product(*axes))
+
+    near = sorted(around(np.rint(consensus), 2), key=lambda d: np.square(d - consensus).sum())
+    for best in near:
+        if np.isfinite(cost_of(best)):
+            break
+        if late():
+            return None
+    else:
+        return None
+    while True:
+        start = best
+        for design in around(np.array(start), 1):
+            if np.abs(np.subtract(design, start)).sum() == 1 and not late():
+                best = min(best, design, key=cost_of)
+        if best == start:
+            return best

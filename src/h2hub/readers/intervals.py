@@ -1,0 +1,223 @@
+"""Turn records into intervals: one value for each stretch of time, in order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from h2hub.errors import InputError
+from h2hub.readers import words
+from h2hub.readers.changes import instants
+from h2hub.readers.clock import clock_does_not_change
+from h2hub.readers.moments import DAY, HOUR
+from h2hub.readers.numbers import holds_numbers
+from h2hub.readers.publishers import OURS
+from h2hub.readers.records import Records
+from h2hub.readers.request import SeriesRequest, listed, shown
+from h2hub.readers.steps import lengths_to_next
+from h2hub.readers.units import Quantity
+from h2hub.readers.zones import offsets_at
+
+CARRIED_DAYS = 21
+
+
+@dataclass
+class Spans:
+    """Seconds since 1970 in UTC. Values are rates; NaN for a row without one."""
+
+    start: np.ndarray
+    end: np.ndarray
+    value: np.ndarray
+    filled: np.ndarray
+    group: np.ndarray
+    row: np.ndarray
+
+    def take(self, rows: np.ndarray) -> "Spans":
+        return Spans(*(array[rows] for array in vars(self).values()))
+
+
+def to_spans(found: list[Records], quantity: Quantity, request: SeriesRequest) -> Spans:
+    parts = [_of_layout(records, n, quantity) for n, records in enumerate(found)]
+    spans = parts[0]
+    if len(parts) > 1:
+        spans = Spans(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
+        spans = spans.take(_distinct(spans, found, quantity))
+        # A row without a value gives way to any that has one.
+        empty = np.isnan(spans.value)
+        inner = np.maximum.accumulate(~empty) & np.maximum.accumulate(~empty[::-1])[::-1]
+        spans = spans.take(~(empty & inner))
+    if np.isnan(spans.value).all():
+        raise InputError(
+            f"{found[0].sheet.name} has no value in {shown(found[0].notes['column'])}. "
+            f"Download it again, or choose another column with {request.key}.column."
+        )
+    valued = spans.take(~np.isnan(spans.value))
+    if len(clash := np.flatnonzero(valued.end[:-1] > valued.start[1:])):
+        raise _conflict(valued, clash[0], clash[0] + 1, found)
+    return _carried(spans) if quantity == "gas_price" else spans
+
+
+def _of_layout(records: Records, group: int, quantity: Quantity) -> Spans:
+    timing, request = records.timing, records.request
+    rows = np.flatnonzero(~np.isnan(records.clock.utc))
+    at = records.clock.utc[rows]
+    filled = np.zeros(len(rows), bool)
+    if records.publisher is OURS and len(records.sheet.columns) == 3:
+        marks = records.sheet.columns[2].as_text()
+        yes = [text.lower() in ("true", "1") for text in marks.levels.to_pylist()]
+        filled = np.array(yes)[marks.codes[rows]]
+    spans = Spans(at, at, records.values.numbers[rows], filled, np.zeros(len(rows), int), rows)
+    spans = spans.take(_distinct(spans, [records], quantity))
+    spans.group += group
+    at, stated = spans.start, timing.length[spans.row]
+    if not len(at):
+        return spans
+
+    steps = np.diff(at)
+    usual = float(np.median(steps)) if len(steps) else 0.0
+    if timing.daily or usual >= DAY - HOUR:
+        spans.start, spans.end = _whole_days(records, spans, usual, quantity)
+    else:
+        given = request.source.step_minutes
+        if not (given or len(steps) or stated[0] > 0):
+            request.warn(f"The only row of {records.sheet.name} was taken to last an hour.")
+        ahead = -at[::-1] if timing.ends else at
+        length = lengths_to_next(ahead, given * 60 if given else None)
+        room = np.append(np.diff(ahead), np.inf)
+        if timing.ends:
+            length, room = length[::-1], room[::-1]
+        # A range across a clock change looks an hour too long.
+        wrong = np.isnan(stated) | (stated > HOUR)
+        length = np.where(wrong, length, np.minimum(stated, room))
+        longest = np.median(stated[~np.isnan(stated)]) if (stated > 0).any() else 0
+        if longest > HOUR or (
+            np.isnan(stated).all() and not given and len(steps) and steps.min() > HOUR
+        ):
+            raise InputError(
+                f"{records.sheet.name} has a row every {(longest or steps.min()) / HOUR:g} hours. "
+                "Export the data in steps of an hour or less."
+            )
+        spans.start, spans.end = (at - length, at) if timing.ends else (at, at + length)
+    if records.values.unit.amount:
+        spans.value = spans.value / ((spans.end - spans.start) / HOUR)
+    return spans
+
+
+def _whole_days(
+    records: Records, spans: Spans, usual: float, quantity: Quantity
+) -> tuple[np.ndarray, np.ndarray]:
+    monthly, name = usual >= 28 * DAY - HOUR, records.sheet.name
+    longest = {"gas_price": 32 * DAY, "gas_demand": DAY + HOUR}.get(quantity, 0)
+    if not longest or usual > longest:
+        need = {"gas_price": "a month", "gas_demand": "a day"}.get(quantity, "an hour")
+        raise InputError(
+            f"{name} has a row every {max(round(usual / DAY), 1)} day(s), by "
+            f"{listed(records.notes['time_columns'])}. Export the data in steps of {need} or "
+            f"less; if others give the time, list them in {records.request.key}.time_columns."
+        )
+    if usual > 4 * DAY and not monthly:
+        records.request.warn(f"Each price in {name} was taken to hold from its date to the next.")
+    zone = records.clock.zone
+    wall = spans.start + offsets_at(spans.start, zone)
+    if monthly:
+        months = wall.astype("int64").view("M8[s]").astype("M8[M]")
+        first, last = ((months + n).astype("M8[s]").astype(float) for n in (0, 1))
+    else:
+        first, last = (wall - DAY, wall) if records.timing.ends else (wall, wall + DAY)
+    start, end = (
+        np.fmin(instants(w, zone, True), instants(w + HOUR, zone, True)) for w in (first, last)
+    )
+    return start, np.minimum(end, np.append(start[1:], np.inf)) if not monthly else end
+
+
+def _carried(spans: Spans) -> Spans:
+    """A gas price holds over the days on which its market is closed."""
+    priced = spans.take(~np.isnan(spans.value))
+    gap = priced.start[1:] - priced.end[:-1]
+    daily = (priced.end - priced.start)[:-1] >= DAY - HOUR
+    before = np.flatnonzero(daily & (gap > 0) & (gap <= CARRIED_DAYS * DAY + HOUR))
+    if not len(before):
+        return spans
+    closed = priced.take(before)
+    closed.start, closed.end, closed.filled = closed.end, priced.start[before + 1], gap[before] > 0
+    pairs = zip(vars(priced).values(), vars(closed).values(), strict=True)
+    both = Spans(*map(np.concatenate, pairs))
+    return both.take(np.argsort(both.start))
+
+
+def _distinct(spans: Spans, found: list[Records], quantity: Quantity) -> np.ndarray:
+    """Rows in order of time, one for each; repeats must agree."""
+    order = np.lexsort((np.isnan(spans.value), spans.start))
+    start, value = spans.start[order], spans.value[order]
+    fresh = np.append(True, np.diff(start) > 0)[: len(start)]
+    leader = np.maximum.accumulate(np.where(fresh, np.arange(len(order)), 0))
+    differs = ~fresh & ~np.isnan(value) & ~np.isclose(value, value[leader], rtol=1e-9, atol=0)
+    records = found[0]
+    request = records.request
+    # Two equal fills, or two equal meters, are not one row written twice.
+    if len(found) == 1 and records.values.unit.amount:
+        origin = records.sheet.origin[spans.row[order]]
+        differs |= ~fresh & (value > 0) & (origin == origin[leader])
+    if differs.any():
+        one, other = order[leader[differs]], order[differs]
+        apart = all(
+            _origin(spans, a, found) != _origin(spans, b, found)
+            for a, b in zip(one[:500], other[:500], strict=True)
+        )
+        if not (quantity == "temperature" and apart and differs.mean() < 0.1):
+            raise _conflict(spans, one[0], other[0], found)
+        request.warn(
+            f"{_origin(spans, one[0], found)} and {_origin(spans, other[0], found)} overlap and "
+            f"disagree in {differs.sum():,} rows; the first file's values were kept."
+        )
+    if repeats := int((~fresh & ~np.isnan(value) & ~differs).sum()):
+        request.warn(f"{repeats:,} rows that repeat another's time and value were counted once.")
+    return order[fresh]
+
+
+def _origin(spans: Spans, index: int, found: list[Records]) -> str:
+    sheet = found[spans.group[index]].sheet
+    return sheet.origins[sheet.origin[spans.row[index]]]
+
+
+def _conflict(spans: Spans, one: int, other: int, found: list[Records]) -> InputError:
+    records, second = found[spans.group[one]], found[spans.group[other]]
+    sheet, request = records.sheet, records.request
+    row, twin = spans.row[one], spans.row[other]
+    cause = f"{sheet.locate(row)} and {second.sheet.locate(twin)} both give a value for one time."
+    if records is second:
+        labels = {}
+        for index, (name, column) in enumerate(zip(sheet.names, sheet.columns, strict=True)):
+            if index == records.column or column.cell(row) == column.cell(twin):
+                continue
+            numeric = holds_numbers(column)
+            if index not in records.timely and (
+                not numeric or words.IDENTIFIER(name) or words.PLACE(name)
+            ):
+                levels = sorted(column.as_text().levels.to_pylist())
+                labels[name] = (numeric, not words.PLACE(name), -len(levels), levels)
+        if labels:
+            name = min(labels, key=lambda label: labels[label][:3])
+            others = [label for label in labels if label != name]
+            also = f" They also differ in {listed(others)}." if others else ""
+            example = sheet.columns[sheet.names.index(name)].cell(row)
+            return request.doubt(
+                f"{cause} {shown(name)} holds {listed(labels[name][3], 50)}.{also}",
+                where={**request.source.where, name: example},
+            )
+    if _origin(spans, one, found) != _origin(spans, other, found):
+        if sheet.tab and len(request.files) == 1:
+            return request.doubt(f"{cause} Choose one sheet.", sheet=sheet.tab)
+        return InputError(f"{cause} Narrow {request.key}.path to files that do not overlap.")
+    zone, at = records.clock.zone, spans.start[one]
+    if np.diff(offsets_at(np.array([at - 2 * HOUR, at + 2 * HOUR]), zone))[0] > 0:
+        return clock_does_not_change(sheet.locate(twin), zone, at, request)
+    if records.timing.daily:
+        return InputError(
+            f"{cause} Only {listed(records.notes['time_columns'])} was found to give the time. "
+            f"List all columns that do in {request.key}.time_columns, or remove one of the rows."
+        )
+    return InputError(
+        f"{cause} If this is the repeated hour of a clock change, the file is not on {zone}: set "
+        f"{request.key}.time_zone to its clock. If the times lack AM and PM, export them again. "
+        "Otherwise remove one of the rows."
+    )

@@ -1,0 +1,243 @@
+"""Find the columns that give the time, from what they hold and then from their names."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from h2hub.errors import InputError
+from h2hub.readers import words
+from h2hub.readers.moments import DAY, read_moments
+from h2hub.readers.numbers import is_missing, is_number
+from h2hub.readers.request import SeriesRequest, listed
+from h2hub.readers.rows import columns_named, one_column
+from h2hub.readers.shapes import LABELS, is_date, shape_of
+from h2hub.readers.sheet import Column, Sheet
+
+COUNT = re.compile(
+    r"(?:(?:HE|HB|H|P|SP|Q|hour|period) ?)?(\d{1,4})(?:\.0+)?(?: ?([ABX*]))?|H?(\d\d?)Q([1-4])",
+    re.I,
+)
+_VALUES = (words.PRICE, words.POWER, words.HYDROGEN, words.GAS, words.CO2, words.TEMPERATURE)
+_MARKET = words.Words("ahead real+time")
+_SPREADSHEET_DAYS = (20_000, 80_000)
+
+
+class NoTimeError(InputError):
+    """The table has no dates, so it may be a cover sheet or a list of notes."""
+
+
+@dataclass
+class Roles:
+    """Indices of columns by role: stamp, date, year, month, day, clock, hour, minute, period,
+    end (of the stamp or clock), zone and repeat."""
+
+    of: dict[str, int]
+    timely: set[int] = field(default_factory=set)
+    """Every column that holds a time, used or not."""
+    local: int | None = None
+    """A column that repeats stamps in UTC in the local time."""
+
+
+def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
+    source, names = request.source, sheet.names
+    named = [one_column(sheet, name, "time_columns", request) for name in source.time_columns]
+    values = columns_named(sheet, source.column) if source.column else []
+    values = [len(names) - 1] if sheet.stacked else values
+    kinds: dict[str, list[int]] = {}
+    timely = set(named)
+    for index, name in enumerate(names):
+        if index not in values and (kind := _kind(sheet.columns[index], name, index in named)):
+            timely.add(index)
+            wanted = index in named or kind in ("zone", "repeat")
+            if wanted or not (named or (kind in ("stamp", "date") and words.BOOKKEEPING(name))):
+                kinds.setdefault(kind, []).append(index)
+
+    def first(*wanted: str) -> dict[str, int]:
+        return {role: kinds[role][0] for role in wanted if role in kinds}
+
+    roles = first("zone", "repeat")
+    if "stamp" in kinds:
+        roles |= _pair(sheet, kinds["stamp"], "stamp", request)
+        local = None
+        if _is_absolute(sheet, roles["stamp"]):
+            side = bool(says_end(names[roles["stamp"]]))
+            twins = [i for i in kinds["stamp"] if bool(says_end(names[i])) == side]
+            local = next((index for index in twins if not _is_absolute(sheet, index)), None)
+        return Roles(roles, timely, local)
+    if "date" in kinds:
+        roles["date"] = _pair(sheet, kinds["date"], "date", request)["date"]
+    elif {"year", "month"} <= set(kinds):
+        roles |= first("year", "month", "day")
+    elif not any(sheet.headers) and re.match(
+        r"(19|20)\d\d \d\d? \d\d?$", " ".join(column.cell(0) for column in sheet.columns[:3])
+    ):
+        roles |= {"year": 0, "month": 1, "day": 2}
+    else:
+        raise NoTimeError(
+            f"{sheet.name} has no column of dates among {listed(names)}. Its rows need a date with "
+            f"its year, such as 2024-01-31 13:00; if one of these is that, name it in "
+            f"{request.key}.time_columns."
+        )
+    counts = first("hour", "minute", "period")
+    if "clock" in kinds:
+        roles |= _pair(sheet, kinds["clock"], "clock", request)
+    elif counts:
+        roles |= counts
+    else:
+        after = roles.get("date", roles.get("day", len(names))) + 1
+        if after < len(names) - 1 and after not in values and _counts_up(sheet.columns[after]):
+            roles["hour"] = after
+    return Roles(roles, timely | set(roles.values()))
+
+
+def as_stamps(column: Column) -> Column:
+    """Writes out spreadsheet day numbers and Unix times as dates."""
+    column = column.as_text()
+    if not any(_serial(cell) for cell in column.sample()):
+        return column
+    texts = column.levels.to_pylist()
+    seconds = np.array([_serial(text) or np.nan for text in texts])
+    written = np.datetime_as_string(np.nan_to_num(seconds).round().astype("int64").view("M8[s]"))
+    texts = [
+        text if np.isnan(second) else stamp + "Z" * (len(text) > 8 and text[:9].isdigit())
+        for text, second, stamp in zip(texts, seconds, written.tolist(), strict=True)
+    ]
+    return Column(column.codes, pa.array(texts, pa.large_string()))
+
+
+def as_clock(column: Column) -> Column:
+    """Writes out a spreadsheet's fractions of a day as times."""
+    column = column.as_text()
+    texts = column.levels.to_pylist()
+    if not any(re.fullmatch(r"0\.\d{3,}", text) for text in texts):
+        return column
+    for level, text in enumerate(texts):
+        if re.fullmatch(r"0(\.\d+)?|1", text):
+            texts[level] = "{:02}:{:02}".format(*divmod(round(float(text) * 1440), 60))
+    return Column(column.codes, pa.array(texts, pa.large_string()))
+
+
+def says_end(name: str) -> bool | None:
+    """True if a header speaks of an interval's end, False of its start."""
+    name = re.sub(r"(?i)\b(to|from|do)\W+(utc|gmt|local|cet|dia)", "", name)
+    start, end = words.START(name), words.END(name)
+    return None if start == end else end
+
+
+def _serial(cell: str) -> float | None:
+    if not re.fullmatch(r"\d{5,19}([.,]\d+)?", cell, re.ASCII) or is_date(cell):
+        return None
+    number = float(cell.replace(",", "."))
+    if _SPREADSHEET_DAYS[0] < number < _SPREADSHEET_DAYS[1]:
+        return (number - 25569) * 86400
+    return next((number / s for s in (1, 1e3, 1e6, 1e9) if 5e8 < number / s < 4e9), None)
+
+
+def _kind(column: Column, name: str, chosen: bool) -> str | None:
+    cells = [cell for cell in column.sample() if not is_missing(cell)]
+    if not cells:
+        return None
+
+    def most(test: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
+
+    timely = chosen or (
+        any(test(name) for test in (words.DATE, words.TIME, words.HOUR, words.PERIOD))
+        and not any(test(name) for test in _VALUES)
+        and not words.COMPONENT(name)
+        and not re.search(r"(?i)(?<!date)/ ?h\b|per.h|[km]wh|[$€£]", name)
+        and (re.search("date|stamp|hour|period", name.lower()) or not _MARKET(name))
+    )
+    if timely and most(_serial):
+        cells = as_stamps(Column.of_text(cells)).sample()
+    if most(is_date) and (timely or name.startswith("column") or not most(is_number)):
+        return "stamp" if any(map(_has_time, filter(is_date, cells))) else "date"
+    labels = all(cell.upper() in LABELS for cell in cells) and cells[0].upper() not in ("Z", "WEST")
+    if words.ZONE(name) or (labels and (timely or not words.PLACE(name))):
+        return "zone"
+    if words.REPEAT(name) and len(set(cells)) <= 2:
+        return "repeat"
+    if most(COUNT.fullmatch):
+        for kind, test in (("year", words.YEAR), ("month", words.MONTH), ("day", words.DAY)):
+            if test.whole(re.sub(r"(?i)\W*(delivery|local|utc)\W*", "", name)):
+                return kind
+        if words.MINUTE.whole(name) or name.lower() == "min":
+            return "minute"
+        if timely:
+            hours = words.HOUR(name) and not re.search("(?i)quarter|half|コード", name)
+            return "period" if words.PERIOD(name) and not hours else "hour"
+    if words.MONTH.whole(name) and most(words.month_number):
+        return "month"
+    if most(lambda cell: (shape := shape_of(cell)) and not shape.dated):
+        if not (most(is_number) or most(COUNT.fullmatch)):
+            return "clock"
+        if timely and all(re.fullmatch(r"[012]?\d\.[0-5][05]", cell) for cell in cells):
+            return "clock"
+    if timely and all(re.fullmatch(r"0(\.\d+)?|1", cell) for cell in cells) and len(set(cells)) > 2:
+        return "clock"
+    return None
+
+
+def _has_time(cell: str) -> bool:
+    shape = shape_of(cell)
+    if shape is None:
+        return False
+    clock = "".join(cell[slice(*shape.spans.get(part, (0, 0)))] for part in ("hour", "minute"))
+    midnight = not clock.strip("0") or (shape.letters.get("half") == "A" and clock == "1200")
+    return not midnight or (shape.end is not None and shape.end.timed)
+
+
+def _counts_up(column: Column) -> bool:
+    """An hour or period number under a name that is not known."""
+    cells = [column.cell(row) for row in range(min(len(column), 5000))]
+    numbers = {int(cell) for cell in cells if cell.isdecimal() and len(cell) < 4}
+    if len(numbers) < 23 or min(numbers) > 1 or max(numbers) - min(numbers) >= len(numbers):
+        return False
+    return max(numbers) in (23, 24, 25, 47, 48, 50, 95, 96, 100, 287, 288, 300)
+
+
+def _is_absolute(sheet: Sheet, index: int) -> bool:
+    shapes = [shape_of(cell) for cell in as_stamps(sheet.columns[index]).sample(5)]
+    offsets = any(shape and {"sign", "label"} & set(shape.letters) for shape in shapes)
+    return offsets or bool({"utc", "gmt"} & set(words.spaced(sheet.names[index]).split()))
+
+
+def _pair(sheet: Sheet, found: list[int], role: str, request: SeriesRequest) -> dict[str, int]:
+    """The column to go by, and the column of its ends if there is one."""
+    names = sheet.names
+    if len(found) > 1:
+        found = [i for i in found if len(set(sheet.columns[i].sample())) > 1] or found
+        found = [i for i in found if role == "stamp" and _is_absolute(sheet, i)] or found
+    ends = [index for index in found if says_end(names[index])]
+    starts = [index for index in found if index not in ends]
+    starts = [index for index in starts if says_end(names[index]) is False] or starts
+    if len(starts) == 2 and not ends and request.source.time_columns:
+        given = [
+            one_column(sheet, name, "time_columns", request) for name in request.source.time_columns
+        ]
+        first, second = sorted(starts, key=given.index)
+        return {role: first, "end": second}
+    choices = starts or ends
+    samples = {tuple(sheet.columns[index].sample()) for index in choices}
+    # Two stamps with offsets are the same instants on two clocks.
+    twins = role == "stamp" and len(choices) == 2 and _same_instants(sheet, choices, request)
+    if len(samples) > 1 and not twins:
+        raise request.doubt(
+            f"{sheet.name} has several columns of times: {listed(names[i] for i in found)}. "
+            "List all that make up the time of a row.",
+            time_columns=[names[choices[0]]],
+        )
+    return {role: choices[0]} | ({"end": ends[0]} if starts and ends else {})
+
+
+def _same_instants(sheet: Sheet, choices: list[int], request: SeriesRequest) -> bool:
+    if not all(_is_absolute(sheet, index) for index in choices):
+        return False
+    instants = []
+    for index in choices:
+        moments = read_moments(as_stamps(sheet.columns[index]), "", sheet.name, request)
+        instants.append(moments.day * DAY + moments.seconds - np.nan_to_num(moments.offset))
+    return bool(np.array_equal(instants[0], instants[1], equal_nan=True))

@@ -1,0 +1,178 @@
+"""Read the unit and the currency that a header states, and convert to the project's units."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from h2hub.readers import words
+
+Quantity = Literal[
+    "price", "power", "gas_price", "gas_demand", "hydrogen", "co2", "temperature", "flag"
+]
+UNITS: dict[Quantity, str] = {
+    "price": "per MWh",
+    "power": "MW",
+    "gas_price": "per MMBtu",
+    "gas_demand": "MMBtu per hour",
+    "hydrogen": "kg per hour",
+    "co2": "kg per MWh",
+    "temperature": "deg C",
+    "flag": "0 to 1",
+}
+EXAMPLES: dict[Quantity, tuple[str, ...]] = {
+    "price": ("EUR/MWh", "EUR/kWh", "ct/kWh"),
+    "power": ("MW", "kW", "MWh", "kWh"),
+    "gas_price": ("USD/MMBtu", "EUR/MWh", "CAD/GJ", "p/therm", "USD/1.037 MMBtu"),
+    "gas_demand": ("MMBtu", "MMBtu/h", "GJ/day", "MWh", "0.0364 MMBtu"),
+    "hydrogen": ("kg", "kg/h", "t/day", "Nm3/h"),
+    "co2": ("kg/MWh", "g/kWh", "t/MWh", "lb/MWh"),
+    "temperature": ("degC", "degF", "K"),
+    "flag": (),
+}
+
+_MWH_PER_MMBTU = 0.29307107
+_ENERGY_MWH = {
+    r"mmbtu|million btu|dth|dekatherms?": _MWH_PER_MMBTU,
+    r"therms?|thm|(?<=/)th": _MWH_PER_MMBTU / 10,
+    r"kw[ -]?h(?:rs?|el?|th)?|kilowatt[ -]?(?:hours?|stunden?)|квт.?ч": 1e-3,
+    r"mw[ -]?h(?:rs?|el?|th)?|megawatt[ -]?(?:hours?|stunden?)|мвт.?ч": 1.0,
+    r"gwh": 1e3,
+    r"twh": 1e6,
+    r"wh": 1e-6,
+    r"mj": 1 / 3600,
+    r"gj|gigajoules?": 1 / 3.6,
+    r"tj": 1000 / 3.6,
+}
+_POWER_MW = {r"kw|kilowatts?": 1e-3, r"mw|megawatts?": 1.0, r"gw": 1e3, r"w|watts?": 1e-6}
+_MASS_KG = {
+    r"kgs?|kilograms?": 1.0,
+    r"t|tonnes?|metric tons?": 1e3,
+    r"g|grams?": 1e-3,
+    r"lbs?|pounds?": 0.45359237,
+}
+# Hydrogen at 0 deg C and 101.325 kPa.
+_HYDROGEN_KG = {**_MASS_KG, r"nm3": 0.08988}
+_HOURS = {r"h|hr|hour": 1.0, r"d|day|tag": 24.0, r"min|minute": 1 / 60, r"s|sec": 1 / 3600}
+_VOLUMES = r"[ns]?m3|m?m?[cs]cf|m?mcf|bcf|mcm|cubic (?:f[eo]+t|met\w+)|tons?|litres?|liters?|gal"
+_CENTS = (
+    r"¢|(?<![a-z])(?:(?:euro)?cent(?:s|imes|imos|esimi)?|cts?|pence|gbp?x"
+    r"|ore|snt|rappen|paise)(?![a-z])"
+    r"|(?<![a-z/])(?:c ?(?:€|eur|usd|\$)|(?:€|eur|us|\$)c|[cp]|rp\.?|gr)(?: ?/| kwh| therm)"
+)
+_SCALES = {"1000": 1e3, "1,000": 1e3, "thousand": 1e3, "千": 1e3, "万": 1e4, "million": 1e6}
+
+_DOLLARS = {"USD", "CAD", "AUD", "NZD", "SGD", "MXN", "CLP", "COP", "ARS", "HKD", "TWD"}
+_CODES = _DOLLARS | {"EUR", "GBP", "CHF", "NOK", "SEK", "DKK", "ISK", "PLN", "CZK", "HUF", "RON"}
+_CODES |= {"BGN", "TRY", "UAH", "RUB", "JPY", "CNY", "KRW", "INR", "BRL", "ZAR", "PHP", "RSD"}
+_SIGNS = {
+    r"€|\beuros?\b|\beurocent": {"EUR"},
+    r"£|\bpence\b|\bp ?/": {"GBP"},
+    r"\bus ?\$|\bus dollars?": {"USD"},
+    r"\bca?\$|\bcanadian dollars?": {"CAD"},
+    r"\bau?\$": {"AUD"},
+    r"\bnz\$": {"NZD"},
+    r"\br\$": {"BRL"},
+    r"\$|¢|\bdollars?\b": _DOLLARS,
+    r"円|\byen\b": {"JPY"},
+    r"¥|元": {"JPY", "CNY"},
+    r"₹|\brs\b": {"INR"},
+    r"\bzl\b": {"PLN"},
+    r"\btl ?/": {"TRY"},
+    r"\bkr\b|\bore\b": {"NOK", "SEK", "DKK", "ISK"},
+}
+
+
+@dataclass(frozen=True)
+class Unit:
+    factor: float = 1.0
+    shift: float = 0.0
+    amount: bool = False
+    """An amount in each interval, as against a rate."""
+
+
+class UnknownUnitError(Exception):
+    """The text states a unit that cannot be converted to this quantity."""
+
+
+def currencies(text: str) -> set[str]:
+    """The currencies that the text may mean; empty if it names none."""
+    # Some codes are also words and names.
+    text = re.sub(r"\b(?:[Tt]ry|[Rr]on|[Cc]op|[Aa]rs|php)\b(?! ?/)", "", text)
+    if codes := _CODES & set(words.spaced(text).upper().split()):
+        return codes
+    plain = _plain(text)
+    return next((set(found) for sign, found in _SIGNS.items() if re.search(sign, plain)), set())
+
+
+def read_unit(text: str, quantity: Quantity, configured: bool = False) -> Unit | None:
+    """None if the text states no unit. A configured unit may hold a factor: 0.0364 MMBtu."""
+    plain = _plain(text)
+
+    def find(table: dict[str, float], within: str = plain) -> float | None:
+        scales = r"\d*\.?\d+" if configured else "|".join(_SCALES)
+        sizes = set()
+        for pattern, size in table.items():
+            found = re.search(
+                rf"(?:(?<![\w.])({scales}) ?|(?<![a-z]))({pattern})(?![a-z\d])( ?[)\]/])?", within
+            )
+            # A single letter may be a zone or a site, unless it is written as units are.
+            written = configured or within != plain or re.search(r"_[a-z]$", text)
+            if found and (
+                len(found[2]) > 1 or found[3] or (written and found.end() == len(within))
+            ):
+                sizes.add(size * (_SCALES.get(found[1]) or float(found[1] or 1)))
+        if len(sizes) > 1 or 0 in sizes:
+            raise UnknownUnitError
+        return sizes.pop() if sizes else None
+
+    if quantity == "flag":
+        return None
+    if quantity == "temperature":
+        if re.search(r"(?:[°º(\[]|deg\w* ?|^|temp\w* )f\b|fahrenheit", plain):
+            return Unit(5 / 9, -160 / 9)
+        if re.search(r"(?:[(\[]|^|temp\w* )k\b|kelvin", plain):
+            return Unit(1, -273.15)
+        return Unit() if re.search(r"(?:[°º(\[]|deg\w* ?|^|temp\w* )c\b|celsius", plain) else None
+
+    energy = find(_ENERGY_MWH)
+    if quantity in ("price", "gas_price"):
+        energy = energy or find(_POWER_MW, "".join(re.findall(r"/ ?\w+", plain)))
+        if energy:
+            cents = re.search(_CENTS, plain) or "GBp" in text
+            per = _MWH_PER_MMBTU if quantity == "gas_price" else 1
+            return Unit(per / energy * (0.01 if cents else 1))
+        if re.search(r"(?:[$€£]|\beur|\busd|\bcad) ?/ ?[a-z]|\bcents?\b|¢", plain):
+            raise UnknownUnitError
+    elif quantity == "co2":
+        mass = find(_MASS_KG, re.sub(r"co2(?:\W?(?:eq?|aq))?\b", "", plain))
+        if energy and mass:
+            return Unit(mass / energy)
+        if energy or mass:
+            raise UnknownUnitError
+    else:
+        hours = find(_HOURS, "".join(re.findall(r"/ ?[a-z]+", plain)[-1:]))
+        if quantity == "hydrogen":
+            size = find(_HYDROGEN_KG, re.sub(r" ?h2\b", "", plain))
+        else:
+            per = _MWH_PER_MMBTU if quantity == "gas_demand" else 1
+            if not energy and (power := find(_POWER_MW)):
+                return Unit(power / per)
+            size = energy and energy / per
+        if size:
+            return Unit(size / (hours or 1), amount=hours is None)
+        if energy or find(_POWER_MW):
+            raise UnknownUnitError
+    if re.search(rf"(?<![a-z])(?:{_VOLUMES})(?![a-z])", plain):
+        raise UnknownUnitError
+    return None
+
+
+def _plain(text: str) -> str:
+    text = re.sub(
+        r"(?<=[a-z])(?=[MK]Wh?\b|EUR|USD|GBP|DKK)|(?<=EUR|USD|GBP|DKK)(?=[MKk]W)", " ", text
+    )
+    text = re.sub(r"(?<=[a-z])Per(?=[A-Z])", "/", text)
+    plain = words.fold(text).lower().replace("_", " ")
+
+    plain = re.sub(r"\b(kg|t|nm3|gj|mmbtu|dth) (h|hr|d|day)\b", r"\1/\2", plain)
+    return re.sub(r" (?:per|pro|par|por) ", "/", plain)

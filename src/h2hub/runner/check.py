@@ -1,0 +1,40 @@
+"""Read all that the studies will read, say what was understood, and solve nothing."""
+
+from collections.abc import Iterable
+from importlib import import_module
+
+from h2hub.job import Job
+from h2hub.optimize.backend import plugin_name
+from h2hub.output import write_text
+from h2hub.report.rows import Rows, row, wrap
+from h2hub.runner.steps import notes_of
+from h2hub.timeseries.stored import price_years
+
+
+def check_text(name: str, rows: Iterable[tuple[str, str]], notes: Iterable[str]) -> str:
+    lines = [f"h2hub: {name}", "", *(row(label, text) for label, text in rows), ""]
+    lines += [wrap(note, "Note: ") for note in notes]
+    return "\n".join([*lines, "The configuration and the data are usable. Nothing was solved.\n"])
+
+
+def check(job: Job) -> None:
+    plugin_name(job.config.solver)
+    notes = notes_of(job, job.files("read") or [])
+    rows = [*_prices(job)] if job.files("prices") else []
+    for study in job.config.studies:
+        rows += import_module(f"h2hub.studies.{study}.steps").check(job, notes)
+    write_text(job.output("text"), check_text(job.config.name, rows, list(dict.fromkeys(notes))))
+
+
+def _prices(job: Job) -> Rows:
+    prices, years = price_years(job)
+    zone, source = job.read("prices_notes")["time_zone"], job.config.prices
+    local = prices.index.tz_convert(zone)
+    yield "Prices", "SAMPLE DATA" if source.source == "sample" else source.path or source.source
+    yield "Hours", f"{len(prices):,}, from {local[0]:%Y-%m-%d %H:%M} to {local[-1]:%Y-%m-%d %H:%M}"
+    yield "Clock", zone
+    yield (
+        f"{job.config.currency} per MWh",
+        f"mean {prices.mean():,.2f}, from {prices.min():,.2f} to {prices.max():,.2f}",
+    )
+    yield "Whole years", ", ".join(years.names)

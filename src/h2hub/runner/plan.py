@@ -1,0 +1,166 @@
+"""What the Snakefile needs before any step runs. Imports nothing heavy."""
+
+import ast
+import fcntl
+import hashlib
+import os
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import IO, Any
+
+from h2hub.config.files import TableFile
+from h2hub.config.load import walk
+from h2hub.config.root import Config, dump_sections
+from h2hub.errors import InputError
+from h2hub.job import ERRORS_ARE_COLLECTED
+from h2hub.readers.paths import find_files
+from h2hub.studies import STUDIES
+from h2hub.timeseries import sources
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+class Plan:
+    """Raises InputError for a missing file or a year that cannot be downloaded."""
+
+    def __init__(self, config: Config):
+        self.config = config
+        self.folder = f"results/{config.name}"
+        self.from_table = config.scenarios.source == "file"
+        self._files = {
+            key: find_files(section.path, key)
+            for key, section in walk(config)
+            if isinstance(section, TableFile) and section.path
+        }
+        years, where = config.prices.first_and_last_year, config.downloads
+        self.remotes: dict[str, list[sources.Remote]] = {}
+        if config.prices.source == "ieso":
+            self.remotes["prices"] = sources.ieso_files(sources.IESO_PRICES, years, where)
+        if config.grid_demand.source == "ieso" and not config.demand_response_hours.path:
+            self.remotes["grid_demand"] = sources.ieso_files(sources.IESO_DEMAND, years, where)
+        if config.gas_prices.source == "henry_hub":
+            self.remotes["gas_prices"] = [sources.henry_hub_file(where)]
+        self.studies = [STUDIES[name].files(config) for name in config.studies]
+        self._lock: IO[str] | None = None
+
+    def to_fetch(self) -> list[sources.Remote]:
+        return [r for remotes in self.remotes.values() for r in remotes if not r.path.exists()]
+
+    def raw_files(self, section: str) -> list[str]:
+        """The sample's or the downloaded files of a section."""
+        if getattr(self.config, section).source == "sample":
+            return [f"{self.folder}/data/sample/{section}.csv"]
+        return [str(remote.path) for remote in self.remotes.get(section, [])]
+
+    def files(self, *kinds: str) -> list[str]:
+        """The studies' files of these kinds, which are fields of `Files`."""
+        names = (name for kind in kinds for study in self.studies for name in getattr(study, kind))
+        return [f"{self.folder}/{name}" for name in dict.fromkeys(names)]
+
+    def prepared(self, *studies: str) -> dict[str, Any]:
+        """What the studies read before their first solve."""
+        return {
+            name: f"{self.folder}/{given}"
+            if isinstance(given, str)
+            else [f"{self.folder}/{file}" for file in given]
+            for study in studies
+            for name, given in STUDIES[study].files(self.config).prepared.items()
+        }
+
+    def step(
+        self,
+        call: str,
+        *sections: str,
+        of_prices: bool = False,
+        sample: bool | None = None,
+        of_each_study: str = "",
+    ) -> dict[str, Any]:
+        """A rule's parameter: it changes when the step's settings, user's files or code do.
+
+        A user's files count by content and not as Snakemake inputs, which cannot hold every name.
+        A study with data of its own says by `sample` whether that data is synthetic.
+        `of_each_study` names a module that the step loads from every study's folder.
+        """
+        modules = [call.split(":")[0]]
+        modules += [
+            f"studies.{name}.{of_each_study}" for name in self.config.studies if of_each_study
+        ]
+        if sample is None:
+            sample = self.config.prices.source == "sample" and (of_prices or not self.from_table)
+        return {
+            "call": call,
+            "settings": dump_sections(self.config, sections),
+            "sample": sample,
+            "files": {
+                key: _digest(tuple(files))
+                for key, files in self._files.items()
+                if key.split(".")[0] in sections
+            },
+            "code": _digest(tuple(sorted(code_of(*modules)))),
+        }
+
+    def start(self) -> None:
+        """Hold the results folder. Unlike Snakemake's lock, this one dies with its process."""
+        Path(self.folder, "logs").mkdir(parents=True, exist_ok=True)
+        self._lock = Path(self.folder, ".lock").open("w")  # noqa: SIM115
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"Another run is writing {self.folder}. Wait for it, or choose another name."
+            ) from None
+        except OSError:
+            pass  # Some network file systems have no locks.
+        for leftover in [*self._error_files(), *Path(self.folder).rglob(".*.part*")]:
+            leftover.unlink()
+        os.environ[ERRORS_ARE_COLLECTED] = "1"
+
+    def errors(self) -> list[str]:
+        """The messages of the steps that failed in this run."""
+        return list(dict.fromkeys(file.read_text("utf-8") for file in self._error_files()))
+
+    def _error_files(self) -> list[Path]:
+        return sorted(Path(self.folder, "logs").glob("*.error"))
+
+
+@cache
+def _digest(files: tuple[Path, ...]) -> str:
+    digest = hashlib.sha256()
+    for path in files:
+        try:
+            with path.open("rb") as file:
+                digest.update(path.name.encode(errors="replace"))
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    return digest.hexdigest()[:16]
+
+
+def code_of(*modules: str) -> set[Path]:
+    """The files of modules and of all in this package that they import, with any of the same stem.
+
+    The configuration's classes are left out: a step sees them as its settings.
+    """
+    found: set[Path] = set()
+    pending = [f"h2hub.{module}" for module in modules]
+    while pending:
+        parts = pending.pop().split(".")
+        path = _PACKAGE.joinpath(*parts[1:]).with_suffix(".py")
+        if parts[0] == "h2hub" and "config" not in parts and path not in found and path.is_file():
+            found |= set(path.parent.glob(f"{path.stem}.*"))
+            pending += _imports(path)
+    return found
+
+
+@cache
+def _imports(path: Path) -> list[str]:
+    def names() -> Iterator[str]:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                yield str(node.module)
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            elif isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+
+    return list(names())

@@ -1,0 +1,110 @@
+"""The steps that make the sample, fit the history and give the scenarios."""
+
+import numpy as np
+import pandas as pd
+
+from h2hub.errors import InputError
+from h2hub.job import Job
+from h2hub.readers.events import read_events
+from h2hub.scenarios import refuelling as fills
+from h2hub.scenarios.generate import Generator, History
+from h2hub.scenarios.prices import PriceModel, fit_prices
+from h2hub.scenarios.refuelling import RefuellingModel
+from h2hub.scenarios.sample import sample_history
+from h2hub.scenarios.set import HOURS_PER_YEAR, ScenarioSet, write_scenarios
+from h2hub.scenarios.table import read_scenario_table
+from h2hub.timeseries.stored import price_years, read_hourly, with_time
+
+
+def write_sample(job: Job) -> None:
+    history = sample_history(*job.config.prices.first_and_last_year)
+    job.write_table("prices", with_time(history[["price_per_mwh"]]))
+    job.write_table("grid_demand", with_time(history[["demand_mw"]]))
+
+
+def fit_price_model(job: Job) -> None:
+    series, years = price_years(job)
+    by_clock = years.by_clock(series.to_numpy())
+    model, table = fit_prices(by_clock, years.weekdays, job.config.fit)
+    job.write_table("table", table)
+    job.write_table("quantiles", model.marginals.against(by_clock))
+    job.write("model", {"years": years.names, "model": model.to_json()})
+
+
+def fit_refuelling(job: Job) -> None:
+    settings, read = job.config.refuelling, {}
+    if settings.fill_log.path:
+        zone = job.read("prices_notes")["time_zone"]
+        log = read_events(settings.fill_log, "refuelling.fill_log", default_time_zone=zone)
+        model, read = fills.from_log(log, settings.vehicles), log.attrs
+    else:
+        model = fills.from_settings(settings)
+    shares = {"hour": range(24), "share": model.share, "share_sd": model.share_sd}
+    job.write_table("table", pd.DataFrame(shares))
+    job.write("model", {"model": model.to_json(), **read})
+
+
+def load_history(job: Job) -> History:
+    prices, years = price_years(job)
+    series = [prices, *map(read_hourly, job.files("series") or [])]
+    return History(years, {str(one.name): one.to_numpy() for one in series})
+
+
+def load_generator(job: Job) -> Generator:
+    config = job.config
+    fitted = job.files("price_model")
+    return Generator(
+        load_history(job),
+        PriceModel.from_json(job.read("price_model")["model"]) if fitted else None,
+        RefuellingModel(**job.read("refuelling_model")["model"]),
+        config.scenarios,
+        config.refuelling.fleet_spread,
+        config.seed,
+    )
+
+
+def _write(job: Job, scenarios: ScenarioSet, warnings: list[str]) -> None:
+    write_scenarios(job.output("scenarios"), scenarios)
+    settings = job.config.scenarios
+    notes = {
+        "source": settings.source,
+        "generator": settings.generator if settings.source == "generated" else None,
+        "scenarios": len(scenarios),
+        "hours": scenarios.hours,
+    }
+    job.write("notes", notes | {"warnings": warnings})
+
+
+def from_history(job: Job) -> None:
+    generator, settings = load_generator(job), job.config.scenarios
+    years = generator.history.years
+    warnings = [years.left_out] if years.left_out else []
+    if settings.source == "history":
+        _write(job, generator.historical_years(), warnings)
+        return
+    if len(years) == 1 and settings.price_spread_per_mwh is None:
+        warnings.append(
+            "One year of prices cannot tell how years differ, so risk is understated. Give two "
+            "years or more, or set scenarios.price_spread_per_mwh."
+        )
+    _write(job, generator.planning_years(), warnings)
+
+
+def from_table(job: Job) -> None:
+    history = load_history(job)
+
+    def fallback(column: str, hours: int) -> np.ndarray:
+        """The configured series' last year; a shorter horizon stands for its mean."""
+        year = history.by_clock[column][-1]
+        if hours == HOURS_PER_YEAR:
+            return year
+        if column == "demand_response" and year.any():
+            raise InputError(
+                f"scenarios.path: a year's called hours do not fit a table of {hours:,} hours. "
+                "Give the table a demand_response column."
+            )
+        return np.full(hours, year.mean())
+
+    scenarios, warnings = read_scenario_table(job.config.scenarios, fallback)
+    scenarios["price_per_mwh"][:] += job.config.scenarios.price_shift_per_mwh
+    _write(job, scenarios, warnings)

@@ -1,1 +1,0 @@
-"""The sizing study: how big a hub to build."""

@@ -1,0 +1,22 @@
+"""Tomorrow's schedule for a multi-energy hub, after Najafi et al. (2023)."""
+
+from typing import Any
+
+from h2hub.studies.markets.config import Markets
+from h2hub.studies.study import Files, Study
+
+
+def _files(config: Any) -> Files:
+    results = ["summary.json", "schedule.csv", "regulation.csv", "budgets.csv", "stores.png"]
+    plots = ["operation", "stores", "budgets"]
+    if config.markets.backtest.enabled:
+        results += ["backtest.json", "backtest.csv"]
+        plots.append("backtest")
+    return Files(
+        [f"markets/{name}" for name in results],
+        [f"markets/{name}.png" for name in plots],
+        {"markets": "markets/case.json"},
+    )
+
+
+STUDY = Study({"markets": Markets}, _files)

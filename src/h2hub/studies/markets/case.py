@@ -1,0 +1,98 @@
+"""One day's problem: the hub, the prices and the demand."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from h2hub.studies.markets.config import Markets
+from h2hub.studies.markets.plant import MWH_PER_KG, SLACKS, Plant, plant_of
+
+_ARRAYS = ("day_ahead_price", "regulation_price", "gas_price", "forecast", "demand", "probability")
+
+
+@dataclass(frozen=True)
+class Case:
+    """Prices are per MWh. Loads are rates, in the order of LOADS."""
+
+    hub: Markets
+    hours: pd.DatetimeIndex
+    """Their starts, in local time."""
+    day_ahead_price: np.ndarray
+    regulation_price: np.ndarray
+    """Expected, by slot."""
+    deviation_share: float
+    gas_price: np.ndarray
+    forecast: np.ndarray
+    """Load x hour."""
+    demand: np.ndarray
+    """Scenario x load x slot."""
+    probability: np.ndarray
+
+    @cached_property
+    def plant(self) -> Plant:
+        return plant_of(self.hub)
+
+    @property
+    def per_hour(self) -> int:
+        """Slots in an hour."""
+        return 60 // self.hub.slot_minutes
+
+    @property
+    def slots(self) -> pd.DatetimeIndex:
+        count = len(self.hours) * self.per_hour
+        return pd.date_range(self.hours[0], periods=count, freq=f"{self.hub.slot_minutes}min")
+
+    def by_slot(self, hourly: np.ndarray) -> np.ndarray:
+        return np.repeat(hourly, self.per_hour, axis=-1)
+
+    def by_hour(self, slots: np.ndarray) -> np.ndarray:
+        return slots.reshape(*slots.shape[:-1], len(self.hours), self.per_hour).mean(axis=-1)
+
+    @property
+    def swing_per_mw(self) -> np.ndarray:
+        """The most that a slot's price can add to the cost of 1 MW of regulation."""
+        return self.deviation_share * np.abs(self.regulation_price) / self.per_hour
+
+    @cached_property
+    def penalties(self) -> np.ndarray:
+        """Per MWh or kg of each of SLACKS.
+
+        Only heat can really be dumped. The rest is a last resort, priced so that being paid to
+        take energy never covers it.
+        """
+        hub, given = self.hub, self.hub.penalties
+        prices = self.day_ahead_price, self.regulation_price, self.gas_price
+        reward = -min(0, *(price.min() for price in prices))
+        makers: list[Any] = [*hub.electrolysers.values(), *hub.power_to_methane.values()]
+        reward /= min((unit.efficiency for unit in makers), default=1)
+        per_unit = {
+            ("heat", "dumped"): given.dumped_heat_per_mwh,
+            ("hydrogen", "unserved"): given.unserved_per_kg,
+            ("hydrogen", "dumped"): given.unserved_per_kg + reward * MWH_PER_KG,
+            ("electricity", "dumped"): given.unserved_per_mwh + reward,
+            ("gas", "dumped"): given.unserved_per_mwh + reward,
+        }
+        return np.array([per_unit.get(slack, given.unserved_per_mwh) for slack in SLACKS])
+
+    def certain(self, demand: np.ndarray) -> "Case":
+        """With this one scenario."""
+        return replace(self, demand=demand[None], probability=np.ones(1))
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "start": self.hours[0].isoformat(),
+            "time_zone": str(self.hours.tz),
+            "deviation_share": self.deviation_share,
+            **{name: getattr(self, name) for name in _ARRAYS},
+        }
+
+    @classmethod
+    def from_json(cls, hub: Markets, saved: Mapping[str, Any]) -> "Case":
+        start = pd.Timestamp(saved["start"]).tz_convert(saved["time_zone"])
+        hours = pd.date_range(start, periods=len(saved["day_ahead_price"]), freq="h")
+        arrays = {name: np.array(saved[name], float) for name in _ARRAYS}
+        return cls(hub, hours, deviation_share=saved["deviation_share"], **arrays)

@@ -1,0 +1,88 @@
+"""A schedule with its operation in every scenario, and what that costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from h2hub.optimize.robust import worst_case
+from h2hub.studies.markets.case import Case
+from h2hub.studies.markets.plant import GAS, POWER
+
+
+def rows_of(variable: Any, steps: int) -> np.ndarray:
+    return np.array([var.value for var in variable.values()], float).reshape(-1, steps)
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Rows in the order of the plant's flows, its stores and SLACKS; a column for each step."""
+
+    flow: np.ndarray
+    level: np.ndarray
+    """At the step's end."""
+    slack: np.ndarray
+
+
+@dataclass(frozen=True)
+class Operation:
+    case: Case
+    on: np.ndarray
+    plan: Steps
+    actual: Steps
+    """With the scenario as a first axis."""
+
+    @classmethod
+    def of(cls, case: Case, models: Sequence[Any]) -> "Operation":
+        hours, slots, parts = (
+            len(case.hours),
+            len(case.regulation_price),
+            ("flow", "level", "slack"),
+        )
+        plan = [rows_of(models[0].day_ahead.component(part), hours) for part in parts]
+        actual = [
+            np.array([rows_of(m.real_time.component(p), slots) for m in models]) for p in parts
+        ]
+        return cls(
+            case, rows_of(models[0].on, hours).round().astype(int), Steps(*plan), Steps(*actual)
+        )
+
+    @property
+    def regulation(self) -> np.ndarray:
+        """Scenario x flow x slot. Up is positive."""
+        return self.actual.flow - self.case.by_slot(self.plan.flow)
+
+    @property
+    def expected_flow(self) -> np.ndarray:
+        """Flow x hour, in real time."""
+        return self.case.by_hour(np.tensordot(self.case.probability, self.actual.flow, 1))
+
+    @property
+    def paid_slack(self) -> np.ndarray:
+        """Scenario x slack x hour: the larger of what was planned and what happened."""
+        return np.maximum(self.plan.slack, self.case.by_hour(self.actual.slack))
+
+    def costs(self, regulation_price: np.ndarray | None = None) -> dict[str, float]:
+        """Expected over the scenarios, at the expected regulation price unless one is given."""
+        case = self.case
+        price = case.regulation_price if regulation_price is None else regulation_price
+        energy = np.tensordot(case.probability, self.regulation, 1) / case.per_hour
+        return {
+            "day_ahead_electricity": float(case.day_ahead_price @ self.plan.flow[POWER]),
+            "day_ahead_gas": float(case.gas_price @ self.plan.flow[GAS]),
+            "regulation_electricity": float(price @ energy[POWER]),
+            "regulation_gas": float(case.by_slot(case.gas_price) @ energy[GAS]),
+            "penalties": float(case.probability @ self.paid_slack.sum(axis=2) @ case.penalties),
+        }
+
+    def price_risk(self, budget_hours: float) -> float:
+        """What the worst prices within the budget add."""
+        case = self.case
+        swings, budget = case.swing_per_mw * self.regulation[:, POWER], budget_hours * case.per_hour
+        if case.hub.adversary == "on_average":
+            return worst_case(case.probability @ swings, budget)
+        return float(case.probability @ [worst_case(own, budget) for own in swings])
+
+    def cost(self, budget_hours: float) -> float:
+        return sum(self.costs().values()) + self.price_risk(budget_hours)

@@ -1,0 +1,106 @@
+"""The day as a two-stage program, by the configured method."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from h2hub.config.solver import Solver
+from h2hub.errors import InfeasibleError, OutOfTimeError
+from h2hub.optimize import backend
+from h2hub.optimize.risk import NEUTRAL
+from h2hub.optimize.solution import Solution, status_of
+from h2hub.optimize.value import combine
+from h2hub.progress import progress
+from h2hub.studies.markets.case import Case
+from h2hub.studies.markets.model import add_shared_adversary, build_model
+from h2hub.studies.markets.operation import Operation
+
+Solved = tuple[Solution, Operation]
+
+
+@dataclass(frozen=True)
+class Scheduling:
+    """mpi-sppy is imported where it is used, because importing it starts MPI."""
+
+    case: Case
+    solver: Solver
+    budget_hours: float = 0
+
+    @property
+    def models(self) -> backend.Models:
+        case, budget = self.case, self.budget_hours
+        if case.hub.adversary == "each_scenario" or budget == 0:
+            return backend.Models(case.probability, partial(build_model, case, budget))
+        shared = partial(add_shared_adversary, budget * case.per_hour)
+        return backend.Models(case.probability, partial(build_model, case, 0), coupling=shared)
+
+    def schedule(self) -> Solved:
+        hub = self.case.hub
+        if hub.method == "ef" or len(self.case.probability) == 1:
+            return self.operate(None)
+        from h2hub.optimize.hedging import solve_hedging
+
+        hedged = solve_hedging(self.models, self.solver, NEUTRAL, hub.ph)
+        # Set points a little off the consensus can leave load unserved, at many times its price.
+        # So only the commitment is kept, and one LP over all scenarios chooses the rest.
+        commitment = hedged.design.copy()
+        commitment[: len(self.case.plant.flows) * len(self.case.hours)] = np.nan
+        timed_out = hedged.status == "time_limit"
+        try:
+            found, operation = self.operate(commitment)
+        except OutOfTimeError:
+            (found, operation), timed_out = self.operate(hedged.design), True
+        bound = min(hedged.lower_bound, found.cost)
+        status = status_of(found.cost, bound, self.solver, timed_out)
+        return Solution(found.design, found.cost, bound, status, [(bound, found.cost)]), operation
+
+    def operate(self, design: np.ndarray | None, *, tied: bool = True) -> Solved:
+        """The best operation under this day-ahead schedule, or under the best one."""
+        from h2hub.optimize.extensive import solve_extensive
+
+        try:
+            solution, models = solve_extensive(
+                self.models, self.solver, NEUTRAL, design=design, tied=tied
+            )
+        except InfeasibleError:
+            raise InfeasibleError(
+                f"On {self.case.hours[0]:%Y-%m-%d} the hub cannot keep its own limits, even with "
+                "load left unserved. Lower an electrolyser's or fuel cell's min_mw, or raise "
+                "ramp_mw_per_hour or the limits under markets.connection."
+            ) from None
+        return solution, Operation.of(self.case, models)
+
+    def solve(self) -> Solution:
+        return self.schedule()[0]
+
+    def cost_of(self, design: np.ndarray) -> float:
+        return self.operate(design)[0].cost
+
+    def mean_value(self) -> "Scheduling":
+        mean = np.tensordot(self.case.probability, self.case.demand, 1)
+        return replace(self, case=self.case.certain(mean))
+
+    def wait_and_see(self, start: np.ndarray) -> Solution:
+        if self.models.coupling:
+            return self.operate(None, tied=False)[0]
+        alone = [replace(self, case=self.case.certain(day)).solve() for day in self.case.demand]
+        return combine(alone, self.case.probability, NEUTRAL)
+
+
+def sweep(
+    case: Case, solver: Solver, budgets_hours: Iterable[float], processes: int = 1
+) -> dict[float, Solved]:
+    """Each budget takes the best of all schedules found, so no gap lets cost fall as it grows."""
+    budgets = sorted(set(budgets_hours))
+    problems = [Scheduling(case, solver, budget) for budget in budgets]
+    work = backend.in_processes(Scheduling.schedule, problems, processes)
+    found = list(progress(work, "Budgets", len(budgets)))
+    best = {}
+    for budget, (own, _) in zip(budgets, found, strict=True):
+        cost, index = min((run.cost(budget), index) for index, (_, run) in enumerate(found))
+        bound = min(own.lower_bound, cost)
+        status = status_of(cost, bound, solver, own.status == "time_limit")
+        best[budget] = Solution(found[index][0].design, cost, bound, status), found[index][1]
+    return best

@@ -1,0 +1,112 @@
+"""An operation as tables for people."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from h2hub.hub import realgas
+from h2hub.studies.markets.case import Case
+from h2hub.studies.markets.operation import Operation, Steps
+from h2hub.studies.markets.plant import CARRIERS, LOADS, SLACKS
+
+# Below this, in MWh or kg, a slack is the solver's rounding.
+_NOTHING = 1e-5
+
+
+def amount_name(slack: tuple[str, str]) -> str:
+    carrier, kind = slack
+    return f"{carrier}_{kind}_{'kg' if carrier == 'hydrogen' else 'mwh'}"
+
+
+def schedule_table(operation: Operation) -> pd.DataFrame:
+    case = operation.case
+    expected = zip(case.plant.flows, operation.expected_flow, strict=True)
+    columns = {
+        **_times(case.hours),
+        **_steps(case, operation.plan, case.forecast),
+        **{f"{name}_on": on for name, on in zip(case.plant.regions, operation.on, strict=True)},
+        **{f"{flow.name}_expected_{flow.unit}": row for flow, row in expected},
+        "day_ahead_price_per_mwh": case.day_ahead_price,
+        "gas_price_per_mwh": case.gas_price,
+    }
+    return _tidy(pd.DataFrame(columns))
+
+
+def regulation_table(operation: Operation) -> pd.DataFrame:
+    case, actual, times = operation.case, operation.actual, _times(operation.case.slots)
+    names = [f"{flow.name}_regulation_{flow.unit}" for flow in case.plant.flows]
+    tables = []
+    for s, regulation in enumerate(operation.regulation):
+        columns = {
+            "scenario": s + 1,
+            "probability": case.probability[s],
+            **times,
+            **dict(zip(names, regulation, strict=True)),
+            **_steps(case, Steps(actual.flow[s], actual.level[s], actual.slack[s]), case.demand[s]),
+            "expected_price_per_mwh": case.regulation_price,
+        }
+        tables.append(pd.DataFrame(columns))
+    return _tidy(pd.concat(tables, ignore_index=True))
+
+
+def shortfalls(operation: Operation) -> list[dict[str, Any]]:
+    """Each hour in which the plan or a scenario leaves load unserved or dumps something."""
+    case = operation.case
+    actual, found = case.by_hour(operation.actual.slack), []
+    for s, t in np.argwhere(operation.paid_slack.max(axis=0) > _NOTHING):
+        amounts = actual[:, s, t]
+        found.append(
+            {
+                "time_local": case.hours[t].isoformat(),
+                "what": amount_name(SLACKS[s]),
+                "planned": float(operation.plan.slack[s, t]),
+                "expected": float(case.probability @ amounts),
+                "most": float(amounts.max()),
+                "probability": float(case.probability @ (amounts > _NOTHING)),
+            }
+        )
+    return found
+
+
+def shortfall_warnings(found: list[dict[str, Any]]) -> list[str]:
+    warnings = []
+    for what in dict.fromkeys(row["what"] for row in found):
+        rows = [row for row in found if row["what"] == what]
+        carrier, kind, unit = what.split("_")
+        hours = ", ".join(row["time_local"][11:16] for row in rows)
+        planned, expected = (sum(row[key] for row in rows) for key in ("planned", "expected"))
+        warnings.append(
+            f"The markets schedule has {carrier} {kind} in the hour(s) from {hours}: "
+            f"{planned:,.3f} {unit.replace('mwh', 'MWh')} in the plan, {expected:,.3f} expected."
+        )
+    return warnings
+
+
+def _times(starts: pd.DatetimeIndex) -> dict[str, Any]:
+    return {
+        "time_local": [start.isoformat() for start in starts],
+        "time_utc": starts.tz_convert("UTC").strftime("%Y-%m-%dT%H:%M:%SZ"),
+    }
+
+
+def _steps(case: Case, steps: Steps, loads: np.ndarray) -> dict[str, np.ndarray]:
+    plant = case.plant
+    columns = {f"{x.name}_{x.unit}": row for x, row in zip(plant.flows, steps.flow, strict=True)}
+    for (name, store), level in zip(plant.stores.items(), steps.level, strict=True):
+        columns[f"{name}_level_{store.unit}"] = level
+        if tank := case.hub.tanks.get(name):
+            density, kelvin = level.clip(0) / tank.volume_m3, tank.temperature_celsius + 273.15
+            columns[f"{name}_pressure_bar"] = realgas.pressure_bar(density, kelvin)
+    for carrier, row in zip(LOADS, loads, strict=True):
+        columns[f"{carrier}_load_{CARRIERS[carrier]}"] = row
+    for (carrier, kind), row in zip(SLACKS, steps.slack, strict=True):
+        columns[f"{carrier}_{kind}_{CARRIERS[carrier]}"] = row
+    return columns
+
+
+def _tidy(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the solver's last digits and negative zeros."""
+    numbers = table.select_dtypes(float).columns.drop("probability", errors="ignore")
+    table[numbers] = table[numbers].round(7) + 0.0
+    return table

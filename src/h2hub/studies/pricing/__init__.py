@@ -1,0 +1,14 @@
+"""The pricing study: what a fixed hub must be paid (Mukherjee et al. 2017b)."""
+
+from h2hub.studies.pricing.config import Pricing
+from h2hub.studies.study import MARKET_SERIES, PRICES, Files, Study
+
+PLOTS = ("energy", "pipeline", "cash_flow", "premium", "tornado", "trade", "years")
+_TABLES = ("operation", "premium", "premium_by_year", "tornado")
+_FILES = Files(
+    ["pricing/summary.json", "data/prices.csv", *(f"pricing/{name}.csv" for name in _TABLES)],
+    [f"pricing/{name}.png" for name in PLOTS],
+    {**PRICES, "series": [f"data/{name}.csv" for name in MARKET_SERIES]},
+    [f"data/{name}.json" for name in ("prices", *MARKET_SERIES)],
+)
+STUDY = Study({"pricing": Pricing}, lambda _: _FILES, uses_hub=True)

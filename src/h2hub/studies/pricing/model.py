@@ -1,0 +1,122 @@
+"""The pricing MILP in Pyomo: the definition that the dynamic program is tested against.
+
+docs/pricing.md lists the same constraint names.
+"""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.contrib.appsi.base import TerminationCondition
+from pyomo.contrib.appsi.solvers import Highs
+
+from h2hub.config.solver import Solver
+from h2hub.errors import SolveError
+from h2hub.optimize.solution import out_of_time
+from h2hub.studies.pricing.station import Schedule, Station, Weights
+
+
+def build_model(station: Station) -> pyo.ConcreteModel:
+    hub = station.hub
+    price, _, called, _, gas_price, _ = station.series.tolist()
+    hours = range(len(price))
+    called_hours = [t for t in hours if called[t] > 0]
+    withdrawn, boosted = station.withdrawn.tolist(), station.boosted.tolist()
+    pipeline, least = station.pipeline_kg.tolist(), station.least_curtailment_mw.tolist()
+    corners, boost = station.booster_curve
+    widths, slopes = np.diff(corners).tolist(), (np.diff(boost) / np.diff(corners)).tolist()
+    layers = range(len(widths))
+
+    m = pyo.ConcreteModel()
+    m.stored = pyo.Var(hours, bounds=(0, station.flow_kg))
+    m.blended = pyo.Var(hours, bounds=lambda _, t: (0, pipeline[t]))
+    # The stock in layers. The lowest saves the booster most, so they fill in order.
+    m.layer = pyo.Var(hours, layers, bounds=lambda _, t, k: (0, widths[k]))
+    m.curtailed = pyo.Var(called_hours, domain=pyo.NonNegativeReals)
+    m.responds = pyo.Var(called_hours, domain=pyo.Binary)
+
+    def stock(t: int) -> Any:
+        return sum(m.layer[t, k] for k in layers) if t >= 0 else 0
+
+    def energy(t: int) -> Any:
+        return station.mwh_per_kg * (m.stored[t] + m.blended[t])
+
+    m.electrolyser_capacity = pyo.Constraint(
+        hours,
+        rule=lambda _, t: energy(t) + (m.curtailed[t] if called[t] else 0) <= station.capacity_mw,
+    )
+    m.least_curtailment = pyo.Constraint(
+        called_hours, rule=lambda _, t: m.curtailed[t] >= least[t] * m.responds[t]
+    )
+    m.most_curtailment = pyo.Constraint(
+        called_hours, rule=lambda _, t: m.curtailed[t] <= station.capacity_mw * m.responds[t]
+    )
+    m.stock_balance = pyo.Constraint(
+        hours, rule=lambda _, t: stock(t) == stock(t - 1) + m.stored[t] - withdrawn[t]
+    )
+    m.ends_at_floor = pyo.Constraint(expr=stock(hours[-1]) == 0)
+
+    water = hub.electrolyser.water_l_per_kg * hub.electrolyser.water_price_per_l
+
+    def production(t: int) -> Any:
+        """Less what no schedule changes."""
+        power = price[t] + hub.grid.charge_per_mwh
+        compression = hub.compressor.energy_kwh_per_kg / 1000 * m.stored[t]
+        booster = boosted[t] * sum(slopes[k] * m.layer[t, k] for k in layers)
+        made = m.stored[t] + m.blended[t]
+        return power * energy(t) + water * made + max(power, 0) * (compression + booster)
+
+    mmbtu, rate = hub.blending.hydrogen_mmbtu_per_kg, hub.demand_response.rate_per_mwh
+    credit = station.offset_kg_per_kg * hub.carbon.price_per_t / 1000
+    blend_gain = (credit - mmbtu * hub.blending.fee_per_mmbtu).tolist()
+    m.production = pyo.Expression(expr=pyo.quicksum(production(t) for t in hours))
+    m.gas_sales = pyo.Expression(
+        expr=pyo.quicksum(mmbtu * gas_price[t] * m.blended[t] for t in hours)
+    )
+    m.services = pyo.Expression(
+        expr=pyo.quicksum(blend_gain[t] * m.blended[t] for t in hours)
+        + pyo.quicksum(
+            called[t] * rate * (m.curtailed[t] - (station.capacity_mw - m.curtailed[t]))
+            for t in called_hours
+        )
+    )
+    return m
+
+
+def solve_milp(
+    station: Station, weights: Weights, solver: Solver, tolerance: float
+) -> tuple[Schedule, float]:
+    """The schedule, and how far its objective may lie above the least. Both are money a year."""
+    m = build_model(station)
+    goal = (
+        weights.production * m.production
+        - weights.gas_sales * m.gas_sales
+        - weights.services * m.services
+        + weights.per_kg_blended * pyo.quicksum(m.blended.values())
+    )
+    highs = Highs()
+    highs.config.load_solution, highs.config.time_limit = False, solver.time_limit_seconds
+    highs.highs_options = {"mip_rel_gap": 0, "mip_abs_gap": tolerance / station.to_year}
+
+    def minimise(expression: Any) -> tuple[float, float]:
+        m.del_component("objective")
+        m.objective = pyo.Objective(expr=expression)
+        results = highs.solve(m)
+        end = results.termination_condition
+        stopped = end == TerminationCondition.maxTimeLimit
+        if stopped and (results.best_feasible_objective is None or not len(m.responds)):
+            raise out_of_time(solver)
+        if not stopped and end != TerminationCondition.optimal:
+            raise SolveError(f"HiGHS ended with '{end.name}'. Use pricing.method: dynamic.")
+        results.solution_loader.load_vars()
+        return results.best_feasible_objective, results.best_objective_bound
+
+    best, bound = minimise(goal)
+    if weights.production == 0:  # Costs pass through, and leave many schedules tied.
+        m.best_cash_flow = pyo.Constraint(expr=goal <= best + 1e-6)
+        highs.config.warmstart = True
+        minimise(m.production)
+    stored, blended = (
+        np.array([v.value for v in flow.values()]).clip(0) for flow in (m.stored, m.blended)
+    )
+    return Schedule(stored, blended), station.to_year * max(best - bound, 0.0)

@@ -1,0 +1,105 @@
+"""What moves the break-even price, and how the three prices trade against each other."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from h2hub.config.solver import Solver
+from h2hub.finance.equipment import annuity_factor
+from h2hub.finance.metrics import Sale
+from h2hub.hub.accounts import gross_cost
+from h2hub.optimize.executor import SERIAL, Executor
+from h2hub.progress import progress
+from h2hub.scenarios.set import COLUMNS
+from h2hub.studies.pricing.mechanisms import operate
+from h2hub.studies.pricing.station import Station
+
+TORNADO_COLUMNS = ["input", "break_even_if_lower", "break_even", "break_even_if_higher"]
+_TRADE_FACTORS = (0, 1, 2, 4, 8)
+
+
+def _scale_series(column: str, station: Station, factor: float) -> Station:
+    series = station.series.copy()
+    series[COLUMNS.index(column)] *= factor
+    return replace(station, series=series)
+
+
+def _scale_setting(section: str, key: str, station: Station, factor: float) -> Station:
+    part = getattr(station.hub, section)
+    part = part.model_copy(update={key: factor * getattr(part, key)})
+    return replace(station, hub=station.hub.model_copy(update={section: part}))
+
+
+_RESOLVED: dict[str, Callable[[Station, float], Station]] = {
+    "Electricity price": partial(_scale_series, "price_per_mwh"),
+    "Vehicle demand": partial(_scale_series, "hydrogen_demand_kg"),
+    "Gas price": partial(_scale_series, "gas_price_per_mmbtu"),
+    "Grid charge": partial(_scale_setting, "grid", "charge_per_mwh"),
+    "Electricity per kg": partial(_scale_setting, "electrolyser", "energy_kwh_per_kg"),
+    "Demand-response rate": partial(_scale_setting, "demand_response", "rate_per_mwh"),
+    "Carbon price": partial(_scale_setting, "carbon", "price_per_t"),
+}
+
+
+def tornado(station: Station, solver: Solver, executor: Executor = SERIAL) -> pd.DataFrame:
+    """The fixed hydrogen price at which NPV is zero, each input moved alone; widest swing first.
+
+    A hub that is paid a fixed price runs for profit, so each case is solved as `market_price`.
+    """
+    base = operate(station, "market_price", solver).year
+    if not base["demand_kg"]:
+        return pd.DataFrame(columns=TORNADO_COLUMNS)
+    rate, life = station.finance.discount_rate, station.finance.life_years
+    # These leave the schedule alone. The outlay stays as it is when the rate moves.
+    added: dict[str, Callable[[float], float]] = {
+        "Capital cost": lambda f: base["capital"] * (f - 1),
+        "Upkeep": lambda f: base["upkeep"] * (f - 1),
+        "Discount rate": lambda f: (
+            base["capital"] * (annuity_factor(rate, life) / annuity_factor(f * rate, life) - 1)
+        ),
+    }
+    share = station.settings.tornado_share
+
+    def break_even(name: str, factor: float) -> float:
+        if name in added:
+            return (gross_cost(base) + added[name](factor)) / base["demand_kg"]
+        year = operate(_RESOLVED[name](station, factor), "market_price", solver).year
+        return gross_cost(year) / year["demand_kg"]
+
+    def row(name: str) -> list[Any]:
+        middle = gross_cost(base) / base["demand_kg"]
+        return [name, break_even(name, 1 - share), middle, break_even(name, 1 + share)]
+
+    names = [*_RESOLVED, *added]
+    rows = progress(executor.each(row, names), "Tornado", len(names))
+    return pd.DataFrame(sorted(rows, key=lambda r: -np.ptp(r[1:])), columns=TORNADO_COLUMNS)
+
+
+def trade(sales: dict[str, Sale], targets: list[dict[str, Any]]) -> pd.DataFrame:
+    """The hydrogen price that makes NPV zero at other rates and carbon prices, schedule held."""
+    hydrogen, response, carbon = sales.values()
+    rows = [
+        (
+            target["years"],
+            a * response.price,
+            b * carbon.price,
+            target["shortfall_per_year"]
+            - (a - 1) * response.price * response.volume
+            - (b - 1) * carbon.price * carbon.volume,
+        )
+        for target in targets
+        for a in _TRADE_FACTORS
+        for b in _TRADE_FACTORS
+        if hydrogen.volume
+    ]
+    table = pd.DataFrame(
+        rows, columns=["years", *list(sales)[1:], "hydrogen_price_per_kg"], dtype=float
+    )
+    table["hydrogen_price_per_kg"] = (
+        hydrogen.price + table["hydrogen_price_per_kg"] / hydrogen.volume
+    )
+    return table.drop_duplicates()

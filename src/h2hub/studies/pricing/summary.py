@@ -1,0 +1,72 @@
+"""The pricing study's finance, from its accounts."""
+
+from typing import Any
+
+import pandas as pd
+
+from h2hub.config.hub import Hub
+from h2hub.finance.appraisal import appraise, premium_rows, sales_of
+from h2hub.job import Job
+from h2hub.studies.pricing.sensitivity import trade
+
+_NO_DEMAND = "Vehicles take no hydrogen."
+
+
+def summary(job: Job) -> None:
+    config, operated = job.config, job.read("operation")
+
+    def paid(result: dict[str, Any]) -> Hub:
+        price = {"sale_price_per_kg": result["hydrogen_price_per_kg"] or 0.0}
+        return config.hub.model_copy(
+            update={"hydrogen": config.hub.hydrogen.model_copy(update=price)}
+        )
+
+    def appraised(result: dict[str, Any]) -> dict[str, Any]:
+        year = result["account"]
+        figures = appraise(year, paid(result), config.finance, config.premium)
+        if result["hydrogen_price_per_kg"] is None:
+            figures["reasons"]["hydrogen_price_per_kg"] = _NO_DEMAND
+        # The grid's CO2 for blended hydrogen is in the offset already.
+        vehicles_grid_t = year["co2_from_grid_t"] - year["blended_grid_co2_t"]
+        reformer_t = year["bought_kg"] * config.hub.carbon.reformer_co2_kg_per_kg / 1000
+        petrol_t = year["demand_kg"] * config.pricing.petrol_co2_kg_per_kg / 1000
+        return {
+            **{key: value for key, value in result.items() if key != "account"},
+            **{
+                key: year[key]
+                for key in ("capacity_factor", "blended_kg", "bought_kg", "co2_offset_t")
+            },
+            "vehicles_co2_avoided_t": petrol_t - vehicles_grid_t - reformer_t,
+            **figures,
+        }
+
+    results = {name: appraised(result) for name, result in operated["mechanisms"].items()}
+    lead, leading = config.pricing.mechanism, results[config.pricing.mechanism]
+    rows = [{"mechanism": name, **row} for name in results for row in premium_rows(results[name])]
+    job.write_table("premium", pd.DataFrame(rows))
+    by_year = [
+        {
+            "year": year,
+            "base_price_per_kg": result["hydrogen_price_per_kg"],
+            "status": result["status"],
+            **row,
+        }
+        for year, result in job.read("years")["years"].items()
+        for row in premium_rows(appraised(result))
+    ]
+    job.write_table("by_year", pd.DataFrame(by_year))
+    sales = sales_of(operated["mechanisms"][lead]["account"], paid(operated["mechanisms"][lead]))
+    job.write_table("trade", trade(sales, leading["premium"]))
+
+    unknown = [key for key, value in operated.items() if value is None]
+    content = {
+        **operated,
+        "currency": config.currency,
+        "mechanisms": results,
+        "mechanism": lead,
+        "capital_basis": config.premium.capital_basis,
+        "base_prices": {name: sale.price for name, sale in sales.items()},
+        "premium": leading["premium"],
+        "reasons": dict.fromkeys(unknown, _NO_DEMAND),
+    }
+    job.write("summary", content)

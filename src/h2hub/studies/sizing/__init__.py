@@ -1,0 +1,75 @@
+"""The sizing study: how big a hub to build."""
+
+from typing import Any
+
+from h2hub.studies.sizing.config import Backtest, Certificate, Frontier, Replay, Sizing, Validation
+from h2hub.studies.study import MARKET_SERIES, PRICES, Files, Study
+
+_CHECKED = {
+    "certificate": ["sizing/certificate.json", "sizing/certificate_years.csv"],
+    "backtest": ["sizing/backtest.json", "sizing/backtest.csv"],
+    "replay": ["sizing/replay.json"],
+    "frontier": ["sizing/frontier.csv"],
+    "validation": ["scenarios/validation.json", "scenarios/validation.csv"],
+}
+
+
+def checks_to_run(config: Any) -> tuple[set[str], list[str]]:
+    """The checks on the design that will run, and why any that was wanted cannot."""
+    wanted = {
+        n for n in ("certificate", "validation", "backtest", "replay") if getattr(config, n).enabled
+    }
+    if config.frontier.weights:
+        wanted.add("frontier")
+    if config.scenarios.source != "generated":
+        wanted.discard("validation")
+    pooled = config.sizing.annual_limits == "on_average"
+    obstacles = [
+        (
+            config.scenarios.source == "file",
+            {"certificate", "backtest"},
+            "a scenario table gives no fresh years",
+        ),
+        (pooled, {"frontier"}, "it needs annual_limits: each_scenario or none"),
+        (
+            pooled and config.sizing.risk.weight > 0,
+            {"certificate", "backtest"},
+            "on_average limits with a risk weight are beyond method benders",
+        ),
+    ]
+    skipped = []
+    for applies, names, reason in obstacles:
+        if applies and wanted & names:
+            skipped.append(f"No {' or '.join(sorted(wanted & names))}: {reason}.")
+            wanted -= names
+    return wanted, skipped
+
+
+def _files(config: Any) -> Files:
+    checks, skipped = checks_to_run(config)
+    results = ["scenarios/reduction.json", "scenarios/fan.csv"]
+    results += [f"sizing/{name}.json" for name in ("summary", "finance", "operation")]
+    results += [
+        f"sizing/{name}.csv" for name in ("operation", "accounts", "convergence", "premium")
+    ]
+    results += [file for name, files in _CHECKED.items() if name in checks for file in files]
+    plots = [f"sizing/{name}.png" for name in ("frontier", "certificate") if name in checks]
+    plots += ["sizing/operation.png", *["scenarios/validation.png"] * ("validation" in checks)]
+    read, prepared = ["scenarios/all.json"], {"sizing": "scenarios/all.json"}
+    if config.scenarios.source != "file":
+        own = ["hydrogen_demand"] if config.refuelling.hourly.path else []
+        read += [
+            *(f"data/{n}.json" for n in ("prices", *MARKET_SERIES, *own)),
+            "fit/refuelling.json",
+        ]
+        results.append("data/prices.csv")
+        plots += [] if own else ["fit/refuelling.png"]
+        prepared |= PRICES
+    if config.scenarios.source == "generated" or "certificate" in checks:
+        results += ["fit/prices.csv", "fit/quantiles.csv"]
+        plots.append("fit/prices.png")
+    return Files(results, plots, prepared, read, skipped)
+
+
+_SETTINGS = Sizing, Frontier, Certificate, Validation, Backtest, Replay
+STUDY = Study({s.__name__.lower(): s for s in _SETTINGS}, _files, lambda _: True, uses_hub=True)

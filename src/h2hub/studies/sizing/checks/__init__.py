@@ -1,0 +1,1 @@
+"""What a design is worth beyond the scenarios that it was sized on."""

@@ -1,0 +1,48 @@
+"""Size on some years of the history, and run the design on the others."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from h2hub.config.root import Config
+from h2hub.errors import InfeasibleError
+from h2hub.optimize.executor import SERIAL, Executor
+from h2hub.scenarios.generate import PRICE, Generator
+from h2hub.scenarios.prices import fit_prices
+from h2hub.studies.sizing.case import Case
+from h2hub.studies.sizing.checks.out_of_sample import CHECK_SOLVER, against_hindsight
+from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.reduction import reduced
+from h2hub.timeseries.years import split_years
+
+
+def backtest(
+    generator: Generator, config: Config, executor: Executor = SERIAL
+) -> tuple[dict[str, Any], pd.DataFrame | None]:
+    """The whole chain is run again, from the fit on, without the test years."""
+    history = generator.history
+    train, test = split_years(history.years.first_years, config.backtest.test_years)
+    if not train:
+        return {"reason": "A backtest needs at least two whole years; the history has one."}, None
+    known = replace(generator, history=history.take(train), prices=None)
+    if config.scenarios.source == "generated":
+        prices, weekdays = known.history.by_clock[PRICE], known.history.years.weekdays
+        known = replace(known, prices=fit_prices(prices, weekdays, config.fit)[0])
+        scenarios = known.planning_years()
+    else:
+        scenarios = known.historical_years()
+    case = Case.of(config, scenarios)
+    case = case.on(reduced(case, config.reduction, executor)[0])
+    problem = FastSizing(case, CHECK_SOLVER, executor)
+    try:
+        designs = {"planned": problem.solve().design}
+    except InfeasibleError as error:
+        return {"reason": f"The years to size on give no design. {error}"}, None
+    with suppress(InfeasibleError):
+        designs["mean_value"] = problem.mean_value().solve().design
+    real = case.on(replace(generator, history=history.take(test)).historical_years())
+    results, table = against_hindsight(real, designs, executor)
+    years = {"sized_on": known.history.years.names, "tested_on": list(real.scenarios.names)}
+    return years | {"designs": results}, table

@@ -1,0 +1,161 @@
+"""How good a design is on fresh scenarios: multiple replications (Mak, Morton and Wood 1999)."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from h2hub.errors import InfeasibleError
+from h2hub.finance.appraisal import net_revenue, present_outlay
+from h2hub.hub.accounts import levelised_cost
+from h2hub.optimize.executor import SERIAL, Executor
+from h2hub.progress import progress
+from h2hub.studies.sizing.case import Case, named
+from h2hub.studies.sizing.checks import out_of_sample
+from h2hub.studies.sizing.config import Certificate
+from h2hub.studies.sizing.fast import FastSizing
+
+_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_SMALLER_SETS = (1, 3, 10, 30, 100, 300)
+_SIMULATED_LIVES = 5000
+
+
+@dataclass(frozen=True)
+class _Batch:
+    years: pd.DataFrame
+    gap: float
+    vss: float | None
+    designs: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Certified:
+    summary: dict[str, Any]
+    years: pd.DataFrame
+    designs: pd.DataFrame
+    """The best design for sets of growing size."""
+
+
+def certify(
+    fresh: Callable[[int, int], Case],
+    design: np.ndarray,
+    ev_design: np.ndarray | None,
+    value_at_risk: float,
+    settings: Certificate,
+    executor: Executor = SERIAL,
+) -> Certified:
+    """`fresh` gives so many independent years from a first number.
+
+    `value_at_risk` is the design's on the years it was sized on. With a risk weight it is part of
+    the decision under test; choosing it anew in each batch would flatter the design.
+    """
+
+    def batch(number: int) -> _Batch:
+        case = fresh(number * settings.scenarios, settings.scenarios)
+        return _replicate(case, number + 1, design, ev_design, value_at_risk)
+
+    each = executor.each(batch, range(settings.replications))
+    batches = list(progress(each, "Replication", settings.replications))
+    years = pd.concat([b.years for b in batches], ignore_index=True).drop(columns="probability")
+    designs = pd.DataFrame([row for b in batches for row in b.designs])
+
+    def interval(values: list[Any], sides: int) -> tuple[float, float]:
+        t = special.stdtrit(len(values) - 1, 1 - (1 - settings.confidence) / sides)
+        return float(np.mean(values)), float(t * np.std(values, ddof=1) / np.sqrt(len(values)))
+
+    def two_sided(values: list[Any]) -> dict[str, float]:
+        mean, half = interval(values, 2)
+        return {"mean": mean, "low": mean - half, "high": mean + half}
+
+    gap, margin = interval([b.gap for b in batches], 1)
+    failed = years["unmet_limits"][years["unmet_limits"] != ""]
+    vss = [b.vss for b in batches]
+    summary = {
+        "design": named(design),
+        "confidence": settings.confidence,
+        "replications": settings.replications,
+        "fresh_years": len(years),
+        "cost": two_sided([b.years["cost"].mean() for b in batches]),
+        "optimality_gap": {"mean": gap, "low": 0.0, "high": gap + margin},
+        "vss": None if None in vss else two_sided(vss),
+        "years_with_unmet_limits": len(failed),
+        "unmet_limits": {str(name): int(count) for name, count in failed.value_counts().items()},
+        "reasons": {},
+    }
+    if None in vss:
+        summary["reasons"] = {"vss": "There is no mean-value design that can run."}
+    else:
+        summary["ev_years_with_unmet_limits"] = int((years["ev_unmet_limits"] != "").sum())
+    return Certified(summary | _distributions(years, fresh(0, 1)), years, designs)
+
+
+def _replicate(
+    case: Case, number: int, design: np.ndarray, ev_design: np.ndarray | None, value_at_risk: float
+) -> _Batch:
+    count, risk = len(case.scenarios), case.sizing.risk
+    unmet = out_of_sample.unmet_limits(case, design)
+    years = out_of_sample.run(case, design, unmet)
+    years.insert(0, "replication", number)
+    years["unmet_limits"] = out_of_sample.describe(unmet, count)
+
+    cost = years["cost"].to_numpy()
+    tail = value_at_risk + np.maximum(cost - value_at_risk, 0).mean() / (1 - risk.level)
+    objective = (1 - risk.weight) * cost.mean() + risk.weight * tail
+    relaxed = FastSizing(
+        case, out_of_sample.CHECK_SOLVER, allowance=out_of_sample.waived(case, unmet)
+    )
+    best = relaxed.solve(design)
+
+    vss = None
+    if ev_design is not None:
+        with suppress(InfeasibleError):
+            ev_unmet = out_of_sample.unmet_limits(case, ev_design)
+            either = unmet | ev_unmet
+            ours = years if (either == unmet).all() else out_of_sample.run(case, design, either)
+            vss = float((out_of_sample.run(case, ev_design, either)["cost"] - ours["cost"]).mean())
+            years["ev_unmet_limits"] = out_of_sample.describe(ev_unmet, count)
+
+    designs = []
+    for size in [*(n for n in _SMALLER_SETS if n < count), count]:
+        row: dict[str, Any] = {"scenarios": size, "replication": number, "feasible": True}
+        try:
+            found = best
+            if size < count or unmet.any():
+                part = case.on(case.scenarios.take(range(size)))
+                found = FastSizing(part, out_of_sample.CHECK_SOLVER).solve(design)
+            designs.append(row | named(found.design) | {"cost": found.cost})
+        except InfeasibleError:
+            designs.append(row | {"feasible": False})
+    return _Batch(years, max(float(objective - best.lower_bound), 0.0), vss, designs)
+
+
+def _distributions(years: pd.DataFrame, case: Case) -> dict[str, Any]:
+    """Adds each year's NPV and levelised cost to `years`."""
+    finance, records = case.finance, years.to_dict("records")
+    revenue = np.array([net_revenue(year) for year in records])
+    outlay = present_outlay(records[0], finance)
+    discount = (1 + finance.discount_rate) ** -np.arange(1.0, finance.life_years + 1)
+    years["npv_if_every_year_alike"] = revenue * discount.sum() - outlay
+    years["levelised_cost_per_kg"] = np.array([levelised_cost(year) for year in records], float)
+    lives = np.random.default_rng(0).choice(revenue, (_SIMULATED_LIVES, finance.life_years))
+
+    def describe(values: Any) -> dict[str, float] | None:
+        if not len(values):
+            return None
+        quantiles = {f"q{100 * q:02.0f}": float(np.quantile(values, q)) for q in _QUANTILES}
+        return {
+            "mean": float(np.mean(values)),
+            **quantiles,
+            "share_below_zero": float(np.mean(values < 0)),
+        }
+
+    return {
+        "annual_cost": describe(years["cost"]),
+        "npv_if_every_year_alike": describe(years["npv_if_every_year_alike"]),
+        "npv_over_independent_years": describe(lives @ discount - outlay),
+        "levelised_cost_per_kg": describe(years["levelised_cost_per_kg"].dropna()),
+    }

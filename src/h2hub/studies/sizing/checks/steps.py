@@ -1,0 +1,56 @@
+"""The steps that check a design."""
+
+import pandas as pd
+
+from h2hub.job import Job
+from h2hub.optimize.executor import Executor
+from h2hub.scenarios.steps import load_generator
+from h2hub.studies.sizing.case import Case, counts
+from h2hub.studies.sizing.checks.backtest import backtest
+from h2hub.studies.sizing.checks.certificate import certify
+from h2hub.studies.sizing.checks.frontier import frontier
+from h2hub.studies.sizing.checks.replay import replay
+from h2hub.studies.sizing.checks.validation import validate
+from h2hub.studies.sizing.steps import load_case, load_design
+
+
+def risk_frontier(job: Job) -> None:
+    weights = job.config.frontier.weights
+    job.write_table("table", frontier(load_case(job), weights, Executor(job.threads)))
+
+
+def certificate(job: Job) -> None:
+    generator, ev_design = load_generator(job), job.read("summary")["ev_design"]
+    certified = certify(
+        lambda first, count: Case.of(job.config, generator.fresh_years(first, count)),
+        load_design(job),
+        counts(ev_design) if ev_design else None,
+        job.read("operation")["value_at_risk"],
+        job.config.certificate,
+        Executor(job.threads),
+    )
+    job.write_table("years", certified.years)
+    job.write_table("designs", certified.designs)
+    job.write("certificate", certified.summary)
+
+
+def validation(job: Job) -> None:
+    real = load_generator(job).historical_years()
+    table, designs = validate(load_case(job), real, load_design(job), Executor(job.threads))
+    job.write_table("table", table)
+    statistics = table.set_index("statistic").to_dict("index")
+    job.write("summary", {"years": real.names, "statistics": statistics, "on_history": designs})
+
+
+def run_backtest(job: Job) -> None:
+    summary, table = backtest(load_generator(job), job.config, Executor(job.threads))
+    job.write_table("table", pd.DataFrame([summary]) if table is None else table)
+    job.write("summary", summary)
+
+
+def run_replay(job: Job) -> None:
+    summary, table = replay(
+        load_case(job), load_design(job), job.config.replay, Executor(job.threads)
+    )
+    job.write_table("table", table)
+    job.write("summary", summary)

@@ -1,0 +1,87 @@
+"""The sizing study and the checks on its design."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from h2hub.config.base import Fraction, NonNegative, Number, Section, Whole
+from h2hub.config.solver import ProgressiveHedging, Risk
+
+
+class Sizing(Section):
+    method: Literal["benders", "ef", "ph"] = "benders"
+    """Benders decomposition, the extensive form, or progressive hedging."""
+    annual_limits: Literal["each_scenario", "on_average", "none"] = "each_scenario"
+    """Where the capacity factor and the blending margin must hold. The paper's is `on_average`."""
+    min_capacity_factor: Fraction = 0.65
+    """Paper."""
+    blend_margin_per_kg: tuple[NonNegative, NonNegative] = (0.5, 2.0)
+    """Least and most revenue forgone by blending, per kg of vehicle demand. Paper."""
+    risk: Risk = Risk()
+    ranks: Whole = Field(default=1, ge=1, le=4096)
+    """MPI ranks for `benders` and `ph`; never more than there are scenarios."""
+    mpi_launcher: str | None = None
+    """Program that starts the ranks, such as `srun`. Unset: `mpiexec`."""
+    ph: ProgressiveHedging = ProgressiveHedging()
+
+    @model_validator(mode="after")
+    def _method_can(self) -> Self:
+        if self.blend_margin_per_kg[0] > self.blend_margin_per_kg[1]:
+            raise ValueError("blend_margin_per_kg is [least, most]")
+        pooled = self.annual_limits == "on_average"
+        if pooled and self.method == "ph":
+            raise ValueError(
+                "method ph cannot do annual_limits: on_average, which ties the scenarios "
+                "together; use method benders or ef"
+            )
+        if pooled and self.method == "benders" and self.risk.weight > 0:
+            raise ValueError(
+                "method benders cannot do annual_limits: on_average with a risk weight; "
+                "use method ef, or annual_limits: each_scenario"
+            )
+        if self.method == "ef" and self.ranks > 1:
+            raise ValueError("method ef runs on one rank; drop ranks, or use benders or ph")
+        return self
+
+
+class Frontier(Section):
+    weights: list[Fraction] = Field(default=[0, 0.25, 0.5, 0.75, 1], max_length=101)
+    """Risk weights to size for; `[]` for no frontier."""
+
+
+class Certificate(Section):
+    enabled: bool = True
+    """Run the design on fresh scenarios."""
+    replications: Whole = Field(default=10, ge=2, le=1000)
+    """Independent batches."""
+    scenarios: Whole = Field(default=30, ge=1, le=1000)
+    """Years in a batch."""
+    confidence: Number = Field(default=0.95, ge=0.5, le=0.9999)
+    """Level of the intervals."""
+
+
+class Validation(Section):
+    enabled: bool = True
+    """Compare generated with historical years."""
+
+
+class Backtest(Section):
+    enabled: bool = True
+    """Size on some years of the history and run on the others."""
+    test_years: list[Whole] | None = Field(default=None, min_length=1)
+    """Years held out, each named by the year in which it starts. Unset: the last third."""
+
+
+class Replay(Section):
+    enabled: bool = True
+    """Run the design without knowing the year in advance."""
+    look_ahead_hours: Whole = Field(default=36, ge=1, le=8760)
+    """Hours of prices and demand that the operator sees."""
+    step_hours: Whole = Field(default=24, ge=1, le=8760)
+    """Hours between plans."""
+
+    @model_validator(mode="after")
+    def _sees_its_step(self) -> Self:
+        if self.step_hours > self.look_ahead_hours:
+            raise ValueError("step_hours must not exceed look_ahead_hours")
+        return self

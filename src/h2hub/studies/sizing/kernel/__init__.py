@@ -1,0 +1,1 @@
+"""An accelerator for the sizing model's second stage."""

@@ -1,0 +1,50 @@
+"""Choose the scenarios to size on."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from h2hub.config.scenarios import Reduction
+from h2hub.errors import InfeasibleError
+from h2hub.optimize.executor import SERIAL, Executor
+from h2hub.optimize.risk import NEUTRAL
+from h2hub.scenarios import reduce
+from h2hub.scenarios.set import ScenarioSet
+from h2hub.studies.sizing.case import Case
+from h2hub.studies.sizing.checks.out_of_sample import CHECK_SOLVER
+from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.kernel.recourse import Recourse
+
+_PILOT_SCENARIOS = 8
+# Designs about the pilot's, as factors on its electrolysers, tanks and compressors.
+_PROBES = [(1, 1, 1), (0.9, 1, 1), (1.1, 1, 1), (1, 0.7, 1), (1, 1.3, 1), (1, 1, 0.7), (1, 1, 1.3)]
+
+
+def cost_distances(case: Case, executor: Executor = SERIAL) -> np.ndarray:
+    """Between the scenarios' annual costs at a few designs near the likely optimum."""
+    scenarios = case.scenarios
+    few = np.unique(np.linspace(0, len(scenarios) - 1, _PILOT_SCENARIOS).astype(int))
+    pilot = case.on(scenarios.take(few))
+    centre = FastSizing(pilot.without_limits(), CHECK_SOLVER, executor).solve().design
+    with suppress(InfeasibleError):
+        centre = FastSizing(pilot, CHECK_SOLVER, executor).solve(centre, NEUTRAL).design
+    recourse = Recourse(case.without_limits(), executor)
+    costs = np.array([recourse.price(centre * np.array(f), 0).cost for f in _PROBES]).T
+    # The level of cost, and what each change of design does to it.
+    features = np.c_[costs[:, 0], costs[:, 1:] - costs[:, :1]]
+    return np.sqrt(reduce.squared_distances(features) / len(_PROBES))
+
+
+def reduced(
+    case: Case, settings: Reduction, executor: Executor = SERIAL
+) -> tuple[ScenarioSet, reduce.Selection | None, list[int] | None]:
+    """The scenarios, how they were selected if any were dropped, and the weeks if any were."""
+    scenarios, selection, weeks = case.scenarios, None, None
+    if settings.keep is not None and settings.keep < len(scenarios):
+        by_cost = settings.distance == "cost"
+        distance = cost_distances(case, executor) if by_cost else reduce.plain_distances(scenarios)
+        selection = reduce.fast_forward(distance, scenarios.probability, settings.keep)
+        scenarios = scenarios.take(selection.kept, selection.probability)
+    if settings.weeks is not None and settings.weeks < scenarios.hours // reduce.WEEK:
+        scenarios, weeks = reduce.representative_weeks(scenarios, settings.weeks)
+    return scenarios, selection, weeks

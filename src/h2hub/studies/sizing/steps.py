@@ -1,0 +1,237 @@
+"""The steps of the sizing study: reduce, solve, operate and summarise."""
+
+import math
+from collections.abc import Iterator
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from h2hub.config.root import dump_sections, from_sections
+from h2hub.errors import SolveError
+from h2hub.hub.accounts import COSTS, REVENUES
+from h2hub.job import Job, start_logging
+from h2hub.optimize.executor import Executor
+from h2hub.optimize.ranks import on_ranks, threads_per_rank
+from h2hub.optimize.risk import cvar, measure, value_at_risk
+from h2hub.optimize.solution import Solution, finite, relative_gap
+from h2hub.optimize.value import values_of
+from h2hub.output import FORMAT_VERSION, atomic
+from h2hub.progress import progress
+from h2hub.report.rows import Rows
+from h2hub.scenarios.set import read_scenarios, write_scenarios
+from h2hub.studies.sizing import checks_to_run
+from h2hub.studies.sizing.accounts import accounts, expected
+from h2hub.studies.sizing.case import FLOWS, UNITS, Case, counts, named
+from h2hub.studies.sizing.reduction import reduced
+from h2hub.studies.sizing.study import sizing_problem
+from h2hub.timeseries.stored import price_years
+from h2hub.timeseries.years import split_years
+
+
+def load_case(job: Job) -> Case:
+    return Case.of(job.config, read_scenarios(job.input("scenarios")))
+
+
+def load_design(job: Job) -> np.ndarray:
+    return counts(job.read("solution")["design"])
+
+
+def reduce_scenarios(job: Job) -> None:
+    case, settings = load_case(job), job.config.reduction
+    kept, selection, weeks = reduced(case, settings, Executor(job.threads))
+    write_scenarios(job.output("scenarios"), kept)
+    names = case.scenarios.names
+    table = {
+        "scenario": names,
+        "probability": case.scenarios.probability,
+        "stood_for_by": [names[s] for s in selection.nearest] if selection else names,
+    }
+    job.write_table("table", pd.DataFrame(table))
+    lost = selection.distance_lost if selection else [0.0]
+    warning = f"Sized on {len(weeks or [])} representative weeks, which only approximate the year."
+    notes = {
+        "scenarios": len(names),
+        "kept": len(kept),
+        "distance": settings.distance,
+        "distance_lost": lost[-1],
+        "share_of_distance_lost": lost[-1] / lost[0] if lost[0] else 0.0,
+        "distance_lost_by_count": lost,
+        "weeks": weeks,
+        "warnings": [warning] if weeks else [],
+    }
+    job.write("notes", notes)
+
+
+_PACKAGES = ("h2hub", "numpy", "numba", "pyomo", "mpi-sppy", "highspy")
+
+
+def solve(job: Job) -> None:
+    sizing = job.config.sizing
+    settings = dump_sections(job.config)
+    ranks = min(sizing.ranks, job.read("reduction")["kept"])
+    if ranks == 1:
+        solution = _solve(job, None)
+    else:
+        task = [settings, str(job.input("scenarios")), threads_per_rank(job.threads, ranks)]
+        solution = on_ranks(
+            _on_a_rank, task, ranks, sizing.mpi_launcher, job.output("solution").parent
+        )
+    bounds = pd.DataFrame(solution.pop("progress"), columns=["lower_bound", "best_cost"])
+    job.write_table("convergence", bounds.rename_axis("iteration").reset_index())
+    job.write("settings", {**settings, "versions": {name: version(name) for name in _PACKAGES}})
+    job.write("solution", solution)
+
+
+def _on_a_rank(task: list[Any], comm: Any) -> dict[str, Any]:
+    settings, scenarios, threads = task
+    if comm.rank == 0:
+        start_logging()
+    return _solve(Job(from_sections(settings), {"scenarios": scenarios}, {}, threads), comm)
+
+
+def _solve(job: Job, comm: Any) -> dict[str, Any]:
+    case = load_case(job)
+    solution = sizing_problem(case, job.config.solver, Executor(job.threads, comm)).solve(
+        verbose=True
+    )
+    return {
+        "design": named(solution.design),
+        "cost": solution.cost,
+        "lower_bound": finite(solution.lower_bound),
+        "gap": finite(solution.gap),
+        "status": solution.status,
+        "method": case.sizing.method,
+        "ranks": comm.size if comm else 1,
+        "progress": [[finite(value) for value in row] for row in solution.progress],
+    }
+
+
+# The CSV is for people and spreadsheets; the Parquet file has every scenario.
+_SCENARIOS_IN_CSV = 5
+
+
+def operate(job: Job) -> None:
+    case, design = load_case(job), load_design(job)
+    scenarios, risk = case.scenarios, case.sizing.risk
+    # The solve may have used up the time limit; running its design is not optional.
+    solver = job.config.solver.model_copy(update={"time_limit_seconds": None})
+    schedules = sizing_problem(case, solver, Executor(job.threads)).schedules(design)
+    likeliest = np.argsort(-scenarios.probability, kind="stable")[:_SCENARIOS_IN_CSV].tolist()
+    shown = {}
+
+    with atomic(job.output("hourly")) as scratch:
+
+        def written() -> Iterator[np.ndarray]:
+            about = {"format_version": str(FORMAT_VERSION), "sample": str(job.sample).lower()}
+            schema = _hourly(case, 0, np.zeros((len(FLOWS), scenarios.hours))).schema
+            with pq.ParquetWriter(
+                scratch, schema.with_metadata(about), use_dictionary=["scenario"]
+            ) as writer:
+                for s, flows in enumerate(progress(schedules, "Operate", len(scenarios))):
+                    writer.write_table(hourly := _hourly(case, s, flows))
+                    if s in likeliest:
+                        shown[s] = hourly.to_pandas()
+                    yield flows
+
+        table = accounts(case, design, written())
+        costs = table["cost"].to_numpy()
+        objective = measure(costs, scenarios.probability, risk)
+        _check(objective, job.read("solution"))
+
+    job.write_table("hourly_csv", pd.concat([shown[s] for s in likeliest]).round(6))
+    job.write_table("accounts", table)
+    year = expected(table)
+    summary = {
+        "objective": objective,
+        "value_at_risk": value_at_risk(costs, scenarios.probability, risk.level),
+        "cvar": cvar(costs, scenarios.probability, risk.level),
+        "costs": {name: year[name] for name in COSTS},
+        "revenues": {name: year[name] for name in REVENUES},
+        "expected_year": year,
+    }
+    job.write("summary", summary)
+
+
+def _hourly(case: Case, scenario: int, flows: np.ndarray) -> pa.Table:
+    scenarios = case.scenarios
+    given = ("price_per_mwh", "hydrogen_demand_kg", "demand_response")
+    return pa.table(
+        {
+            "scenario": pa.repeat(scenarios.names[scenario], scenarios.hours),
+            "hour": np.arange(scenarios.hours, dtype=np.int32),
+            **{name: scenarios[name][scenario] for name in given},
+            "energy_mwh": flows[0] * case.hub.electrolyser.energy_kwh_per_kg / 1000,
+            **dict(zip(FLOWS, flows, strict=True)),
+        }
+    )
+
+
+def _check(objective: float, solution: dict) -> None:
+    """The accounts share no code with the solvers' objectives, so this catches a slip in either."""
+    slack = 1e-6 * abs(objective) + 0.01
+    bound = -np.inf if solution["lower_bound"] is None else solution["lower_bound"]
+    if not bound - slack <= objective <= solution["cost"] + slack:
+        raise SolveError(
+            f"The schedules cost {objective:.2f}, outside the solve's range of {bound:.2f} to "
+            f"{solution['cost']:.2f}. If sizing/model.py was edited, edit sizing/accounts.py to "
+            "match; otherwise look for settings or data of extreme size."
+        )
+
+
+def values(job: Job) -> None:
+    case, design = load_case(job), load_design(job)
+    solved, operated = job.read("solution"), job.read("operation")
+    # A solve that stopped early may have left its design's operation short of the best.
+    cost = operated["objective"]
+    bound = -math.inf if solved["lower_bound"] is None else min(solved["lower_bound"], cost)
+    problem = sizing_problem(case, job.config.solver, Executor(job.threads))
+    found = values_of(problem, Solution(design, cost, bound, solved["status"]))
+    ws, ev = found.ws, found.ev
+
+    summary: dict[str, Any] = {
+        "design": named(design),
+        "ev_design": named(ev.design) if ev else None,
+        **found.figures(cost),
+        "lower_bound": finite(bound),
+        "gap": finite(relative_gap(cost, bound)),
+        "status": solved["status"],
+        "ws_gap": finite(ws.gap) if ws else None,
+        "ev_gap": finite(ev.gap) if ev else None,
+        "reasons": found.reasons,
+        "currency": job.config.currency,
+        "method": solved["method"],
+        "ranks": solved["ranks"],
+        "annual_limits": case.sizing.annual_limits,
+        "scenarios": len(case.scenarios),
+        "hours": case.scenarios.hours,
+        "risk": case.sizing.risk.model_dump(),
+        "expected_cost": operated["expected_year"]["cost"],
+        "cvar": operated["cvar"],
+    }
+    if summary["gap"] is None:
+        summary["reasons"]["gap"] = "The solver stopped before it had proven a bound."
+    warnings = [
+        f"{name} was stopped by the time limit; see {name.lower()}_gap."
+        for name, part in (("WS", ws), ("EV", ev))
+        if part and part.status == "time_limit"
+    ]
+    warnings += [
+        f"The design has the most {unit} allowed; more may pay. Raise hub.{unit[:-1]}.max_units."
+        for unit, count, fewest, most in zip(
+            UNITS, design, case.fewest_units, case.most_units, strict=True
+        )
+        if fewest < count == most
+    ]
+    job.write("summary", summary | {"warnings": warnings})
+
+
+def check(job: Job, notes: list[str]) -> Rows:
+    """What `h2hub check` says of this study. Warnings are added to `notes`."""
+    made = job.read("sizing")
+    if "backtest" in checks_to_run(job.config)[0]:
+        split_years(price_years(job)[1].first_years, job.config.backtest.test_years)
+    yield "Sizing", f"{made['scenarios']:,} scenarios of {made['hours']:,} hours ({made['source']})"

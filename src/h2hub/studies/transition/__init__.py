@@ -1,0 +1,30 @@
+"""How many fuel-cell vehicles a grid can carry, after Hajimiragha et al. (2011)."""
+
+from typing import Any
+
+from h2hub.studies.study import Files, Study
+from h2hub.studies.transition.config import Transition
+
+PLAN_TABLES = ("years", "capacity", "routes", "flows", "power", "generation", "limits")
+
+
+def sweeps_to_run(settings: Transition) -> list[str]:
+    """The parts that can be switched off, and are not."""
+    wanted = {
+        "carbon": settings.carbon_sweep.values_per_t,
+        "sensitivity": settings.sensitivity.draws,
+    }
+    return [name for name, on in wanted.items() if on]
+
+
+def _files(config: Any) -> Files:
+    sweeps = sweeps_to_run(config.transition)
+    tables = [f"transition/{name}.csv" for name in (*PLAN_TABLES, "budgets", *sweeps)]
+    return Files(
+        ["transition/summary.json", "transition/network.png", *tables],
+        [f"transition/{name}.png" for name in ("network", "growth", "budgets", *sweeps)],
+        {"transition": "transition/case.json"},
+    )
+
+
+STUDY = Study({"transition": Transition}, _files)

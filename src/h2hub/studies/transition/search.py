@@ -1,0 +1,126 @@
+"""Find a whole solution within a tolerance of the relaxation's bound.
+
+HiGHS's MILP solver spends seconds on a model that a warm simplex solves in milliseconds. So a dive
+comes first, and that solver takes what it leaves.
+"""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import highspy
+import numpy as np
+
+from h2hub.studies.transition.program import Point, Program, Status, failure, new_highs
+
+_WHOLE = 1e-7
+_NONE = Point(math.inf, -math.inf, np.empty(0))
+_MOST_STEPS = 400
+# After a dive, these take over half the time and find nothing.
+_SLOW = (
+    "mip_allow_restart",
+    "mip_find_analytic_centre",
+    "mip_heuristic_run_feasibility_jump",
+    "mip_heuristic_run_root_reduced_cost",
+)
+
+
+def minimise(
+    program: Program,
+    bounds: np.ndarray,
+    root: Point,
+    starts: Sequence[np.ndarray],
+    tolerance: Callable[[float], float],
+    deadline: float,
+    branching_seconds: float = math.inf,
+) -> Point:
+    """`root` is the relaxation just solved, and `tolerance` the gap allowed at a given cost.
+    `starts` are tighter bounds to dive within."""
+    if math.isinf(root.cost) or not len(_fractional(program, root)):
+        return root
+    reduced = np.array(program.highs.getSolution().col_dual)
+    best = best_dive(program, starts, deadline)
+    if math.isfinite(best.cost) and best.cost - root.cost <= tolerance(best.cost):
+        return Point(best.cost, root.cost, best.values)
+
+    # Rounding in the last solve must not breach the tolerance.
+    gap = 0.99 * tolerance(best.cost if math.isfinite(best.cost) else root.cost)
+    deadline = min(deadline, time.monotonic() + branching_seconds)
+    found = _branch(program, _narrowed(program, bounds, root, reduced, best), best, gap, deadline)
+    if math.isfinite(found.cost):
+        exact = _with_integers(program, bounds, found.values)
+        best = min(best, exact, key=lambda point: point.cost)
+    bound = min(max(found.bound, root.cost), best.cost)
+    return replace(best, bound=bound, timed_out=found.timed_out)
+
+
+def best_dive(program: Program, starts: Sequence[np.ndarray], deadline: float) -> Point:
+    points = (_dive(program, start, deadline) for start in starts)
+    return min(points, key=lambda point: point.cost, default=_NONE)
+
+
+def _fractional(program: Program, point: Point) -> np.ndarray:
+    values = point.values[program.integers]
+    return program.integers[np.abs(values - values.round()) > _WHOLE]
+
+
+def _with_integers(program: Program, bounds: np.ndarray, values: np.ndarray) -> Point:
+    fixed = bounds.copy()
+    fixed[:, program.integers] = values[program.integers].round()
+    return program.relaxed(fixed, math.inf)
+
+
+def _dive(program: Program, bounds: np.ndarray, deadline: float) -> Point:
+    """Round the first fractional integer the cheaper way, until none is left."""
+    point = program.relaxed(bounds, deadline)
+    for _ in range(_MOST_STEPS):
+        if math.isinf(point.cost):
+            break
+        if not len(left := _fractional(program, point)):
+            return point
+        at, down, up = left[0], bounds.copy(), bounds.copy()
+        down[1, at], up[0, at] = math.floor(point.values[at]), math.ceil(point.values[at])
+        tried = [(program.relaxed(side, deadline), side) for side in (down, up)]
+        point, bounds = min(tried, key=lambda pair: pair[0].cost)
+    return _NONE
+
+
+def _narrowed(
+    program: Program, bounds: np.ndarray, root: Point, reduced: np.ndarray, best: Point
+) -> np.ndarray:
+    """A column cannot leave its bound by more than its reduced cost allows, and beat `best`."""
+    with np.errstate(divide="ignore"):
+        reach = (best.cost - root.cost + 1e-6) / np.abs(reduced)
+    reach[program.integers] = np.floor(reach[program.integers] + 1e-6)
+    lower = np.where(reduced < -1e-6, np.maximum(bounds[0], root.values - reach), bounds[0])
+    upper = np.where(reduced > 1e-6, np.minimum(bounds[1], root.values + reach), bounds[1])
+    return np.array([lower, upper])
+
+
+def _branch(
+    program: Program, bounds: np.ndarray, start: Point, gap: float, deadline: float
+) -> Point:
+    highs, whole = new_highs(program.highs.getLp()), program.integers
+    every = np.arange(len(program.columns), dtype=np.int32)
+    highs.changeColsBounds(len(every), every, *bounds)
+    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+    # The integers are to be fixed and solved again, within an LP's tolerance.
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", min(gap, 1e20))
+    highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0))
+    if math.isfinite(start.cost):
+        highs.setSolution(len(every), every, start.values)
+    for option in _SLOW:
+        highs.setOptionValue(option, False)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible) and math.isinf(start.cost):
+        return Point(math.inf, math.inf, np.empty(0))
+    if status not in (Status.kOptimal, Status.kTimeLimit):
+        raise failure(highs)
+    solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    cost = info.objective_function_value if solved else math.inf
+    values = np.array(highs.getSolution().col_value)
+    return Point(cost, info.mip_dual_bound, values, status == Status.kTimeLimit)

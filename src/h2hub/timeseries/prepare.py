@@ -1,0 +1,169 @@
+"""Read each configured series and put it on the hours of the prices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from h2hub.config.files import SeriesFile
+from h2hub.config.series import (
+    DemandResponseHours,
+    GasDemand,
+    GasPrices,
+    GridCo2,
+    GridDemand,
+    Prices,
+)
+from h2hub.errors import InputError
+from h2hub.readers.series import Quantity, read_intervals, read_series
+from h2hub.timeseries import demand_response, ontario
+from h2hub.timeseries.sources import IESO_CLOCK
+from h2hub.timeseries.years import align
+
+# Coarser demand has too few values in an hour to show a spread.
+_FINE_STEP_MINUTES = 15
+
+
+@dataclass(frozen=True)
+class Prepared:
+    values: pd.Series
+    """By the start of the hour, in UTC."""
+    time_zone: str
+    notes: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def constant(self, value: float) -> "Prepared":
+        """Another series on the same hours."""
+        values = pd.Series(float(value), self.values.index)
+        return Prepared(values, self.time_zone, {"constant": value})
+
+
+def _ieso_style(source: SeriesFile, column: str | None) -> SeriesFile:
+    return SeriesFile(column=column, time_zone=IESO_CLOCK, max_gap_hours=source.max_gap_hours)
+
+
+def prepare_prices(
+    source: Prices, currency: str, files: Sequence[Path] | None = None
+) -> tuple[Prepared, pd.Series]:
+    """The prices, and whether each hour was filled in. `files` are the sample or the downloads."""
+    how: SeriesFile = source
+    if source.source != "file":
+        how = _ieso_style(source, "HOEP" if source.source == "ieso" else None)
+    read = read_series(how, "price", "prices", currency, files=files)
+    values, warnings = read.values, list(read.warnings)
+    if source.years or source.source == "ieso":
+        first, last = source.first_and_last_year
+        year = values.index.tz_convert(read.time_zone).year
+        values = values[(year >= first) & (year <= last)]
+        held = f"The prices run from {year.min()} to {year.max()}"
+        if values.empty:
+            raise InputError(f"prices.years: none is from {first} to {last}. {held}; use those.")
+        if absent := sorted(set(range(first, last + 1)) - set(year)):
+            warnings.append(f"prices.years: there is no price in {absent}. {held}.")
+    notes = {**read.notes, "source": source.source, "hours_kept": len(values)}
+    return Prepared(values, read.time_zone, notes, warnings), read.filled[values.index]
+
+
+def read_beside(
+    prices: Prepared,
+    source: SeriesFile,
+    quantity: Quantity,
+    key: str,
+    currency: str | None = None,
+    files: Sequence[Path] | None = None,
+) -> Prepared:
+    """A series on the hours of the prices."""
+    zone = prices.time_zone
+    read = read_series(source, quantity, key, currency, files=files, default_time_zone=zone)
+    if quantity in ("gas_demand", "hydrogen", "co2") and read.values.min() < 0:
+        raise InputError(
+            f"{key}: {source.path} holds {read.values.min():g} at "
+            f"{read.values.idxmin():%Y-%m-%d %H:%M} UTC. It cannot be negative; correct it."
+        )
+    return _aligned(Prepared(read.values, zone, read.notes, list(read.warnings)), prices, key)
+
+
+def _aligned(series: Prepared, prices: Prepared, key: str) -> Prepared:
+    hours = prices.values.index
+    values, warning = align(series.values, hours, prices.time_zone, key)
+    warnings = [*series.warnings, warning] if warning else series.warnings
+    return replace(series, values=pd.Series(values, hours), warnings=warnings)
+
+
+def prepare_demand_response(
+    prices: Prepared,
+    source: DemandResponseHours,
+    grid: GridDemand,
+    files: Sequence[Path] | None = None,
+) -> Prepared:
+    if source.path:
+        return read_beside(prices, source, "flag", "demand_response_hours")
+    if source.per_year == 0:
+        return prices.constant(0)
+    if grid.source == "none":
+        warning = (
+            "No hour calls for demand response, so it earns nothing. Give grid_demand.path or "
+            "demand_response_hours.path to include it."
+        )
+        return replace(prices.constant(0), warnings=[warning])
+    how: SeriesFile = grid
+    if grid.source != "file":
+        how = _ieso_style(grid, "Ontario Demand" if grid.source == "ieso" else None)
+    zone = prices.time_zone
+    demand = read_series(how, "power", "grid_demand", files=files, default_time_zone=zone)
+    warnings = list(demand.warnings)
+    if demand.notes["step_minutes"] <= _FINE_STEP_MINUTES:
+        rule = "spread of the 25-minute mean within the hour"
+        fine = read_intervals(how, "power", "grid_demand", files=files, default_time_zone=zone)
+        need = demand_response.spread_within_hour(fine.frame, demand.values.index)
+        if source.net_imports.path:
+            key = "demand_response_hours.net_imports"
+            imports = read_beside(Prepared(need, zone), source.net_imports, "power", key)
+            need, rule = need - imports.values, f"{rule}, less net imports"
+            warnings += imports.warnings
+    elif source.net_imports.path:
+        raise InputError(
+            "demand_response_hours.net_imports needs grid_demand in steps of "
+            f"{_FINE_STEP_MINUTES} minutes or less. Give such demand, or drop net_imports."
+        )
+    else:
+        rule, need = "rise from the hour before", demand_response.hourly_rise(demand.values)
+    called = demand_response.neediest_hours(need, source.per_year, zone)
+    return _aligned(
+        Prepared(called, zone, {**demand.notes, "rule": rule}, warnings), prices, "grid_demand"
+    )
+
+
+def prepare_gas_prices(
+    prices: Prepared, source: GasPrices, currency: str, files: Sequence[Path] | None = None
+) -> Prepared:
+    if source.source == "constant":
+        return prices.constant(source.price_per_mmbtu)
+    expected = currency if source.exchange_rate is None else None
+    read = read_beside(prices, source, "gas_price", "gas_prices", expected, files)
+    rate = source.exchange_rate or 1.0
+    return replace(read, values=read.values * rate, notes={**read.notes, "exchange_rate": rate})
+
+
+def prepare_gas_demand(prices: Prepared, source: GasDemand) -> Prepared:
+    if source.path:
+        return read_beside(prices, source, "gas_demand", "gas_demand")
+    if source.temperature.path:
+        air = read_beside(prices, source.temperature, "temperature", "gas_demand.temperature")
+    else:
+        local = prices.values.index.tz_convert(prices.time_zone)
+        typical = np.array(ontario.statistics()["celsius_by_month_and_hour"])
+        celsius = pd.Series(typical[local.month - 1, local.hour], prices.values.index)
+        air = Prepared(celsius, prices.time_zone, {"temperature": "Toronto's means"})
+    degrees = (source.heating_below_celsius - air.values).clip(lower=0)
+    demand = source.base_mmbtu_per_hour + source.heating_mmbtu_per_degree_hour * degrees
+    return replace(air, values=demand)
+
+
+def prepare_grid_co2(prices: Prepared, source: GridCo2) -> Prepared:
+    if source.path:
+        return read_beside(prices, source, "co2", "grid_co2")
+    return prices.constant(source.kg_per_mwh)
