@@ -27,7 +27,7 @@ from reading.exports import (
 from h2hub.config.files import SeriesFile
 from h2hub.errors import InputError
 from h2hub.readers import limits
-from h2hub.readers.paths import find_files
+from h2hub.readers.documents import find_files
 from h2hub.readers.series import read_series
 
 PRICES = known()

@@ -14,7 +14,7 @@ from reading.exports import (
 
 from h2hub.config.files import SeriesFile
 from h2hub.errors import InputError
-from h2hub.readers.events import read_events
+from h2hub.readers.series import read_events
 
 QUARTERS = known(days=1, minutes=15)
 

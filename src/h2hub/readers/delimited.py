@@ -30,6 +30,7 @@ _DECLARED = re.compile(r'"?sep=([^"])"?\W*', re.IGNORECASE)
 def read_delimited(
     stream: TextIO, name: str, size: int, expect: Sequence[str] | None, decimal: str | None
 ) -> Sheet | None:
+    """The table in a separated text; None if the text is empty."""
     blocks = _blocks(stream, name)
     text = next(blocks, "")
     lines = text.split("\n", SEARCHED_ROWS)[:SEARCHED_ROWS]

@@ -1,50 +1,125 @@
-"""Open files and the members of archives. Nothing is ever unpacked to disk."""
+"""Find a path's files, open archives without unpacking them to disk, and find encodings."""
 
+import codecs
+import difflib
+import glob
 import gzip
 import hashlib
 import io
+import itertools
 import lzma
+import os
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath
 from typing import BinaryIO
 
 from h2hub.config.files import TableFile
 from h2hub.errors import InputError
-from h2hub.readers import limits
-from h2hub.readers.paths import find_files, is_data
-from h2hub.readers.request import Request
+from h2hub.readers import limits, words
+from h2hub.readers.request import Request, shown
 
+_NOT_DATA = {".md", ".pdf", ".png", ".jpg", ".jpeg", ".doc", ".docx", ".html", ".htm", ".ini"}
+_NOT_DATA |= {".db", ".xsd", ".xsl", ".yaml", ".yml", ".py", ".log", ".part", ".tmp", ".bak"}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _BROKEN = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BAD = "\ufffd"
+_CODE_PAGES = ("cp1252", "cp1250", "cp932", "cp1251", "gb18030", "cp949", "mac_roman", "cp850")
 
 
 @dataclass
 class Document:
+    """A file, or a member of an archive."""
+
     name: str
     content: Path | bytes
     is_workbook: bool = False
 
     def open(self) -> BinaryIO:
+        """The content, as a stream of bytes."""
         if isinstance(self.content, bytes):
             return io.BytesIO(self.content)
         return self.content.open("rb")
 
     @property
     def size(self) -> int:
+        """The length in bytes."""
         return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
 
     def head(self, size: int) -> bytes:
+        """The first bytes."""
         with self.open() as stream:
             return stream.read(size)
 
 
-def documents(request: Request[TableFile], files: Sequence[Path] | None) -> Iterator[Document]:
-    if not files:
+def _is_data(name: PurePath) -> bool:
+    """False for the hidden files, lock files and documents that lie among data files."""
+    hidden = any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in name.parts)
+    about = name.name.lower().startswith(("readme", "license", "licence"))
+    return not (hidden or about or name.suffix.lower() in _NOT_DATA)
+
+
+def find_files(path: str, key: str) -> list[Path]:
+    """The files of a file name, folder (with its subfolders) or glob, sorted by name."""
+    try:
+        return _find(Path(path.replace("\\", "/")).expanduser(), f"{key}.path")
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"{key}.path: cannot look up {path}: {error}. Check the path.") from None
+
+
+def _find(path: Path, key: str) -> list[Path]:
+    if path.is_file():
+        return [path]
+    if path.is_dir():
+        found = _data_files(path.rglob("*"), path, key)
+        if not found:
+            raise InputError(f"{key}: the folder {path} holds no data files. Put them there.")
+        return found
+    if path.exists():
+        raise InputError(f"{key}: {path} is not an ordinary file. Save its content to one.")
+    if not any(character in str(path) for character in "*?["):
+        raise InputError(f"{key}: {path} does not exist. {_remedy(path)}")
+    # Brackets are more often part of a name than a character class.
+    for pattern in (str(path).replace("[", "[[]"), str(path)):
+        matches = map(Path, glob.iglob(pattern, recursive=True))  # noqa: PTH207
+        if found := _data_files(matches, None, key):
+            return found
+    raise InputError(f"{key}: no file matches {path}. {_remedy(path)}")
+
+
+def _data_files(paths: Iterable[Path], folder: Path | None, key: str) -> list[Path]:
+    listed = list(itertools.islice(paths, limits.FILES + 1))
+    limits.check(key, len(listed), limits.FILES, "files")
+    return sorted(
+        path
+        for path in listed
+        if _is_data(path.relative_to(folder) if folder else PurePath(path.name)) and path.is_file()
+    )
+
+
+def _remedy(path: Path) -> str:
+    if os.access(path.parent, os.R_OK) and path.parent.is_dir():
+        names = [entry.name for entry in itertools.islice(path.parent.iterdir(), 2000)]
+        if close := difflib.get_close_matches(path.name, names, n=1, cutoff=0.75):
+            return f"Did you mean {path.parent / close[0]}?"
+    return f"Correct the path; a relative one starts from {Path.cwd()}."
+
+
+def documents(request: Request[TableFile]) -> Iterator[Document]:
+    """Every file of the source, with archives opened."""
+    if not (files := request.paths):
         if request.source.path is None:
-            raise request.doubt(f"{request.key} names no file.", path="my-file.csv")
+            raise request.error(f"{request.key} names no file.", path="my-file.csv")
         files = find_files(request.source.path, request.key)
     unpacker = _Unpacker()
     distinct_names = len({path.name for path in files}) == len(files)
@@ -110,7 +185,7 @@ class _Unpacker:
             self.members += len(members)
             limits.check(document.name, self.members, limits.FILES, "files")
             self._add(document.name, size)
-            members = [m for m in members if not m.is_dir() and is_data(PurePosixPath(m.filename))]
+            members = [m for m in members if not m.is_dir() and _is_data(PurePath(m.filename))]
             if not members:
                 raise InputError(f"{document.name} holds no data files. Download it again.")
             for member in members:
@@ -118,3 +193,78 @@ class _Unpacker:
                     # Asking for the declared size bounds a member that lies about it.
                     content = unpacked.read(member.file_size)
                 yield Document(f"{document.name}: {member.filename}", content)
+
+
+def find_encoding(document: Document, request: Request[TableFile]) -> str:
+    """The encoding of a text, from its mark, the configuration or its bytes."""
+    head = document.head(4096)
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if request.source.encoding:
+        return request.source.encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if b"\0" in head.rstrip(b"\0") or head.startswith(b"%PDF"):
+        raise InputError(
+            f"{document.name} is not a table: it holds NUL bytes or binary data, and is not Excel, "
+            "Parquet or a zip archive. Export it again as CSV."
+        )
+    sample = _not_utf8(document)
+    if not sample:
+        return "utf-8"
+    if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", head):
+        return declared[1].decode()
+    read = sample.decode(errors="replace")
+    if sum("\x7f" < character < _BAD for character in read) > 2 * read.count(_BAD):
+        raise request.error(
+            f"{document.name} mixes UTF-8 with another encoding, as in "
+            f"{shown(next((line for line in read.splitlines() if _BAD in line), read))}. Retype "
+            "that line, or name the encoding of the whole.",
+            encoding="cp1252",
+        )
+    encoding = _code_page(sample)
+    request.warn(
+        f"Text that is not Unicode was read as {encoding}. If names look wrong, set "
+        f"{request.key}.encoding."
+    )
+    return encoding
+
+
+def _not_utf8(document: Document) -> bytes:
+    """Some lines that are not ASCII, if the file is not UTF-8."""
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with document.open() as stream:
+        while block := stream.read(2**22):
+            try:
+                decoder.decode(block)
+            except UnicodeDecodeError:
+                lines = [line[:2000] for line in block.splitlines() if not line.isascii()]
+                return b"\n".join(lines[:100]) or b"\xff"
+    return decoder.getstate()[0]
+
+
+def _code_page(sample: bytes) -> str:
+    readings = {}
+    for page in _CODE_PAGES:
+        try:
+            readings[page] = sample.decode(page)
+        except UnicodeDecodeError:
+            continue
+    # A header has too few letters for statistics, so known words and signs come first.
+    best = max(readings, key=lambda page: _known(readings[page]))
+    if _known(readings[best]) >= 5 or not re.search(rb"[\x80-\xff]{3}", sample):
+        return best
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(sample, cp_isolation=list(readings)).best()
+    return match.encoding if match else best
+
+
+def _known(text: str) -> int:
+    foreign = {word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
+    # One character can match by chance.
+    long = [word for word in sorted(foreign)[:200] if len(word) > 1]
+    named = sum(words.PRICE(word) or words.DATE.whole(word) for word in long)
+    return 5 * named + len(set(re.findall(r"[€£]\s*/|\([€£]\)|°[CF]|[äöü]|(?<=[a-zA-Z])é", text)))

@@ -1,18 +1,27 @@
-"""Tell a document's format from its content, whatever its name ends in, and read its sheets."""
+"""Tell a document's format from its content; read workbooks and Parquet, and pass on the rest."""
 
 import io
+import itertools
 import re
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from h2hub.config.files import TableFile
+from h2hub.errors import InputError
 from h2hub.readers import limits
-from h2hub.readers.decoding import find_encoding
 from h2hub.readers.delimited import read_delimited
-from h2hub.readers.documents import Document
-from h2hub.readers.request import Request
-from h2hub.readers.sheet import Sheet
+from h2hub.readers.documents import Document, find_encoding
+from h2hub.readers.header import SEARCHED_ROWS, find_header
+from h2hub.readers.request import Request, listed, shown
+from h2hub.readers.sheet import Column, Sheet, trim
 from h2hub.readers.trees import read_json, read_xml
-from h2hub.readers.typed import read_parquet, read_workbook
+from h2hub.readers.words import squeeze
 
 
 def read_sheets(
@@ -46,8 +55,141 @@ def _read_text(
             read = read_xml if start[0] == "<" else read_json
             return read(stream.read().lstrip("\ufeff \t\n"), document.name)
     except UnicodeError:
-        raise request.doubt(
+        raise request.error(
             f"{document.name} is not {encoding} text throughout: it is damaged, or in another "
             "encoding.",
             encoding="cp1250" if encoding == "cp1252" else "cp1252",
         ) from None
+
+
+def read_workbook(
+    document: Document, request: Request[TableFile], expect: Sequence[str] | None
+) -> Iterator[Sheet]:
+    """The table of each visible worksheet, or of the configured one."""
+    limits.check(document.name, document.size, limits.WHOLE_BYTES, "bytes")
+    for tab, rows in _worksheets(document, request):
+        name = f"{document.name}, sheet {shown(tab)}"
+        head = [[trim(_text(cell)) for cell in row] for row in rows[:SEARCHED_ROWS]]
+        header = find_header(head, expect)
+        if header is None:
+            continue
+        columns = [_column(cells) for cells in itertools.zip_longest(*rows[header.body :])]
+        lines = np.arange(header.body, len(rows), dtype=np.int32) + 1
+        sheet = Sheet.of(name, header.cells, columns, lines)
+        sheet.preamble, sheet.row_word, sheet.tab = header.preamble, "row", tab
+        yield sheet
+
+
+def _worksheets(document: Document, request: Request[TableFile]) -> list[tuple[str, list[Any]]]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        _check_extent(document)
+        with document.open() as stream:
+            book = CalamineWorkbook.from_filelike(stream)
+        sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        tabs = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        if (wanted := request.source.sheet) is not None:
+            names = [sheet.name for sheet in sheets]
+            tabs = [name for name in names if name == wanted]
+            tabs = tabs or [name for name in names if squeeze(name) == squeeze(wanted)]
+            if not tabs:
+                raise request.error(
+                    f"{document.name} has no sheet {shown(wanted)}, only {listed(names)}.",
+                    sheet=names[0],
+                )
+        return [(t, book.get_sheet_by_name(t).to_python(skip_empty_area=False)) for t in tabs]
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in Rust is not an Exception.
+        raise InputError(
+            f"{document.name} is a damaged or password-protected workbook ({error}). "
+            "Open it and save it again, as .xlsx or CSV."
+        ) from None
+
+
+def _check_extent(document: Document) -> None:
+    """One stray cell far from the table would make the reader fill the rectangle between."""
+    if document.head(2) != b"PK":
+        return
+    with document.open() as stream, zipfile.ZipFile(stream) as archive:
+        for member in archive.infolist():
+            if "worksheets/" not in member.filename or not member.filename.endswith(".xml"):
+                continue
+            with archive.open(member) as part:
+                content = part.read(member.file_size)
+            width = height = 0
+            for cell in re.finditer(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>', content):
+                width = max(width, int(cell[1], 36))
+                height = max(height, int(cell[2]))
+            letters = np.base_repr(width, 36)
+            columns = sum((ord(c) - 64) * 26**n for n, c in enumerate(reversed(letters)))
+            limits.check(document.name, columns * height, limits.SHEET_CELLS, "cells in a sheet")
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, date) and cell.year < 1901:
+        # A time of 24:00 is stored as the first day of the spreadsheet's calendar.
+        cell = timedelta(days=1)
+    if isinstance(cell, time):
+        cell = datetime.combine(date.min, cell) - datetime.min
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, datetime) and cell.year < 9999:
+        # Times built by adding 1/24 drift by a fraction of a second.
+        return (cell + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    return "" if cell is None else str(cell)
+
+
+def _column(cells: Sequence[Any]) -> Column:
+    column = Column.of_text(["" if type(c) in (int, float) else _text(c) for c in cells])
+    exact = np.array([c if type(c) in (int, float) else np.nan for c in cells], float)
+    column.exact = None if np.isnan(exact).all() else exact
+    return column
+
+
+def read_parquet(document: Document) -> Sheet:
+    """The table in a Parquet file."""
+    import pyarrow.parquet as pq
+
+    try:
+        with document.open() as stream:
+            file = pq.ParquetFile(stream)
+            names, rows = file.schema_arrow.names, file.metadata.num_rows
+            limits.check_shape(document.name, rows, len(names))
+            groups = map(file.metadata.row_group, range(file.num_row_groups))
+            size = sum(group.total_byte_size for group in groups)
+            limits.check(document.name, size, limits.FILE_BYTES, "unpacked bytes")
+            columns = []
+            for index, name in enumerate(names):
+                batches = file.iter_batches(2**20, columns=[name], use_threads=False)
+                twin = names[:index].count(name)
+                pieces = [_arrow_column(batch.column(twin)) for batch in batches]
+                columns.append(Column.join(pieces or [Column.repeat("", 0)]))
+                del pieces
+                pa.default_memory_pool().release_unused()
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(
+            f"{document.name} is a damaged Parquet file ({error}). Write or download it again."
+        ) from None
+    headers: list[tuple[str, ...]] = [(trim(name),) for name in names]
+    sheet = Sheet.of(document.name, headers, columns, np.arange(1, rows + 1, dtype=np.int32))
+    sheet.row_word, sheet.separator = "row", ","
+    return sheet
+
+
+def _arrow_column(cells: pa.Array) -> Column:
+    kind = cells.type
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+        return Column.of_numbers(cells.cast(pa.float64(), safe=False).to_numpy(False))
+    if pa.types.is_nested(kind):
+        return Column.repeat("(nested)", len(cells))
+    if pa.types.is_timestamp(kind):
+        text = cells.cast(pa.timestamp("s"), safe=False).cast(pa.string())
+        return Column.of_text(pc.binary_join_element_wise(text, "Z", "") if kind.tz else text)
+    return Column.of_text(cells.cast(pa.string()))

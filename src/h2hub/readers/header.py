@@ -1,14 +1,17 @@
-"""Find a table's header among its first rows, below any titles."""
+"""Find a table's header below any titles, and stack a header of hours or days into rows."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from h2hub.readers import words
-from h2hub.readers.numbers import is_missing, is_number
+import numpy as np
+
+from h2hub.readers import limits, words
+from h2hub.readers.numbers import holds_numbers, is_missing, is_number
 from h2hub.readers.shapes import is_date, shape_of
+from h2hub.readers.sheet import Column, Sheet
 
 SEARCHED_ROWS = 300
 # More rows with a date and a number than any block of titles has.
@@ -21,10 +24,15 @@ _HOUR_HEADER = re.compile(
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|.*(?:/|\b[kmg]wh?\b|yy|hh).*|\W*|\w{1,3}|°.", re.IGNORECASE)
 
 Rows = Sequence[Sequence[str]]
+_DATE_IN_TEXT = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d? [^\W\d]{3,10} \d{4}|[^\W\d]{3,10} \d\d?, \d{4}"
+)
 
 
 @dataclass
 class Header:
+    """A table's header, and the titles above it."""
+
     body: int
     """The index of the first row below the header."""
     cells: list[tuple[str, ...]]
@@ -38,14 +46,14 @@ def hour_headers(names: Sequence[str]) -> dict[int, str]:
     for index, match in matches.items():
         if match:
             prefix = match.string[: match.start(1)]
-            timely = words.HOUR(prefix) or words.PERIOD(prefix) or words.squeeze(prefix) in "pqt"
-            if timely and (shape_of(match[1]) or re.fullmatch(r"\d{3}|\d\d?[qQ]\d", match[1])):
+            temporal = words.HOUR(prefix) or words.PERIOD(prefix) or words.squeeze(prefix) in "pqt"
+            if temporal and (shape_of(match[1]) or re.fullmatch(r"\d{3}|\d\d?[qQ]\d", match[1])):
                 labels[index] = match[1]
     return labels if len(set(labels.values())) >= 23 else {}
 
 
 def find_header(rows: Rows, expect: Sequence[str] | None) -> Header | None:
-    """`expect` is None for a series, whose rows begin with the first date."""
+    """The header among the first rows; `expect` is None for a series, led by dates."""
     filled = [index for index, row in enumerate(rows) if any(row)]
     if not filled:
         return None
@@ -211,3 +219,51 @@ def _header(rows: Rows, chosen: list[int], body: int) -> Header:
 
 def _titles(rows: Rows) -> list[str]:
     return [" ".join(cell for cell in row if cell)[:500] for row in rows if any(row)]
+
+
+def with_title_date(sheet: Sheet) -> Sheet:
+    """The table with the date of its title, where a daily report gives it only there."""
+    titles = [line for line in sheet.preamble if not words.BOOKKEEPING(line)]
+    dates = {text for line in titles for text in _DATE_IN_TEXT.findall(line) if is_date(text)}
+    if len(dates) != 1 or any(map(is_date, sheet.names)):
+        return sheet
+    timed = (words.DATE, words.YEAR, words.DAY)
+    if any(test(name) for name in sheet.names for test in timed if not words.PRICE(name)):
+        return sheet
+    if any(is_date(cell) for column in sheet.columns for cell in column.sample(3)):
+        return sheet
+    columns = [Column.repeat(dates.pop(), len(sheet)), *sheet.columns]
+    return replace(sheet, headers=[("Date",), *sheet.headers], columns=columns)
+
+
+def stacked(sheet: Sheet) -> Sheet:
+    """The table with one row for each cell of its columns of hours or days, if it has any."""
+    names = sheet.names
+    labels = hour_headers(names) or hour_headers(["".join(parts[-1:]) for parts in sheet.headers])
+    if labels:
+        example = names[min(labels)]
+        heading = "Period" if words.PERIOD(example) else "Hour"
+        heading += " ending" if words.END(example) else " starting" if words.START(example) else ""
+    else:
+        labels = {i: name for i, name in enumerate(names) if i and is_date(name)}
+        heading = "Date"
+        if not labels or any(is_date(cell) for cell in sheet.columns[0].sample(3)):
+            return sheet
+    limits.check_shape(sheet.name, len(sheet) * len(labels), 1)
+    # Numbers after the hours are their daily means and extremes.
+    kept = [
+        index
+        for index, column in enumerate(sheet.columns)
+        if index not in labels and (index < min(labels) or not holds_numbers(column))
+    ]
+    rows, places = np.divmod(np.arange(len(sheet) * len(labels)), len(labels))
+    values = Column.join([sheet.columns[index] for index in labels])
+    units = re.findall(r"[(\[].*[)\]]", names[min(labels)]) or sheet.headers[min(labels)][:-1]
+    long = sheet.select(kept).take(rows)
+    long.headers += [(heading,), ("values", *units)]
+    long.columns += [
+        Column.of_text(list(labels.values())).take(places),
+        values.take(places * len(sheet) + rows),
+    ]
+    long.stacked = True
+    return long

@@ -6,23 +6,23 @@ import numpy as np
 
 from h2hub.errors import InputError
 from h2hub.readers import words
-from h2hub.readers.changes import instants
-from h2hub.readers.clock import clock_does_not_change
-from h2hub.readers.moments import DAY, HOUR
+from h2hub.readers.clock import clock_does_not_change, earliest
 from h2hub.readers.numbers import holds_numbers
-from h2hub.readers.publishers import OURS
-from h2hub.readers.records import Records
+from h2hub.readers.records import OURS, Records
 from h2hub.readers.request import SeriesRequest, listed, shown
-from h2hub.readers.steps import lengths_to_next
-from h2hub.readers.units import Quantity
+from h2hub.readers.timestamps import DAY, HOUR
 from h2hub.readers.zones import offsets_at
 
 CARRIED_DAYS = 21
+# Fewer equal steps in a row may be missing rows.
+_RUN = 4
+# An interval this much longer than the step is late, not followed by a gap.
+_SLACK = 1.5
 
 
 @dataclass
 class Spans:
-    """Seconds since 1970 in UTC. Values are rates; NaN for a row without one."""
+    """Intervals in seconds since 1970 in UTC, with rates; NaN for a row without one."""
 
     start: np.ndarray
     end: np.ndarray
@@ -32,15 +32,22 @@ class Spans:
     row: np.ndarray
 
     def take(self, rows: np.ndarray) -> "Spans":
+        """These intervals only."""
         return Spans(*(array[rows] for array in vars(self).values()))
 
+    @classmethod
+    def join(cls, parts: list["Spans"]) -> "Spans":
+        """One after the other."""
+        return cls(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
 
-def to_spans(found: list[Records], quantity: Quantity, request: SeriesRequest) -> Spans:
-    parts = [_of_layout(records, n, quantity) for n, records in enumerate(found)]
+
+def to_spans(found: list[Records], request: SeriesRequest) -> Spans:
+    """The intervals of all layouts in order, with repeats dropped and overlaps refused."""
+    parts = [_of_layout(records, n) for n, records in enumerate(found)]
     spans = parts[0]
     if len(parts) > 1:
-        spans = Spans(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
-        spans = spans.take(_distinct(spans, found, quantity))
+        spans = Spans.join(parts)
+        spans = spans.take(_distinct(spans, found))
         # A row without a value gives way to any that has one.
         empty = np.isnan(spans.value)
         inner = np.maximum.accumulate(~empty) & np.maximum.accumulate(~empty[::-1])[::-1]
@@ -53,20 +60,20 @@ def to_spans(found: list[Records], quantity: Quantity, request: SeriesRequest) -
     valued = spans.take(~np.isnan(spans.value))
     if len(clash := np.flatnonzero(valued.end[:-1] > valued.start[1:])):
         raise _conflict(valued, clash[0], clash[0] + 1, found)
-    return _carried(spans) if quantity == "gas_price" else spans
+    return _carried(spans) if request.quantity == "gas_price" else spans
 
 
-def _of_layout(records: Records, group: int, quantity: Quantity) -> Spans:
+def _of_layout(records: Records, group: int) -> Spans:
     timing, request = records.timing, records.request
     rows = np.flatnonzero(~np.isnan(records.clock.utc))
     at = records.clock.utc[rows]
     filled = np.zeros(len(rows), bool)
-    if records.publisher is OURS and len(records.sheet.columns) == 3:
+    if request.publisher is OURS and len(records.sheet.columns) == 3:
         marks = records.sheet.columns[2].as_text()
         yes = [text.lower() in ("true", "1") for text in marks.levels.to_pylist()]
         filled = np.array(yes)[marks.codes[rows]]
     spans = Spans(at, at, records.values.numbers[rows], filled, np.zeros(len(rows), int), rows)
-    spans = spans.take(_distinct(spans, [records], quantity))
+    spans = spans.take(_distinct(spans, [records]))
     spans.group += group
     at, stated = spans.start, timing.length[spans.row]
     if not len(at):
@@ -75,13 +82,13 @@ def _of_layout(records: Records, group: int, quantity: Quantity) -> Spans:
     steps = np.diff(at)
     usual = float(np.median(steps)) if len(steps) else 0.0
     if timing.daily or usual >= DAY - HOUR:
-        spans.start, spans.end = _whole_days(records, spans, usual, quantity)
+        spans.start, spans.end = _whole_days(records, spans, usual)
     else:
         given = request.source.step_minutes
         if not (given or len(steps) or stated[0] > 0):
             request.warn(f"The only row of {records.sheet.name} was taken to last an hour.")
         ahead = -at[::-1] if timing.ends else at
-        length = lengths_to_next(ahead, given * 60 if given else None)
+        length = _lengths_to_next(ahead, given * 60 if given else None)
         room = np.append(np.diff(ahead), np.inf)
         if timing.ends:
             length, room = length[::-1], room[::-1]
@@ -89,9 +96,8 @@ def _of_layout(records: Records, group: int, quantity: Quantity) -> Spans:
         wrong = np.isnan(stated) | (stated > HOUR)
         length = np.where(wrong, length, np.minimum(stated, room))
         longest = np.median(stated[~np.isnan(stated)]) if (stated > 0).any() else 0
-        if longest > HOUR or (
-            np.isnan(stated).all() and not given and len(steps) and steps.min() > HOUR
-        ):
+        sparse = np.isnan(stated).all() and not given and len(steps) and steps.min() > HOUR
+        if longest > HOUR or sparse:
             raise InputError(
                 f"{records.sheet.name} has a row every {(longest or steps.min()) / HOUR:g} hours. "
                 "Export the data in steps of an hour or less."
@@ -102,9 +108,8 @@ def _of_layout(records: Records, group: int, quantity: Quantity) -> Spans:
     return spans
 
 
-def _whole_days(
-    records: Records, spans: Spans, usual: float, quantity: Quantity
-) -> tuple[np.ndarray, np.ndarray]:
+def _whole_days(records: Records, spans: Spans, usual: float) -> tuple[np.ndarray, np.ndarray]:
+    quantity = records.request.quantity
     monthly, name = usual >= 28 * DAY - HOUR, records.sheet.name
     longest = {"gas_price": 32 * DAY, "gas_demand": DAY + HOUR}.get(quantity, 0)
     if not longest or usual > longest:
@@ -123,9 +128,7 @@ def _whole_days(
         first, last = ((months + n).astype("M8[s]").astype(float) for n in (0, 1))
     else:
         first, last = (wall - DAY, wall) if records.timing.ends else (wall, wall + DAY)
-    start, end = (
-        np.fmin(instants(w, zone, True), instants(w + HOUR, zone, True)) for w in (first, last)
-    )
+    start, end = earliest(first, zone), earliest(last, zone)
     return start, np.minimum(end, np.append(start[1:], np.inf)) if not monthly else end
 
 
@@ -139,12 +142,11 @@ def _carried(spans: Spans) -> Spans:
         return spans
     closed = priced.take(before)
     closed.start, closed.end, closed.filled = closed.end, priced.start[before + 1], gap[before] > 0
-    pairs = zip(vars(priced).values(), vars(closed).values(), strict=True)
-    both = Spans(*map(np.concatenate, pairs))
+    both = Spans.join([priced, closed])
     return both.take(np.argsort(both.start))
 
 
-def _distinct(spans: Spans, found: list[Records], quantity: Quantity) -> np.ndarray:
+def _distinct(spans: Spans, found: list[Records]) -> np.ndarray:
     """Rows in order of time, one for each; repeats must agree."""
     order = np.lexsort((np.isnan(spans.value), spans.start))
     start, value = spans.start[order], spans.value[order]
@@ -163,7 +165,7 @@ def _distinct(spans: Spans, found: list[Records], quantity: Quantity) -> np.ndar
             _origin(spans, a, found) != _origin(spans, b, found)
             for a, b in zip(one[:500], other[:500], strict=True)
         )
-        if not (quantity == "temperature" and apart and differs.mean() < 0.1):
+        if not (request.quantity == "temperature" and apart and differs.mean() < 0.1):
             raise _conflict(spans, one[0], other[0], found)
         request.warn(
             f"{_origin(spans, one[0], found)} and {_origin(spans, other[0], found)} overlap and "
@@ -190,9 +192,8 @@ def _conflict(spans: Spans, one: int, other: int, found: list[Records]) -> Input
             if index == records.column or column.cell(row) == column.cell(twin):
                 continue
             numeric = holds_numbers(column)
-            if index not in records.timely and (
-                not numeric or words.IDENTIFIER(name) or words.PLACE(name)
-            ):
+            naming = not numeric or words.IDENTIFIER(name) or words.PLACE(name)
+            if naming and index not in records.temporal:
                 levels = sorted(column.as_text().levels.to_pylist())
                 labels[name] = (numeric, not words.PLACE(name), -len(levels), levels)
         if labels:
@@ -200,13 +201,13 @@ def _conflict(spans: Spans, one: int, other: int, found: list[Records]) -> Input
             others = [label for label in labels if label != name]
             also = f" They also differ in {listed(others)}." if others else ""
             example = sheet.columns[sheet.names.index(name)].cell(row)
-            return request.doubt(
+            return request.error(
                 f"{cause} {shown(name)} holds {listed(labels[name][3], 50)}.{also}",
                 where={**request.source.where, name: example},
             )
     if _origin(spans, one, found) != _origin(spans, other, found):
         if sheet.tab and len(request.files) == 1:
-            return request.doubt(f"{cause} Choose one sheet.", sheet=sheet.tab)
+            return request.error(f"{cause} Choose one sheet.", sheet=sheet.tab)
         return InputError(f"{cause} Narrow {request.key}.path to files that do not overlap.")
     zone, at = records.clock.zone, spans.start[one]
     if np.diff(offsets_at(np.array([at - 2 * HOUR, at + 2 * HOUR]), zone))[0] > 0:
@@ -221,3 +222,34 @@ def _conflict(spans: Spans, one: int, other: int, found: list[Records]) -> Input
         f"{request.key}.time_zone to its clock. If the times lack AM and PM, export them again. "
         "Otherwise remove one of the rows."
     )
+
+
+def _lengths_to_next(starts: np.ndarray, step: float | None) -> np.ndarray:
+    """The length of each interval, given sorted and distinct starts."""
+    gaps = np.diff(starts)
+    usual = np.full(len(starts), step) if step else _usual_steps(gaps)
+    if usual is None:
+        # Without a step, each row lasts until the next, and the last until its hour ends.
+        rest = HOUR - starts % HOUR
+        return np.append(np.where(gaps <= HOUR, gaps, rest[:-1]), rest[-1])
+    lengths = np.append(np.where(gaps <= _SLACK * usual[:-1], gaps, usual[:-1]), usual[-1])
+    return np.minimum(lengths, _SLACK * HOUR)
+
+
+def _usual_steps(gaps: np.ndarray) -> np.ndarray | None:
+    if not len(gaps) or gaps.min() > HOUR:
+        return np.full(len(gaps) + 1, float(HOUR))
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(gaps)) + 1, [len(gaps)]])
+    runs, sizes = np.diff(edges), gaps[edges[:-1]]
+    steady = runs >= _RUN
+    steady[[0, -1]] = runs[[0, -1]] >= 2
+    # A single hour before a change to shorter steps looks like a gap, and is left as one.
+    steady = np.repeat(steady & (HOUR % sizes == 0), runs)
+    if 2 * steady.sum() >= (gaps <= HOUR).sum() and steady.any():
+        latest = np.maximum.accumulate(np.where(steady, np.arange(len(gaps)), np.argmax(steady)))
+        return gaps[np.append(latest, latest[-1])]
+    sizes, counts = np.unique(gaps[gaps <= HOUR], return_counts=True)
+    common = sizes[np.argmax(counts)]
+    if 2 * counts.max() > counts.sum() and HOUR % common == 0:
+        return np.full(len(gaps) + 1, common)
+    return None

@@ -17,6 +17,7 @@ TREE_DEPTH = 30
 
 
 def check(name: str, amount: int, limit: int, what: str) -> None:
+    """Refuse an amount above its limit."""
     if amount > limit:
         raise InputError(
             f"{name} exceeds the limit of {limit:,} {what}. Check that it is the right file, "
@@ -25,6 +26,7 @@ def check(name: str, amount: int, limit: int, what: str) -> None:
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
+    """Refuse a table with too many rows, columns or cells."""
     check(name, rows, ROWS, "rows")
     check(name, columns, COLUMNS, "columns")
     check(name, rows * columns, CELLS, "cells")

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from h2hub.config.files import TableFile
 from h2hub.errors import InputError
-from h2hub.readers.request import Request, shown
-from h2hub.readers.sheet import Column, Sheet
+from h2hub.readers.request import Request
+from h2hub.readers.sheet import Column, Sheet, matches
 
 _MISSING = (
     r"(?i)^(?:[-\x{2010}-\x{2015}\x{2212}.?*…]*|#?n[/.]? ?[adev]\.?|#nv|nan|null|none|nil|m|"
@@ -42,6 +42,7 @@ _IS_MISSING = re.compile(re.sub(r"\\x\{(\w+)\}", r"\\u\1", _MISSING))
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark."""
     return len(cell) < 400 and _is_number(cell.translate(_ONES))
 
 
@@ -55,10 +56,12 @@ def _is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
+    """Whether a cell is empty or marks a missing value."""
     return _IS_MISSING.match(cell) is not None
 
 
 def holds_numbers(column: Column) -> bool:
+    """Whether most of a column's filled cells are numbers."""
     cells = [cell for cell in column.sample() if not is_missing(cell)]
     if not cells:
         # A sample can miss the few numbers among many missing marks.
@@ -69,7 +72,7 @@ def holds_numbers(column: Column) -> bool:
 def number_rows(column: Column) -> np.ndarray:
     """Which cells are numbers, whatever their decimal mark."""
     texts = _tidy(column.levels)
-    found: np.ndarray = (_matches(texts, _VALID["."]) | _matches(texts, _VALID[","]))[column.codes]
+    found: np.ndarray = (matches(texts, _VALID["."]) | matches(texts, _VALID[","]))[column.codes]
     return found if column.exact is None else found | ~np.isnan(column.exact)
 
 
@@ -79,7 +82,7 @@ def as_floats(cells: pa.Array, decimal: str | None) -> np.ndarray | None:
     if mark is None or decimal not in (None, mark):
         return None
     if mark == ",":
-        if _matches(cells, r"\.").any():
+        if matches(cells, r"\.").any():
             return None
         cells = pc.replace_substring(cells, ",", ".")
     try:
@@ -90,27 +93,26 @@ def as_floats(cells: pa.Array, decimal: str | None) -> np.ndarray | None:
 
 
 def read_numbers(sheet: Sheet, index: int, request: Request[TableFile]) -> np.ndarray:
-    """NaN for an empty cell or a missing mark; an error for any other cell but a number."""
+    """A column's numbers, with NaN for missing ones; any other cell is an error."""
     column = sheet.columns[index]
 
     def first(levels: np.ndarray) -> str:
-        row = int(np.argmax(levels[column.codes]))
-        return f"{sheet.locate(row)}: {shown(column.cell(row))} in {shown(sheet.names[index])}"
+        return sheet.cite(int(np.argmax(levels[column.codes])), index)
 
     texts = _tidy(column.levels)
-    valid = {mark: _matches(texts, pattern) for mark, pattern in _VALID.items()}
+    valid = {mark: matches(texts, pattern) for mark, pattern in _VALID.items()}
     number = valid["."] | valid[","]
-    if (wrong := ~number & ~_matches(column.levels, _MISSING)).any():
+    if (wrong := ~number & ~matches(column.levels, _MISSING)).any():
         raise InputError(f"{first(wrong)} is not a number. Correct the cell or leave it empty.")
 
     mark = request.source.decimal or _majority(valid, column)
     if mark is None:
-        doubtful = number & _matches(texts, "[.,]")
+        doubtful = number & matches(texts, "[.,]")
         mark = _mark_of_sheet(sheet) if doubtful.any() else "."
-        if mark is None and sheet.separator == "," and not (number & _matches(texts, ",")).any():
+        if mark is None and sheet.separator == "," and not (number & matches(texts, ",")).any():
             mark = "."
         if mark is None:
-            raise request.doubt(
+            raise request.error(
                 f"{first(doubtful)} may hold a decimal mark or a thousands separator: "
                 'the decimal mark is either "." or ",".',
                 decimal="," if sheet.separator == ";" else ".",
@@ -126,26 +128,18 @@ def read_numbers(sheet: Sheet, index: int, request: Request[TableFile]) -> np.nd
     texts = texts.filter(pa.array(number))
     plain = pc.replace_substring_regex(texts, rf"[^-+\deE{mark}]", "")
     levels[number] = pc.replace_substring(plain, ",", ".").cast(pa.float64()).to_numpy()
-    levels[number] /= np.where(_matches(texts, "%"), 100, 1)
+    levels[number] /= np.where(matches(texts, "%"), 100, 1)
     values: np.ndarray = levels[column.codes]
     if column.exact is not None:
         np.copyto(values, column.exact, where=~np.isnan(column.exact))
     if (infinite := np.isinf(values)).any():
-        row = int(np.argmax(infinite))
-        raise InputError(
-            f"{sheet.locate(row)}: {shown(column.cell(row))} in {shown(sheet.names[index])} is "
-            "not a finite number. Correct the cell or leave it empty."
-        )
+        cell = sheet.cite(int(np.argmax(infinite)), index)
+        raise InputError(f"{cell} is not a finite number. Correct the cell or leave it empty.")
     return values
 
 
-def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
-    found: np.ndarray = pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
-    return found
-
-
 def _tidy(texts: pa.Array) -> pa.Array:
-    if _matches(texts, r"[^-\d.,]|.-").any():
+    if matches(texts, r"[^-\d.,]|.-").any():
         for pattern, replacement in _TIDY:
             texts = pc.replace_substring_regex(texts, pattern, replacement)
     return texts
@@ -159,7 +153,7 @@ def _majority(valid: dict[str, np.ndarray], column: Column) -> str | None:
 
 
 def _proven(texts: pa.Array) -> str | None:
-    point, comma = _matches(texts, _VALID["."]), _matches(texts, _VALID[","])
+    point, comma = matches(texts, _VALID["."]), matches(texts, _VALID[","])
     proofs = bool((point & ~comma).any()), bool((comma & ~point).any())
     return {(True, False): ".", (False, True): ","}.get(proofs)
 

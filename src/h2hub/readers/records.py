@@ -1,32 +1,28 @@
 """Read a source into records: a value and an instant for each row of each layout in it."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from h2hub.errors import InputError
 from h2hub.readers import words
-from h2hub.readers.choice import choose_column
 from h2hub.readers.clock import Clock, find_clock
-from h2hub.readers.clutter import data_rows
 from h2hub.readers.documents import documents
-from h2hub.readers.ends import settle_ends
 from h2hub.readers.formats import read_sheets
-from h2hub.readers.header import hour_headers
+from h2hub.readers.header import hour_headers, stacked, with_title_date
 from h2hub.readers.numbers import holds_numbers
-from h2hub.readers.publishers import IESO, Publisher, find_publisher, latest_issues
-from h2hub.readers.request import SeriesRequest, listed
-from h2hub.readers.roles import NoTimeError, find_roles
-from h2hub.readers.rows import columns_named, keep_where, refuse_overlong
-from h2hub.readers.sheet import Sheet
-from h2hub.readers.stacking import stacked, with_title_date
-from h2hub.readers.timing import Timing, read_timing
-from h2hub.readers.units import Quantity
-from h2hub.readers.values import Values, read_values
+from h2hub.readers.request import Publisher, SeriesRequest, listed
+from h2hub.readers.roles import NoTimeError, data_rows, find_roles
+from h2hub.readers.sheet import Sheet, columns_named, keep_where, refuse_overlong
+from h2hub.readers.timing import Timing, read_timing, settle_ends
+from h2hub.readers.values import Values, choose_column, read_values
+
+IESO = Publisher("IESO", "Etc/GMT+5", "CAD", {"stamps": "end", "decimal": "."})
+AEMO = Publisher("AEMO", "Etc/GMT-10", "AUD", {"stamps": "end"})
+OURS = Publisher("h2hub", "UTC", None, {"stamps": "start"})
 
 
 @dataclass
@@ -35,32 +31,22 @@ class Records:
 
     sheet: Sheet
     column: int
-    timely: set[int]
+    temporal: set[int]
     values: Values
     timing: Timing
     clock: Clock
-    publisher: Publisher | None
     request: SeriesRequest
     notes: dict[str, Any]
 
 
-def read_records(
-    request: SeriesRequest,
-    quantity: Quantity,
-    currency: str | None,
-    files: Sequence[Path] | None,
-    default_zone: str | None,
-    events: bool = False,
-) -> list[Records]:
+def read_records(request: SeriesRequest, events: bool = False) -> list[Records]:
+    """The records of each layout among the source's files; `events` is for a log."""
     layouts: dict[tuple[object, ...], list[Sheet]] = {}
-    for sheet in latest_issues(list(_sheets(request, files))):
+    for sheet in _latest_issues(list(_sheets(request))):
         # Titles may hold the unit or the clock, so they must agree in more than their dates.
         titles = tuple(re.sub(r"(?<![-+\d])\d[-\d:./ ]*", "", line) for line in sheet.preamble)
         layouts.setdefault((tuple(sheet.headers), sheet.separator, titles), []).append(sheet)
-    found = [
-        _records(Sheet.join(sheets), request, quantity, currency, default_zone, events)
-        for sheets in layouts.values()
-    ]
+    found = [_records(Sheet.join(sheets), request, events) for sheets in layouts.values()]
     for note in ("column", "currency"):
         stated = list(dict.fromkeys(r.notes[note] for r in found if r.notes[note]))
         if note == "currency" and len({name for name in stated if len(name) == 3}) > 1:
@@ -70,12 +56,12 @@ def read_records(
     return found
 
 
-def _sheets(request: SeriesRequest, files: Sequence[Path] | None) -> Iterator[Sheet]:
+def _sheets(request: SeriesRequest) -> Iterator[Sheet]:
     """The sheets that hold a series."""
     skipped: list[InputError] = []
     usable = False
     known: list[tuple[str, ...]] = []
-    for document in documents(request, files):
+    for document in documents(request):
         sheets = [with_title_date(sheet) for sheet in read_sheets(document, request, None)]
         failure = InputError(
             f"{request.key}.path: {document.name} is empty or has only a header. Download it again."
@@ -85,9 +71,8 @@ def _sheets(request: SeriesRequest, files: Sequence[Path] | None) -> Iterator[Sh
             try:
                 # One look at each layout is enough.
                 if not usable or document.is_workbook or sheet.headers != known:
-                    find_roles(
-                        stacked(sheet.take(np.arange(min(len(sheet), 200)))), _plain(request)
-                    )
+                    head = stacked(sheet.take(np.arange(min(len(sheet), 200))))
+                    find_roles(head, replace(request, warnings=[]))
             except NoTimeError as error:
                 failure = error
                 continue
@@ -106,10 +91,6 @@ def _sheets(request: SeriesRequest, files: Sequence[Path] | None) -> Iterator[Sh
         request.warn(f"{len(skipped) - 5:,} more files without a series were left out.")
 
 
-def _plain(request: SeriesRequest) -> SeriesRequest:
-    return replace(request, warnings=[])
-
-
 def _of_workbook(sheets: list[Sheet], name: str, request: SeriesRequest) -> list[Sheet]:
     """Sheets with one header continue each other; any other choice is the user's."""
     source = request.source
@@ -123,33 +104,26 @@ def _of_workbook(sheets: list[Sheet], name: str, request: SeriesRequest) -> list
     sheets = [s for s in sheets if s.headers == main.headers or len(s) > min(20, longest - 1)]
     if len({tuple(map(words.squeeze, sheet.names)) for sheet in sheets}) > 1 and not source.column:
         tabs = [sheet.tab or "" for sheet in sheets]
-        raise request.doubt(
+        raise request.error(
             f"{name} has a series on several sheets: {listed(tabs)}.", sheet=tabs[0]
         )
     return sheets
 
 
-def _records(
-    sheet: Sheet,
-    request: SeriesRequest,
-    quantity: Quantity,
-    currency: str | None,
-    default_zone: str | None,
-    events: bool,
-) -> Records:
-    publisher = find_publisher(sheet)
+def _records(sheet: Sheet, request: SeriesRequest, events: bool) -> Records:
+    publisher = _find_publisher(sheet)
     if publisher:
         settings = dict(publisher.settings)
         if publisher is IESO and any(map(words.PERIOD, sheet.names)):
             settings["step_minutes"] = 5
         unset = {k: v for k, v in settings.items() if getattr(request.source, k) is None}
-        request = replace(request, source=request.source.model_copy(update=unset))
+        request = replace(request, publisher=publisher).with_settings(**unset)
     request = _column_as_row(sheet, request)
     sheet = stacked(keep_where(sheet, request))
     roles = find_roles(sheet, request)
-    column = choose_column(sheet, roles.timely, quantity, currency, request)
+    column = choose_column(sheet, roles.temporal, request)
     sheet = data_rows(sheet, roles, column, request)
-    values = read_values(sheet, column, quantity, currency, publisher, request)
+    values = read_values(sheet, column, request)
     timing, real = read_timing(sheet, roles, ~np.isnan(values.numbers), request)
     if not real.any():
         raise InputError(f"{sheet.name} has no row with both a time and a value. Check the file.")
@@ -161,9 +135,9 @@ def _records(
             f"({odd.sum():,} such in all). Check that it is whole and its value in its place."
         )
 
-    basis = settle_ends(timing, sheet, request, events or quantity == "temperature")
+    basis = settle_ends(timing, sheet, request, events or request.quantity == "temperature")
     names = sheet.names
-    clock = find_clock(timing, sheet, roles, values.numbers, publisher, request, default_zone)
+    clock = find_clock(timing, sheet, roles, values.numbers, request)
     notes = {
         "table": sheet.name,
         "rows": len(sheet),
@@ -180,7 +154,7 @@ def _records(
         "factor": values.unit.factor,
         "currency": values.currency,
     }
-    return Records(sheet, column, roles.timely, values, timing, clock, publisher, request, notes)
+    return Records(sheet, column, roles.temporal, values, timing, clock, request, notes)
 
 
 def _column_as_row(sheet: Sheet, request: SeriesRequest) -> SeriesRequest:
@@ -191,8 +165,7 @@ def _column_as_row(sheet: Sheet, request: SeriesRequest) -> SeriesRequest:
     for header, column in zip(sheet.names, sheet.columns, strict=True):
         levels = column.levels.to_pylist() if len(column.levels) < 50_000 else []
         if words.fold(name) in map(words.fold, levels) and not holds_numbers(column):
-            update = {"column": None, "where": {**request.source.where, header: name}}
-            return replace(request, source=request.source.model_copy(update=update))
+            return request.with_settings(column=None, where={**request.source.where, header: name})
     hours = hour_headers(sheet.names)
     if hours and words.squeeze(name) not in words.squeeze(sheet.names[min(hours)]):
         raise InputError(
@@ -200,3 +173,31 @@ def _column_as_row(sheet: Sheet, request: SeriesRequest) -> SeriesRequest:
             f"{name!r}. Remove the key, and choose rows with {request.key}.where."
         )
     return request
+
+
+def _find_publisher(sheet: Sheet) -> Publisher | None:
+    """The publisher whose titles or headers these are, if it is known."""
+    names = [words.squeeze(name) for name in sheet.names]
+    titles = "\n".join(sheet.preamble)
+    if re.search(r"(?im)^\\\\created at|^\{http://www\.(ieso\.ca|theimo\.com)/schema\}", titles):
+        return IESO
+    if names[:2] == ["date", "hour"] and (
+        names[2:] == ["hoep"] or {"ontariodemand", "zonestotal"} <= set(names)
+    ):
+        return IESO
+    if {"settlementdate", "rrp"} <= set(names) and {"region", "regionid"} & set(names):
+        return AEMO
+    if names[:2] == ["timeutc", "pricepermwh"] and names[2:] in ([], ["filled"]):
+        return OURS
+    return None
+
+
+def _latest_issues(sheets: list[Sheet]) -> list[Sheet]:
+    """The sheets without IESO's earlier issues: name_v1, name_v2, then the bare name."""
+    issues: dict[str, tuple[float, int]] = {}
+    for index, sheet in enumerate(sheets):
+        match = re.fullmatch(r"(.*PUB_\w+?)(?:_v(\d{1,9}))?(\.(?:csv|xml))", sheet.origins[0])
+        name = match[1] + match[3] if match else f"{index}"
+        issue = (float(match[2] or "inf") if match else 0, index)
+        issues[name] = max(issue, issues.get(name, issue))
+    return [sheets[index] for index in sorted(index for _, index in issues.values())]

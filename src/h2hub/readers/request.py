@@ -2,29 +2,36 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Generic, Self, TypeVar
 
 from h2hub.config.files import SeriesFile, TableFile
 from h2hub.errors import InputError
+from h2hub.readers.units import Quantity
 
 Source = TypeVar("Source", bound=TableFile, covariant=True)
 
 
 @dataclass
 class Request(Generic[Source]):
+    """A source and its key in the configuration, with the warnings and files of its reading."""
+
     source: Source
     key: str
-    warnings: list[str] = field(default_factory=list)
-    files: list[dict[str, Any]] = field(default_factory=list)
+    paths: Sequence[Path] | None = None
+    """Files that replace the source's path."""
+    warnings: list[str] = field(default_factory=list, kw_only=True)
+    files: list[dict[str, Any]] = field(default_factory=list, kw_only=True)
 
     def warn(self, message: str) -> None:
+        """Note a warning, once."""
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def doubt(self, cause: str, **settings: Any) -> InputError:
+    def error(self, cause: str, **settings: Any) -> InputError:
         """An error that ends with the lines to add to the configuration."""
         parents = self.key.split(".")
         lines = [f"{'  ' * depth}{name}:" for depth, name in enumerate(parents)]
@@ -48,7 +55,29 @@ class Request(Generic[Source]):
             ) from error
 
 
-SeriesRequest = Request[SeriesFile]
+@dataclass(frozen=True)
+class Publisher:
+    """Facts that a publisher documents but leaves out of its files. Layouts need no entry."""
+
+    name: str
+    clock: str
+    currency: str | None
+    settings: dict[str, Any]
+    """Used where the configuration does not set them."""
+
+
+@dataclass
+class SeriesRequest(Request[SeriesFile]):
+    """A request for a series of one quantity."""
+
+    quantity: Quantity = "price"
+    currency: str | None = None
+    default_zone: str | None = None
+    publisher: Publisher | None = None
+
+    def with_settings(self, **settings: Any) -> Self:
+        """The same request, as if the configuration also held these."""
+        return replace(self, source=self.source.model_copy(update=settings))
 
 
 def shown(text: str) -> str:
@@ -57,6 +86,7 @@ def shown(text: str) -> str:
 
 
 def listed(names: Iterable[str], most: int = 30) -> str:
+    """Names, quoted and cut to fit a message."""
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(shown, names[:most])) + more

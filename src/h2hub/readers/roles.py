@@ -1,4 +1,4 @@
-"""Find the columns that give the time, from what they hold and then from their names."""
+"""Find the columns that give the time, by their cells and names, and the rows that have one."""
 
 import re
 from collections.abc import Callable
@@ -9,12 +9,11 @@ import pyarrow as pa
 
 from h2hub.errors import InputError
 from h2hub.readers import words
-from h2hub.readers.moments import DAY, read_moments
-from h2hub.readers.numbers import is_missing, is_number
-from h2hub.readers.request import SeriesRequest, listed
-from h2hub.readers.rows import columns_named, one_column
+from h2hub.readers.numbers import is_missing, is_number, number_rows
+from h2hub.readers.request import SeriesRequest, listed, shown
 from h2hub.readers.shapes import LABELS, is_date, shape_of
-from h2hub.readers.sheet import Column, Sheet
+from h2hub.readers.sheet import Column, Sheet, columns_named, matches, one_column
+from h2hub.readers.timestamps import DAY, read_timestamps
 
 COUNT = re.compile(
     r"(?:(?:HE|HB|H|P|SP|Q|hour|period) ?)?(\d{1,4})(?:\.0+)?(?: ?([ABX*]))?|H?(\d\d?)Q([1-4])",
@@ -35,22 +34,23 @@ class Roles:
     end (of the stamp or clock), zone and repeat."""
 
     of: dict[str, int]
-    timely: set[int] = field(default_factory=set)
+    temporal: set[int] = field(default_factory=set)
     """Every column that holds a time, used or not."""
     local: int | None = None
     """A column that repeats stamps in UTC in the local time."""
 
 
 def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
+    """The part that each column plays in the time of a row."""
     source, names = request.source, sheet.names
     named = [one_column(sheet, name, "time_columns", request) for name in source.time_columns]
     values = columns_named(sheet, source.column) if source.column else []
     values = [len(names) - 1] if sheet.stacked else values
     kinds: dict[str, list[int]] = {}
-    timely = set(named)
+    temporal = set(named)
     for index, name in enumerate(names):
         if index not in values and (kind := _kind(sheet.columns[index], name, index in named)):
-            timely.add(index)
+            temporal.add(index)
             wanted = index in named or kind in ("zone", "repeat")
             if wanted or not (named or (kind in ("stamp", "date") and words.BOOKKEEPING(name))):
                 kinds.setdefault(kind, []).append(index)
@@ -66,7 +66,7 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
             side = bool(says_end(names[roles["stamp"]]))
             twins = [i for i in kinds["stamp"] if bool(says_end(names[i])) == side]
             local = next((index for index in twins if not _is_absolute(sheet, index)), None)
-        return Roles(roles, timely, local)
+        return Roles(roles, temporal, local)
     if "date" in kinds:
         roles["date"] = _pair(sheet, kinds["date"], "date", request)["date"]
     elif {"year", "month"} <= set(kinds):
@@ -90,7 +90,7 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
         after = roles.get("date", roles.get("day", len(names))) + 1
         if after < len(names) - 1 and after not in values and _counts_up(sheet.columns[after]):
             roles["hour"] = after
-    return Roles(roles, timely | set(roles.values()))
+    return Roles(roles, temporal | set(roles.values()))
 
 
 def as_stamps(column: Column) -> Column:
@@ -144,19 +144,19 @@ def _kind(column: Column, name: str, chosen: bool) -> str | None:
     def most(test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
 
-    timely = chosen or (
+    temporal = chosen or (
         any(test(name) for test in (words.DATE, words.TIME, words.HOUR, words.PERIOD))
         and not any(test(name) for test in _VALUES)
         and not words.COMPONENT(name)
         and not re.search(r"(?i)(?<!date)/ ?h\b|per.h|[km]wh|[$€£]", name)
         and (re.search("date|stamp|hour|period", name.lower()) or not _MARKET(name))
     )
-    if timely and most(_serial):
+    if temporal and most(_serial):
         cells = as_stamps(Column.of_text(cells)).sample()
-    if most(is_date) and (timely or name.startswith("column") or not most(is_number)):
+    if most(is_date) and (temporal or name.startswith("column") or not most(is_number)):
         return "stamp" if any(map(_has_time, filter(is_date, cells))) else "date"
     labels = all(cell.upper() in LABELS for cell in cells) and cells[0].upper() not in ("Z", "WEST")
-    if words.ZONE(name) or (labels and (timely or not words.PLACE(name))):
+    if words.ZONE(name) or (labels and (temporal or not words.PLACE(name))):
         return "zone"
     if words.REPEAT(name) and len(set(cells)) <= 2:
         return "repeat"
@@ -166,7 +166,7 @@ def _kind(column: Column, name: str, chosen: bool) -> str | None:
                 return kind
         if words.MINUTE.whole(name) or name.lower() == "min":
             return "minute"
-        if timely:
+        if temporal:
             hours = words.HOUR(name) and not re.search("(?i)quarter|half|コード", name)
             return "period" if words.PERIOD(name) and not hours else "hour"
     if words.MONTH.whole(name) and most(words.month_number):
@@ -174,9 +174,13 @@ def _kind(column: Column, name: str, chosen: bool) -> str | None:
     if most(lambda cell: (shape := shape_of(cell)) and not shape.dated):
         if not (most(is_number) or most(COUNT.fullmatch)):
             return "clock"
-        if timely and all(re.fullmatch(r"[012]?\d\.[0-5][05]", cell) for cell in cells):
+        if temporal and all(re.fullmatch(r"[012]?\d\.[0-5][05]", cell) for cell in cells):
             return "clock"
-    if timely and all(re.fullmatch(r"0(\.\d+)?|1", cell) for cell in cells) and len(set(cells)) > 2:
+    if (
+        temporal
+        and all(re.fullmatch(r"0(\.\d+)?|1", cell) for cell in cells)
+        and len(set(cells)) > 2
+    ):
         return "clock"
     return None
 
@@ -215,9 +219,8 @@ def _pair(sheet: Sheet, found: list[int], role: str, request: SeriesRequest) -> 
     starts = [index for index in found if index not in ends]
     starts = [index for index in starts if says_end(names[index]) is False] or starts
     if len(starts) == 2 and not ends and request.source.time_columns:
-        given = [
-            one_column(sheet, name, "time_columns", request) for name in request.source.time_columns
-        ]
+        named = request.source.time_columns
+        given = [one_column(sheet, name, "time_columns", request) for name in named]
         first, second = sorted(starts, key=given.index)
         return {role: first, "end": second}
     choices = starts or ends
@@ -225,7 +228,7 @@ def _pair(sheet: Sheet, found: list[int], role: str, request: SeriesRequest) -> 
     # Two stamps with offsets are the same instants on two clocks.
     twins = role == "stamp" and len(choices) == 2 and _same_instants(sheet, choices, request)
     if len(samples) > 1 and not twins:
-        raise request.doubt(
+        raise request.error(
             f"{sheet.name} has several columns of times: {listed(names[i] for i in found)}. "
             "List all that make up the time of a row.",
             time_columns=[names[choices[0]]],
@@ -238,6 +241,68 @@ def _same_instants(sheet: Sheet, choices: list[int], request: SeriesRequest) -> 
         return False
     instants = []
     for index in choices:
-        moments = read_moments(as_stamps(sheet.columns[index]), "", sheet.name, request)
+        moments = read_timestamps(as_stamps(sheet.columns[index]), "", sheet.name, request)
         instants.append(moments.day * DAY + moments.seconds - np.nan_to_num(moments.offset))
     return bool(np.array_equal(instants[0], instants[1], equal_nan=True))
+
+
+def data_rows(sheet: Sheet, roles: Roles, value: int, request: SeriesRequest) -> Sheet:
+    """Drops notes, repeated headers and totals, and carries a merged date down its day."""
+    of = roles.of
+    lead = next(of[role] for role in ("stamp", "date", "year") if role in of)
+    within = next((of[role] for role in ("clock", "hour", "period") if role in of), None)
+    valued = number_rows(sheet.columns[value])
+    keep = np.ones(len(sheet), bool)
+    for index in [lead] if within is None else [within, lead]:
+        column = sheet.columns[index].as_text()
+        timeless = _without_time(column)
+        if index == lead and within is not None and (blank := column.empty() & keep).any():
+            last = np.maximum.accumulate(np.where(~timeless, np.arange(len(sheet)), 0))
+            column = column.take(np.where(blank & ~timeless[last], last, np.arange(len(sheet))))
+            sheet.columns[lead], timeless = column, _without_time(column)
+        keep &= ~timeless
+    if "year" not in of:
+        # A note may hold digits, and spill over into the column of values.
+        dates = sheet.columns[lead].as_text()
+        suspects = np.unique(dates.codes[keep & ~valued])
+        texts = dates.levels.take(suspects).to_pylist()
+        notes = suspects[np.array([not (shape_of(t) or t[:5].isdigit()) for t in texts], bool)]
+        keep &= valued | ~np.isin(dates.codes, notes)
+    for row in np.flatnonzero(~keep & valued).tolist():
+        cells = [column.cell(row) for column in sheet.columns]
+        heading = cells[value] in sheet.headers[value] or cells[lead].startswith("#")
+        if not (heading or any(words.SUMMARY(cell) or words.NOTE(cell) for cell in cells)):
+            ahead = slice(row, row + 50)
+            if keep[ahead][sheet.origin[ahead] == sheet.origin[row]].any():
+                raise InputError(
+                    f"{sheet.locate(row)} has the value {shown(cells[value])} but no time. "
+                    "Correct or remove the row."
+                )
+            request.warn(f"{sheet.locate(row)} has a value but no time, and was left out.")
+
+    _refuse_second_table(sheet, lead, value, keep, valued)
+    if not keep.any():
+        raise InputError(f"{sheet.name} has no row with a time. Check that it is the right file.")
+    return sheet.take(keep)
+
+
+def _refuse_second_table(
+    sheet: Sheet, lead: int, value: int, keep: np.ndarray, valued: np.ndarray
+) -> None:
+    """Below another header, the column may hold another zone or unit."""
+    followed = np.append(keep[1:] & (np.diff(sheet.origin) == 0), False)
+    for row in np.flatnonzero(~keep & ~valued & followed & ~sheet.columns[value].empty()).tolist():
+        first, name = (sheet.columns[index].cell(row) for index in (lead, value))
+        own = [words.squeeze(part) for part in sheet.headers[value]]
+        heads = first in sheet.headers[lead] or words.DATE.whole(first) or words.TIME.whole(first)
+        if heads and words.squeeze(name) not in own:
+            raise InputError(
+                f"{sheet.locate(row)} begins another table, with {shown(name)} in place of "
+                f"{shown(sheet.names[value])}. Save each table as a file of its own."
+            )
+
+
+def _without_time(column: Column) -> np.ndarray:
+    prose = r"^\D*$|^[#*\\©(]|^\pL{2,}:|^\pL+ \pL{2,} \pL+"
+    prose += r"|(?i)^(total|average|mean|sum|min|max|base|peak|off)"
+    return matches(column.levels, prose)[column.codes]

@@ -63,10 +63,12 @@ class Shape:
 
     @property
     def dated(self) -> bool:
+        """Whether there is a date."""
         return "year" in self.spans
 
     @property
     def timed(self) -> bool:
+        """Whether there is a time of day."""
         return "hour" in self.spans
 
     def _take(self, pattern: re.Pattern[str], text: str, at: int) -> int:
@@ -82,10 +84,12 @@ class Shape:
 
 
 def shape_of(cell: str) -> Shape | None:
+    """The shape of a date, time or range; None for any other cell."""
     return parse_shape(cell.translate(ZEROS)) if len(cell) <= LONGEST else None
 
 
 def is_date(cell: str) -> bool:
+    """Whether a cell is a date, with or without a time."""
     shape = shape_of(cell)
     if shape is None or not shape.dated:
         return False

@@ -1,5 +1,7 @@
-"""A table as a file holds it: named columns of cells, and where each row came from."""
+"""A table as a file holds it, with where each row came from; its columns and rows by name."""
 
+import difflib
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,21 +10,27 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from h2hub.readers import limits
+from h2hub.config.files import TableFile
+from h2hub.errors import InputError
+from h2hub.readers import limits, words
+from h2hub.readers.request import Request, listed, shown
 from h2hub.readers.words import squeeze
 
 # The apostrophe and ="..." are how spreadsheets are told that a cell is text.
 _PADDING = " \t\n\r\u00a0\u202f\u2009\u200b\ufeff\x1a\0"
 _AS_TEXT = r"""^="(.*)"$|^'([=+@-].*)$"""
-
-
 _WIDE = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1B)}
 
 
 def trim(cell: str) -> str:
-    """Also gives one form to accents and to the wide digits of East Asian keyboards."""
+    """A cell without padding, with one form for accents and for East Asian wide digits."""
     cell = cell.strip(_PADDING)
     return cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_WIDE)
+
+
+def matches(texts: pa.Array, pattern: str) -> np.ndarray:
+    """Which texts hold the pattern."""
+    return np.asarray(pc.match_substring_regex(texts, pattern))
 
 
 @dataclass
@@ -36,28 +44,29 @@ class Column:
 
     @classmethod
     def of_text(cls, cells: pa.Array | Sequence[str]) -> "Column":
+        """A column of texts, trimmed."""
         texts = cells if isinstance(cells, pa.Array) else pa.array(cells, pa.string())
         encoded = texts.fill_null("").dictionary_encode()
         levels = pc.utf8_trim(encoded.dictionary, _PADDING).cast(pa.large_string())
-
-        if pc.any(
-            pc.match_substring_regex(levels, "[\u0300-\u036f\u3099\u309a\uff0b-\uff1a]")
-        ).as_py():
+        if matches(levels, "[\u0300-\u036f\u3099\u309a\uff0b-\uff1a]").any():
             levels = pa.array(map(trim, levels.to_pylist()), pa.large_string())
-        if pc.any(pc.match_substring_regex(levels, "^[=']")).as_py():
+        if matches(levels, "^[=']").any():
             levels = pc.replace_substring_regex(levels, _AS_TEXT, r"\1\2")
         return cls(encoded.indices.to_numpy(), levels)
 
     @classmethod
     def of_numbers(cls, values: np.ndarray) -> "Column":
+        """A column of stored numbers."""
         return replace(cls.repeat("", len(values)), exact=values)
 
     @classmethod
     def repeat(cls, text: str, rows: int) -> "Column":
+        """A column with one text in every row."""
         return cls(np.broadcast_to(np.int32(0), rows), pa.array([text], pa.large_string()))
 
     @classmethod
     def join(cls, pieces: Sequence["Column"]) -> "Column":
+        """One below the other."""
         levels = pa.concat_arrays([piece.levels for piece in pieces]).dictionary_encode()
         if len(levels.dictionary) == 1:
             codes = np.broadcast_to(np.int32(0), sum(map(len, pieces)))
@@ -78,6 +87,7 @@ class Column:
         return len(self.codes)
 
     def take(self, rows: np.ndarray) -> "Column":
+        """These rows only."""
         codes = self.codes[rows]
         used = np.zeros(len(self.levels), bool)
         used[codes] = True
@@ -98,11 +108,13 @@ class Column:
         return Column.join([both.take(np.ones(len(self), bool))])
 
     def cell(self, row: int) -> str:
+        """The text of one cell."""
         if self.exact is not None and not np.isnan(self.exact[row]):
             return _written(float(self.exact[row]))
         return str(self.levels[int(self.codes[row])].as_py())
 
     def empty(self) -> np.ndarray:
+        """Which cells are empty."""
         blank: np.ndarray = pc.equal(self.levels, "").to_numpy(zero_copy_only=False)[self.codes]
         return blank if self.exact is None else blank & np.isnan(self.exact)
 
@@ -121,6 +133,8 @@ def _written(number: float) -> str:
 
 @dataclass
 class Sheet:
+    """Columns under their headers, with the file and line of each row."""
+
     origins: list[str]
     """The files or worksheets that the rows came from."""
     headers: list[tuple[str, ...]]
@@ -144,6 +158,7 @@ class Sheet:
     def of(
         cls, name: str, headers: list[tuple[str, ...]], columns: list[Column], lines: np.ndarray
     ) -> "Sheet":
+        """The sheet of one file, with as many columns as headers."""
         overlong = np.zeros(len(lines), bool)
         for extra in columns[len(headers) :]:
             overlong |= ~extra.empty()
@@ -173,11 +188,13 @@ class Sheet:
 
     @property
     def name(self) -> str:
+        """The file or files, for a message."""
         more = len(self.origins) - 1
         return self.origins[0] + (f" (and {more:,} more)" if more else "")
 
     @property
     def names(self) -> list[str]:
+        """The header of each column, as one text."""
         return [" ".join(parts) or f"column {n}" for n, parts in enumerate(self.headers, 1)]
 
     def matching(self, name: str) -> list[int]:
@@ -188,9 +205,16 @@ class Sheet:
         ]
 
     def locate(self, row: int) -> str:
+        """The file and line of a row, for a message."""
         return f"{self.origins[self.origin[row]]}, {self.row_word} {self.lines[row]}"
 
+    def cite(self, row: int, index: int) -> str:
+        """A cell with its file, line and column, for a message."""
+        cell, name = self.columns[index].cell(row), self.names[index]
+        return f"{self.locate(row)}: {shown(cell)} in {shown(name)}"
+
     def take(self, rows: np.ndarray) -> "Sheet":
+        """These rows only."""
         if rows.dtype == bool and rows.all():
             return self
         return replace(
@@ -202,9 +226,92 @@ class Sheet:
             odd=self.odd[rows],
         )
 
+    def select(self, order: Sequence[int]) -> "Sheet":
+        """These columns, in this order."""
+        headers, columns = [self.headers[i] for i in order], [self.columns[i] for i in order]
+        return replace(self, headers=headers, columns=columns)
+
     def without_blank_rows(self) -> "Sheet":
+        """The rows that hold anything."""
         blank = ~self.overlong
         for column in self.columns:
             if blank.any():
                 blank &= column.empty()
         return self.take(~blank)
+
+
+def columns_named(sheet: Sheet, name: str) -> list[int]:
+    """The columns of that name: whole, by one header row, without unit, or as `column 3`."""
+    wanted = words.squeeze(name)
+    if found := sheet.matching(name):
+        return found
+    for index, parts in enumerate(sheet.headers):
+        short = [re.split(r"[(\[]", part)[0] for part in (*parts, " ".join(parts))]
+        short += [re.sub(r"(?i)\bprices?\b", "", part) for part in short]
+        if wanted and wanted in (*map(words.squeeze, (*parts, *short)), f"column{index + 1}"):
+            found.append(index)
+    return found
+
+
+def one_column(sheet: Sheet, name: str, setting: str, request: Request[TableFile]) -> int:
+    """The only column that a setting names, or an error that lists the choices."""
+    found, names = columns_named(sheet, name), sheet.names
+    if len(found) == 1:
+        return found[0]
+    if found:
+        choices = ", ".join(f"{shown(names[i])} (column {i + 1})" for i in found[:30])
+        raise InputError(
+            f"{request.key}.{setting}: {shown(name)} fits several columns of {sheet.name}: "
+            f"{choices}. Write the whole name, or the place, as in 'column {found[0] + 1}'."
+        )
+    raise InputError(
+        f"{request.key}.{setting}: {sheet.name} has no column {shown(name)}. "
+        f"{_suggestion(name, names)}Choose from {listed(names)}."
+    )
+
+
+def keep_where(sheet: Sheet, request: Request[TableFile]) -> Sheet:
+    """The rows that the source's `where` selects."""
+    for name, value in request.source.where.items():
+        index = one_column(sheet, name, "where", request)
+        column = sheet.columns[index].as_text()
+        levels = column.levels.to_pylist()
+        for form in (str.strip, _plain, _number):
+            wanted = form(value)
+            hits = np.array([form(level) == wanted for level in levels], bool)
+            if hits.any():
+                break
+        else:
+            raise InputError(
+                f"{request.key}.where: no row of {sheet.name} has {shown(value)} in "
+                f"{shown(sheet.names[index])}. {_suggestion(value, levels)}"
+                f"Choose from {listed(sorted(levels))}."
+            )
+        sheet = sheet.take(hits[column.codes])
+    return sheet
+
+
+def refuse_overlong(sheet: Sheet) -> None:
+    """Refuse a row with more cells than the header."""
+    if sheet.overlong.any():
+        raise InputError(
+            f"{sheet.locate(int(np.argmax(sheet.overlong)))} has more cells than the header's "
+            f"{len(sheet.headers)}. Put quotes around a cell that holds the separator, such as "
+            "a number with a comma, or name every column."
+        )
+
+
+def _plain(text: str) -> str:
+    return " ".join(words.fold(text).split())
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return float("nan")
+
+
+def _suggestion(name: str, options: list[str]) -> str:
+    close = difflib.get_close_matches(name, [option[:200] for option in options[:5000]], n=1)
+    return f"Did you mean {shown(close[0])}? " if close else ""

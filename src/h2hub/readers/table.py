@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,21 +15,21 @@ from h2hub.readers.documents import documents
 from h2hub.readers.formats import read_sheets
 from h2hub.readers.numbers import holds_numbers, is_number, read_numbers
 from h2hub.readers.request import Request, listed, shown
-from h2hub.readers.rows import keep_where, refuse_overlong
-from h2hub.readers.sheet import Sheet
+from h2hub.readers.sheet import Sheet, keep_where, refuse_overlong
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 class Table:
-    """Cells are read as text or as numbers when they are asked for."""
+    """A table whose cells are read as text or as numbers when they are asked for."""
 
     def __init__(self, sheet: Sheet, request: Request[TableFile]) -> None:
         self._sheet = sheet
         self._request = request
         self.name = sheet.name
         self.columns = sheet.names
+        self.locate = sheet.locate
         self.files = request.files
         self.warnings = request.warnings
 
@@ -55,13 +54,10 @@ class Table:
         return pd.Series(pd.Categorical.from_codes(codes, categories), name=column)
 
     def numbers(self, column: str) -> np.ndarray:
-        """NaN for an empty cell or a missing mark."""
+        """A column's numbers; NaN for an empty cell or a missing mark."""
         index = self._index(column)
         with self._request.guard():
             return read_numbers(self._sheet, index, self._request)
-
-    def locate(self, row: int) -> str:
-        return self._sheet.locate(row)
 
     def _index(self, column: str) -> int:
         name = column if self.columns.count(column) == 1 else self.find(column)
@@ -73,11 +69,11 @@ class Table:
 
 
 def read_table(source: TableFile, key: str, expect: Sequence[str] = ()) -> Table:
-    """`expect` holds header names that help to find the header and the sheet."""
+    """The source's table; `expect` holds names that help to find its header and sheet."""
     request = Request(source, key)
     with request.guard():
         sheets = []
-        for document in documents(request, None):
+        for document in documents(request):
             found = read_sheets(document, request, expect)
             if not found:
                 raise InputError(
@@ -95,7 +91,7 @@ def _best(sheets: list[Sheet], expect: Sequence[str], request: Request[TableFile
     best = [sheet for sheet in best if len(sheet.columns) > 1] or best
     if len(best) > 1:
         tabs = [sheet.tab or "" for sheet in best]
-        raise request.doubt(
+        raise request.error(
             f"{request.files[-1]['name']} has a table on several sheets: {listed(tabs)}.",
             sheet=tabs[0],
         )
@@ -130,7 +126,7 @@ def _without_notes(sheet: Sheet, request: Request[TableFile]) -> Sheet:
             )
     sheet = sheet.take(keep)
     used = [i for i, c in enumerate(sheet.columns) if sheet.headers[i] or not c.empty().all()]
-    return _with_columns(sheet, used)
+    return sheet.select(used)
 
 
 def _aligned(sheet: Sheet, model: Sheet, key: str) -> Sheet:
@@ -142,9 +138,4 @@ def _aligned(sheet: Sheet, model: Sheet, key: str) -> Sheet:
             f"{key}.path: {sheet.name} has the columns {listed(sheet.names)}, but {model.name} "
             f"has {listed(model.names)}. Name one file, or files with the same columns."
         )
-    return _with_columns(sheet, [ours.index(name) for name in theirs])
-
-
-def _with_columns(sheet: Sheet, order: list[int]) -> Sheet:
-    headers, columns = [sheet.headers[i] for i in order], [sheet.columns[i] for i in order]
-    return replace(sheet, headers=headers, columns=columns)
+    return sheet.select([ours.index(name) for name in theirs])

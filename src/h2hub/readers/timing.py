@@ -7,17 +7,20 @@ import numpy as np
 
 from h2hub.errors import InputError
 from h2hub.readers import words
-from h2hub.readers.moments import DAY, HOUR, Moments, calendar_days, read_moments
-from h2hub.readers.periods import count_periods, read_counts
-from h2hub.readers.request import SeriesRequest, shown
-from h2hub.readers.roles import Roles, as_clock, as_stamps, says_end
+from h2hub.readers.request import SeriesRequest
+from h2hub.readers.roles import COUNT, Roles, as_clock, as_stamps, says_end
 from h2hub.readers.shapes import LABELS
 from h2hub.readers.sheet import Column, Sheet
-from h2hub.readers.zones import label_hours
+from h2hub.readers.timestamps import DAY, HOUR, Timestamps, calendar_days, read_timestamps
+from h2hub.readers.zones import label_hours, offsets_at
+
+_STEPS = (3600, 1800, 900, 600, 300)
 
 
 @dataclass
 class Timing:
+    """The time of each row on the file's own clock."""
+
     day: np.ndarray
     """The date that the row gives, in days since 1970."""
     wall: np.ndarray
@@ -37,6 +40,7 @@ class Timing:
     order: str | None = None
 
     def take(self, rows: np.ndarray) -> "Timing":
+        """These rows only."""
         arrays = {k: v[rows] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
         return Timing(**vars(self) | arrays)
 
@@ -44,24 +48,21 @@ class Timing:
 def read_timing(
     sheet: Sheet, roles: Roles, valued: np.ndarray, request: SeriesRequest
 ) -> tuple[Timing, np.ndarray]:
-    """Also tells which rows have a time; the others have no value either."""
+    """The time of each row, and which rows have one; the others have no value either."""
     of, names = roles.of, sheet.names
     real = np.ones(len(sheet), bool)
 
     def require(index: int, valid: np.ndarray, what: str) -> None:
         real[~valid] = False
         if (wrong := ~valid & valued).any():
-            row = int(np.argmax(wrong))
+            cell = sheet.cite(int(np.argmax(wrong)), index)
             hint = f", or {request.key}.date_order" if request.source.date_order else ""
-            raise InputError(
-                f"{sheet.locate(row)}: {shown(sheet.columns[index].cell(row))} in "
-                f"{shown(names[index])} is not {what}. Correct the cell{hint}."
-            )
+            raise InputError(f"{cell} is not {what}. Correct the cell{hint}.")
 
-    def moments(role: str) -> Moments:
+    def moments(role: str) -> Timestamps:
         column = sheet.columns[of[role]]
         column = as_clock(column) if "clock" in of and role != "date" else as_stamps(column)
-        return read_moments(column, names[of[role]], sheet.name, request)
+        return read_timestamps(column, names[of[role]], sheet.name, request)
 
     nothing = np.full(len(sheet), np.nan)
     timing = Timing(nothing, nothing, nothing, np.zeros(len(sheet)), nothing)
@@ -94,14 +95,14 @@ def read_timing(
         counts = {}
         for role in ("hour", "minute", "period"):
             if role in of:
-                counts[role], marks = read_counts(sheet.columns[of[role]])
+                counts[role], marks = _read_counts(sheet.columns[of[role]])
                 require(of[role], ~np.isnan(counts[role]), f"a whole {role} number")
                 timing.mark = np.maximum(timing.mark, marks)
         name = names[of.get("hour", of.get("period", 0))]
         cells = sheet.columns[of.get("hour", of.get("period", 0))].sample(1)
         ends = True if cells[0].upper().startswith("HE") else says_end(name)
         counts = {role: np.where(real, count, np.nan) for role, count in counts.items()}
-        seconds, length, timing.ends = count_periods(day, counts, ends, sheet.name, request)
+        seconds, length, timing.ends = _count_periods(day, counts, ends, sheet.name, request)
         timing.wall, timing.length = day * DAY + seconds, length
         timing.numbered = not np.isnan(length).all()
     else:
@@ -119,10 +120,12 @@ def _calendar_part(sheet: Sheet, index: int | None) -> np.ndarray:
         return np.ones(len(sheet))
     column = sheet.columns[index].as_text()
     named = np.array([words.month_number(text) for text in column.levels.to_pylist()])
-    return np.where(named[column.codes], named[column.codes], read_counts(column)[0])
+    return np.where(named[column.codes], named[column.codes], _read_counts(column)[0])
 
 
-def _from_clock(timing: Timing, day: np.ndarray, times: Moments, ends: Moments | None) -> None:
+def _from_clock(
+    timing: Timing, day: np.ndarray, times: Timestamps, ends: Timestamps | None
+) -> None:
     timing.wall = day * DAY + np.nan_to_num(times.seconds)
     timing.offset, timing.mark = times.offset, np.nan_to_num(times.mark)
     timing.labels = times.letters - {"HE"}
@@ -185,3 +188,161 @@ def _zone_offsets(column: Column, labels: set[str], request: SeriesRequest) -> n
             label_hours(text.upper(), request.source.time_zone) * HOUR if known else np.nan
         )
     return np.array(offsets)[column.codes]
+
+
+def _read_counts(column: Column) -> tuple[np.ndarray, np.ndarray]:
+    """Whole numbers (NaN for other cells), and the marks of a repeated hour, as in 3A and 3B."""
+    column = column.as_text()
+    numbers, marks = np.full(len(column.levels), np.nan), np.zeros(len(column.levels))
+    for level, text in enumerate(column.levels.to_pylist()):
+        if match := COUNT.fullmatch(text):
+            numbers[level] = int(match[1]) if match[1] else 4 * int(match[3]) - 4 + int(match[4])
+            marks[level] = 0 if not match[2] else 1 if match[2] in "Aa" else 2
+    return numbers[column.codes], marks[column.codes]
+
+
+def _count_periods(
+    day: np.ndarray,
+    counts: dict[str, np.ndarray],
+    ends: bool | None,
+    where: str,
+    request: SeriesRequest,
+) -> tuple[np.ndarray, np.ndarray, bool | None]:
+    """Seconds into the day, lengths, and whether the seconds are ends.
+
+    Numbered intervals give their ends. Hours with minutes are plain stamps, without a length.
+    """
+    unknown = np.full(len(day), np.nan)
+    hour, period = counts.get("hour"), counts.get("period")
+    if hour is not None and _is_packed(hour):
+        return hour // 100 * HOUR + hour % 100 * 60, unknown, (hour == 2400).any() or ends
+    if hour is not None and "minute" in counts:
+        if np.nanmax(hour) >= 24 and np.nanmin(hour) > 0:
+            minute = counts["minute"]
+            return (hour - 1) * HOUR + minute * 60, unknown, bool(np.nanmax(minute) == 60)
+        return hour * HOUR + counts["minute"] * 60, unknown, ends
+    if period is not None and (hour is None or np.nanmax(period) > 12):
+        return _of_day(day, period, where, request)
+    assert hour is not None
+    if np.nanmax(hour) > 25:
+        return _of_day(day, hour, where, request)
+    wraps = np.append(False, (np.diff(day) == 0) & (np.diff(hour) == -23))
+    if period is None and wraps.any() and (np.diff(hour) == 1).mean() > 0.7:
+        # An hour 0 that closes each day is its hour 24.
+        hour = np.where(wraps, 24, hour) if (wraps == (hour == 0)).all() else hour
+    hour = hour + (not _counts_from_one(hour, ends, where, request))
+    single = period is not None and np.nanmin(period) == np.nanmax(period) <= 1
+    if period is None or (single and not request.source.step_minutes):
+        return hour * HOUR, np.full(len(day), float(HOUR)), True
+    period = period + (np.nanmin(period) == 0)
+    most, given = np.nanmax(period), request.source.step_minutes
+    whole = most in (4, 12) or (most in (2, 3, 6) and len(np.unique(hour)) > 1)
+    if (given and most * given > 60) or not (given or whole):
+        raise request.error(
+            f"{where}: the intervals of an hour run to {most:.0f}, which does not show or does "
+            "not fit their length.",
+            step_minutes=5,
+        )
+    step = given * 60.0 if given else HOUR / most
+    return (hour - 1) * HOUR + period * step, np.full(len(day), step), True
+
+
+def _is_packed(numbers: np.ndarray) -> bool:
+    """Times written as 0, 30, 100, 130 and so on to 2330."""
+    numbers = numbers[~np.isnan(numbers)]
+    return bool(
+        100 <= numbers.max() <= 2400 and (numbers % 100 < 60).all() and not (numbers % 5).any()
+    )
+
+
+def _counts_from_one(
+    hour: np.ndarray, ends: bool | None, where: str, request: SeriesRequest
+) -> bool:
+    stamps = request.source.stamps
+    zeros, lasts = (hour == 0).sum(), (hour >= 24).sum()
+    if zeros:
+        # Hour 24 after hour 0 is the 25th hour of a long day.
+        return stamps == "end" or (stamps is None and bool(ends) and not lasts)
+    if lasts and stamps == "start":
+        raise InputError(
+            f"{where} numbers its hours from 1 to 24, so each names the end of its hour. "
+            f"Remove {request.key}.stamps."
+        )
+    if stamps or ends is not None:
+        return bool(lasts) or (stamps == "end" if stamps else bool(ends))
+    if lasts or (np.nanmin(hour) == 1 and np.nanmax(hour) == 23):
+        return True
+    raise request.error(
+        f"{where} has neither an hour 0 nor an hour 24, so hour 1 may start or end at 01:00: "
+        "start or end.",
+        stamps="end",
+    )
+
+
+def _of_day(
+    day: np.ndarray, period: np.ndarray, where: str, request: SeriesRequest
+) -> tuple[np.ndarray, np.ndarray, bool]:
+    period = period + (np.nanmin(period) == 0)
+    if request.source.step_minutes:
+        step = np.full(len(day), request.source.step_minutes * 60.0)
+        return period * step, step, True
+    _, which = np.unique(day, return_inverse=True)
+    most = np.zeros(which.max() + 1)
+    np.fmax.at(most, which, period)
+    steps = np.full(len(most), np.inf)
+    for length in _STEPS:
+        steps[np.isin(most * length, (DAY - HOUR, DAY, DAY + HOUR))] = length
+    if np.isinf(steps).all():
+        raise request.error(
+            f"{where} has no whole day, so its period numbers do not show how long a period is.",
+            step_minutes=30,
+        )
+    # Markets shorten their periods and never lengthen them: a day with fewer is incomplete.
+    steps = np.minimum.accumulate(steps)
+    steps[np.isinf(steps)] = steps[np.isfinite(steps)][0]
+    steps = np.where(most * steps > DAY + HOUR, steps[-1], steps)
+    return period * steps[which], steps[which], True
+
+
+def settle_ends(timing: Timing, sheet: Sheet, request: SeriesRequest, instant: bool) -> str:
+    """Sets `timing.ends`, and returns how it is known. `instant` is for readings and events."""
+    stamps = request.source.stamps
+    if timing.numbered or timing.daily or not np.isnan(timing.length).all():
+        return "the file"
+    if stamps is not None:
+        if timing.ends is not None and timing.ends != (stamps == "end"):
+            request.warn(f"{request.key}.stamps is {stamps}, although {sheet.name} suggests not.")
+        timing.ends = stamps == "end"
+        return "the configuration"
+    if timing.ends is not None:
+        return "the file"
+    titles = " ".join(sheet.preamble)
+    timing.ends = bool(re.search(r"(?i)(hour|interval|period)s?\W(ending|end)\b", titles))
+    if timing.ends or instant:
+        return "the file" if timing.ends else "assumed"
+    walls = np.unique(timing.wall)
+    step = np.median(np.diff(walls)[:50]) if len(walls) > 1 else HOUR
+    clocks = [walls[[0, -1]]]
+    if zone := request.source.local_time_zone or request.source.time_zone:
+        # Stamps in UTC usually cover whole local days.
+        extremes = [timing.wall.argmin(), timing.wall.argmax()]
+        utc = walls[[0, -1]] - np.nan_to_num(timing.offset[extremes])
+        clocks.append(utc + offsets_at(utc, zone))
+    if walls[0] % DAY == 0 or any(a % DAY == 0 and (b + step) % DAY == 0 for a, b in clocks):
+        return "the first stamp, at midnight"
+    remedy = f"If that is wrong, set {request.key}.stamps."
+    if walls[0] % DAY == step:
+        if walls[-1] % DAY != 0:
+            raise request.error(
+                f"The stamps of {sheet.name} begin one step after midnight, so each may mark the "
+                "start or the end of its interval: start or end.",
+                stamps="end",
+            )
+        timing.ends = True
+        request.warn(
+            f"The stamps of {sheet.name} were read as the ends of intervals, because they run "
+            f"from one step after midnight to midnight. {remedy}"
+        )
+        return "the last stamp, at midnight"
+    request.warn(f"The stamps of {sheet.name} were taken as the starts of intervals. {remedy}")
+    return "assumed"

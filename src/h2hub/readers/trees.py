@@ -17,6 +17,7 @@ Row = dict[str, str]
 
 
 def read_xml(text: str, name: str) -> Sheet:
+    """The table in an XML document."""
     if "<html" in text[:2000].lower() or "<table" in text[:200].lower():
         raise InputError(
             f"{name} is a web page, not a data file. If a spreadsheet opens it as a table, save "
@@ -34,6 +35,7 @@ def read_xml(text: str, name: str) -> Sheet:
 
 
 def read_json(text: str, name: str) -> Sheet:
+    """The table in a JSON document."""
     try:
         content = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except (ValueError, RecursionError) as error:

@@ -84,6 +84,8 @@ _SIGNS = {
 
 @dataclass(frozen=True)
 class Unit:
+    """The factor and shift that convert a file's unit to the project's."""
+
     factor: float = 1.0
     shift: float = 0.0
     amount: bool = False
@@ -105,7 +107,7 @@ def currencies(text: str) -> set[str]:
 
 
 def read_unit(text: str, quantity: Quantity, configured: bool = False) -> Unit | None:
-    """None if the text states no unit. A configured unit may hold a factor: 0.0364 MMBtu."""
+    """The unit that a text states, if any; a configured one may hold a factor."""
     plain = _plain(text)
 
     def find(table: dict[str, float], within: str = plain) -> float | None:

@@ -36,9 +36,11 @@ class Words:
         self._pattern = re.compile("|".join(options))
 
     def __call__(self, text: str) -> bool:
+        """Whether the text holds one of the words."""
         return self._pattern.search(spaced(text)) is not None
 
     def whole(self, text: str) -> bool:
+        """Whether the text is one of the words, and nothing more."""
         return self._pattern.fullmatch(spaced(text)) is not None
 
 

@@ -40,6 +40,7 @@ class Label:
 
 
 def fixed_zone(seconds: float) -> str:
+    """The name of a fixed offset, such as UTC+01:00."""
     hours, minutes = divmod(abs(round(seconds / 60)), 60)
     return f"UTC{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}" if seconds else "UTC"
 
@@ -77,6 +78,7 @@ def zone_of_offsets(utc: np.ndarray, offsets: np.ndarray) -> str | None:
 
 
 def find_label(text: str, configured: str | None) -> Label | None:
+    """The clock that a header or title names, if any."""
     for name in re.findall(r"\b[A-Z][a-z]+(?:/[A-Z][A-Za-z_]+){1,2}", text):
         if _is_zone(name):
             return Label(name, (name,))

@@ -14,7 +14,7 @@ from h2hub.config.load import walk
 from h2hub.config.root import Config, dump_sections
 from h2hub.errors import InputError
 from h2hub.job import ERRORS_ARE_COLLECTED
-from h2hub.readers.paths import find_files
+from h2hub.readers.documents import find_files
 from h2hub.studies import STUDIES
 from h2hub.timeseries import sources
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from h2hub.errors import InputError
 from h2hub.job import Job
-from h2hub.readers.events import read_events
+from h2hub.readers.series import read_events
 from h2hub.scenarios import refuelling as fills
 from h2hub.scenarios.generate import Generator, History
 from h2hub.scenarios.prices import PriceModel, fit_prices

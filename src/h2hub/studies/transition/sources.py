@@ -5,7 +5,7 @@ from pathlib import Path
 
 from h2hub.config.files import TableFile
 from h2hub.errors import InputError
-from h2hub.readers.paths import find_files
+from h2hub.readers.documents import find_files
 from h2hub.readers.request import listed
 from h2hub.studies.transition import shipped
 from h2hub.studies.transition.columns import COLUMNS, Columns

@@ -19,8 +19,8 @@ _FIELDS = ("year", "month", "day", "first", "second", "seconds", "offset", "mark
 
 
 @dataclass
-class Moments:
-    """One entry for each row; NaN where a cell does not give that part."""
+class Timestamps:
+    """The parts of each row's date and time; NaN where a cell does not give one."""
 
     valid: np.ndarray
     day: np.ndarray
@@ -34,16 +34,17 @@ class Moments:
     letters: set[str] = field(default_factory=set)
     """Zone labels, and HE for hours that say they are hours ending."""
     order: str | None = None
-    end: "Moments | None" = None
+    end: "Timestamps | None" = None
 
 
-def read_moments(column: Column, name: str, where: str, request: SeriesRequest) -> Moments:
+def read_timestamps(column: Column, name: str, where: str, request: SeriesRequest) -> Timestamps:
+    """The dates, times and offsets in a column."""
     column = column.as_text()
     text, starts, groups = _by_shape(column.levels)
     count = len(column.levels)
     shapes = [(shape, rows) for shape, rows in groups if shape]
     halves = [shapes, [(shape.end, rows) for shape, rows in shapes if shape.end]]
-    results: list[Moments] = []
+    results: list[Timestamps] = []
     for half in halves:
         if results and not half:
             break
@@ -58,7 +59,7 @@ def read_moments(column: Column, name: str, where: str, request: SeriesRequest) 
         letters = {s.letters[k] for s, _ in half for k in ("label", "ending") if k in s.letters}
         found = [a[column.codes] for a in (day, parts["seconds"], parts["offset"], parts["mark"])]
         day, seconds, offset, mark = (array.astype(float) for array in found)
-        results.append(Moments(valid[column.codes], day, seconds, offset, mark, letters, order))
+        results.append(Timestamps(valid[column.codes], day, seconds, offset, mark, letters, order))
     start = results[0]
     start.end = results[1] if len(results) > 1 else None
     if start.end and np.isnan(start.end.day).all() and not np.isnan(start.day).all():
@@ -202,7 +203,7 @@ def _order(
         )
         return unbroken[0]
     example = column.levels[int(open_[0])].as_py()
-    raise request.doubt(
+    raise request.error(
         f"{where}: the dates in {shown(name)}, such as {shown(example)}, do not show whether the "
         f"day or the month comes first: {' or '.join(orders)}.",
         date_order=orders[0],
