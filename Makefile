@@ -50,4 +50,6 @@ benchmark: .venv/installed
 	@$(PYTHON) -c 'import sys; sys.exit("h2hub needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
 	$(INSTALL) -e ".[mpi,dev]"
+	@# As pip does for other packages; else, where Python may not write, each job compiles ours.
+	@$(BIN)/python -m compileall -q src
 	@touch $@

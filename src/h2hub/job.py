@@ -9,11 +9,12 @@ import time
 import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from h2hub import output
-from h2hub.config.root import Config, from_sections
+from h2hub.config.root import Config, dump_sections, from_sections
 from h2hub.errors import HubError
 
 if TYPE_CHECKING:
@@ -56,6 +57,11 @@ class Job:
 
     def write_table(self, name: str, table: "pd.DataFrame") -> None:
         output.write_csv(self.output(name), table.assign(data="sample") if self.sample else table)
+
+    def write_settings(self, *packages: str, **more: Any) -> None:
+        """Write the output `settings`: the step's sections, and the versions that solved it."""
+        versions = {name: version(name) for name in ("h2hub", "numpy", *packages, "highspy")}
+        self.write("settings", {**dump_sections(self.config), **more, "versions": versions})
 
 
 def run_step(

@@ -16,8 +16,9 @@ from h2hub.hub.accounts import gross_cost, production_cost
 from h2hub.studies.pricing.dynamic import solve_dynamic
 from h2hub.studies.pricing.mechanisms import operate
 from h2hub.studies.pricing.model import solve_milp
-from h2hub.studies.pricing.sensitivity import tornado, trade
+from h2hub.studies.pricing.sensitivity import tornado
 from h2hub.studies.pricing.station import Schedule, Station, Weights, studied_rows, weekly_demand
+from h2hub.studies.pricing.summary import trade
 
 MECHANISMS = ["cost_price", "adjusted_price", "market_price"]
 

@@ -7,7 +7,7 @@ rule markets_prepare:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=markets_step("studies.markets.steps:prepare", "markets", "currency", "seed"),
+        step=markets_step("studies.markets.inputs:prepare", "markets", "currency", "seed"),
     script:
         "../scripts/step.py"
 

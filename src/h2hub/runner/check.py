@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from importlib import import_module
 
 from h2hub.job import Job
-from h2hub.optimize.backend import plugin_name
 from h2hub.output import write_text
 from h2hub.report.rows import Rows, row, wrap
 from h2hub.runner.steps import notes_of
@@ -18,7 +17,10 @@ def check_text(name: str, rows: Iterable[tuple[str, str]], notes: Iterable[str])
 
 
 def check(job: Job) -> None:
-    plugin_name(job.config.solver)
+    if job.config.solver.name != "highs":  # Which is always there, and Pyomo is slow to import.
+        from h2hub.optimize.backend import plugin_name
+
+        plugin_name(job.config.solver)
     notes = notes_of(job, job.files("read") or [])
     rows = [*_prices(job)] if job.files("prices") else []
     for study in job.config.studies:

@@ -1,10 +1,9 @@
 """What the Snakefile needs before any step runs. Imports nothing heavy."""
 
-import ast
 import fcntl
 import hashlib
 import os
-from collections.abc import Iterator
+import re
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
@@ -19,6 +18,7 @@ from h2hub.studies import STUDIES
 from h2hub.timeseries import sources
 
 _PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^ *(?:from|import) (h2hub[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 
 
 class Plan:
@@ -146,8 +146,9 @@ def code_of(*modules: str) -> set[Path]:
     pending = [f"h2hub.{module}" for module in modules]
     while pending:
         parts = pending.pop().split(".")
-        path = _PACKAGE.joinpath(*parts[1:]).with_suffix(".py")
-        if parts[0] == "h2hub" and "config" not in parts and path not in found and path.is_file():
+        path = _PACKAGE.joinpath(*parts[1:])
+        path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+        if parts[1:] and "config" not in parts and path not in found and path.is_file():
             found |= set(path.parent.glob(f"{path.stem}.*"))
             pending += _imports(path)
     return found
@@ -155,12 +156,9 @@ def code_of(*modules: str) -> set[Path]:
 
 @cache
 def _imports(path: Path) -> list[str]:
-    def names() -> Iterator[str]:
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.ImportFrom):
-                yield str(node.module)
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
-            elif isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-
-    return list(names())
+    """By pattern, since parsing every module would delay each start of Snakemake."""
+    return [
+        name
+        for module, names in _IMPORT.findall(path.read_text("utf-8"))
+        for name in (module, *(f"{module}.{word}" for word in re.findall(r"\w+", names)))
+    ]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
-from scipy import optimize, special
+import scipy
 
 from h2hub.config.scenarios import Family
 
@@ -59,14 +59,14 @@ class Distribution:
         """The standard normal value at the same quantile."""
         w = self._straighten(price)[0]
         if self.family in _LOGISTIC:
-            return -np.sign(w) * special.ndtri_exp(special.log_expit(-np.abs(w)))
+            return -np.sign(w) * scipy.special.ndtri_exp(scipy.special.log_expit(-np.abs(w)))
         return w
 
     def price(self, score: np.ndarray) -> np.ndarray:
         """The inverse of `score`."""
         w = score
         if self.family in _LOGISTIC:
-            w = special.log_ndtr(score) - special.log_ndtr(-score)
+            w = scipy.special.log_ndtr(score) - scipy.special.log_ndtr(-score)
         if self.family == "johnson_su":
             w = np.sinh((w + self.shapes[0]) * np.exp(self.shapes[1]))
         elif self.shapes and self.shapes[0] != 0:
@@ -79,7 +79,7 @@ class Distribution:
     def chi_squared(self, price: np.ndarray) -> float:
         """Pearson's statistic on 1 + log2(n) bins that the fit makes equally likely."""
         bins = 1 + int(np.log2(len(price)))
-        seen = np.histogram(special.ndtr(self.score(price)), bins, (0, 1))[0]
+        seen = np.histogram(scipy.special.ndtr(self.score(price)), bins, (0, 1))[0]
         return float(np.square(seen - len(price) / bins).sum() * bins / len(price))
 
 
@@ -97,7 +97,7 @@ def fit_family(family: Family, price: np.ndarray) -> Distribution:
 
     # Many equal prices would draw the scale to zero and the likelihood to infinity.
     bounds = [(-20, 20), (-3, 4), *_SHAPE_BOUNDS.get(family, [])]
-    best = optimize.minimize(
+    best = scipy.optimize.minimize(
         lambda x: -candidate(x).log_likelihood(price) / len(price),
         np.zeros(len(bounds)),
         method="SLSQP",

@@ -5,7 +5,7 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
-from scipy import special
+import scipy
 
 from h2hub.config.scenarios import Scenarios
 from h2hub.progress import progress
@@ -63,7 +63,7 @@ class Generator:
         years = np.resize(rng.permutation(len(self.history.years)), count)
         # Roberts's additive sequence fills the square evenly at any length.
         even = (rng.random(2) + np.arange(count)[:, None] * [0.7548776662, 0.5698402910]) % 1
-        return self._draw(Stream.PLANNING, range(count), years, special.ndtri(even))
+        return self._draw(Stream.PLANNING, range(count), years, scipy.special.ndtri(even))
 
     def fresh_years(self, first: int, count: int) -> ScenarioSet:
         """Independent of each other and of the planning years."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from h2hub.config.scenarios import Fit
 from h2hub.scenarios.distributions import FAMILIES, Distribution, fit_family
@@ -54,7 +54,7 @@ class Marginals:
                     "family": cell.family,
                     "quantile": shares,
                     "history": np.quantile(prices[:, index == CELL_OF_HOUR], shares),
-                    "fitted": cell.price(special.ndtri(shares)).clip(self.floor, self.cap),
+                    "fitted": cell.price(scipy.special.ndtri(shares)).clip(self.floor, self.cap),
                 }
             )
             for index, cell in enumerate(self.cells)

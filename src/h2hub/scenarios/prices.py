@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, optimize
+import scipy
 
 from h2hub.config.scenarios import Fit
 from h2hub.scenarios.distributions import Distribution
@@ -53,7 +53,7 @@ class PriceModel:
         low, high = -4.0, 4.0
         if excess(low) >= 0 or excess(high) <= 0:
             return self.marginals.prices(scores + min(low, high, key=lambda z: abs(excess(z))))
-        return self.marginals.prices(scores + optimize.brentq(excess, low, high, xtol=1e-4))
+        return self.marginals.prices(scores + scipy.optimize.brentq(excess, low, high, xtol=1e-4))
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -88,7 +88,7 @@ def fit_prices(
         marginals,
         prices.mean(axis=1),
         day_effects,
-        linalg.solve_toeplitz(covariance[:-1], covariance[1:]),
+        scipy.linalg.solve_toeplitz(covariance[:-1], covariance[1:]),
         np.zeros(len(_BAND_EDGES) - 1),
         float(process.std()),
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+import scipy
 
 from h2hub.config.scenarios import PAPER_VEHICLES, Refuelling
 from h2hub.errors import InputError
@@ -81,16 +81,18 @@ def _censored_normal(mean: float, sd: float, low: float, high: float) -> tuple[f
     """The normal distribution that has this mean and deviation once it is clipped."""
     if sd <= 1e-9 * abs(mean):
         return float(mean), 0.0
-    scores = special.ndtri((np.arange(20_000) + 0.5) / 20_000)
+    scores = scipy.special.ndtri((np.arange(20_000) + 0.5) / 20_000)
 
     def centre_for(width: float) -> float:
         def excess(centre: float) -> float:
             return float(np.clip(centre + width * scores, low, high).mean() - mean)
 
-        return float(optimize.brentq(excess, low - 5 * width, high + 5 * width))
+        return float(scipy.optimize.brentq(excess, low - 5 * width, high + 5 * width))
 
     def excess_sd(width: float) -> float:
         return float(np.clip(centre_for(width) + width * scores, low, high).std() - sd)
 
-    width = 100 * sd if excess_sd(100 * sd) < 0 else optimize.brentq(excess_sd, sd / 2, 100 * sd)
+    width = (
+        100 * sd if excess_sd(100 * sd) < 0 else scipy.optimize.brentq(excess_sd, sd / 2, 100 * sd)
+    )
     return centre_for(width), float(width)

@@ -1,8 +1,9 @@
 """A synthetic Ontario history, for running without any download."""
 
+from itertools import accumulate
+
 import numpy as np
 import pandas as pd
-from scipy import signal
 
 from h2hub.scenarios.prices import PriceModel
 from h2hub.timeseries import ontario
@@ -14,7 +15,7 @@ def sample_history(first_year: int, last_year: int) -> pd.DataFrame:
     """Hourly price and demand. A year is always the same, with the real year's mean price."""
     statistics = ontario.statistics()
     model, load = PriceModel.from_json(statistics["prices"]), statistics["demand"]
-    years = []
+    years, memory = [], load["correlation"]
     for year in range(first_year, last_year + 1):
         rng = np.random.default_rng(year)
         hours = pd.date_range(
@@ -24,12 +25,11 @@ def sample_history(first_year: int, last_year: int) -> pd.DataFrame:
         weekdays = hours.day_of_week.to_numpy()[np.searchsorted(slots, np.arange(0, HOURS, 24))]
         mean = model.yearly_means[(year - statistics["first_year"]) % len(model.yearly_means)]
         price = model.persistent_year(rng.standard_normal(HOURS), weekdays, mean)[slots]
-        memory = load["correlation"]
         shocks = rng.normal(0, load["sd_mw"] * np.sqrt(1 - memory**2), len(hours))
         demand = (
             np.array(load["mw_by_month_and_hour"])[hours.month - 1, hours.hour]
             + np.array(load["mw_by_weekend_and_hour"])[hours.day_of_week // 5, hours.hour]
-            + signal.lfilter([1], [1, -memory], shocks)
+            + list(accumulate(shocks.tolist(), lambda before, shock: shock + memory * before))
         )
         columns = {"price_per_mwh": price.round(2), "demand_mw": demand.round()}
         years.append(pd.DataFrame(columns, hours.tz_convert("UTC")))

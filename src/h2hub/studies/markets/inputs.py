@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from h2hub.errors import InputError
+from h2hub.job import Job
 from h2hub.readers.series import Quantity, read_intervals, read_series
 from h2hub.studies.markets import demand, forecast, sample
 from h2hub.studies.markets.case import Case
@@ -171,3 +172,13 @@ class Inputs:
             f"{moment:%Y-%m-%d %H:%M} ({self.zone}), but {why}. It runs from {first} to {last}. "
             "Give series of the same days, or name another day."
         )
+
+
+def prepare(job: Job) -> None:
+    inputs = Inputs(job.config.markets, job.config.currency)
+    case = inputs.case(inputs.day(), job.config.seed)
+    if case.hub.regulation.history_days:
+        inputs.warnings += forecast.doubts(
+            case.by_slot(case.day_ahead_price), case.regulation_price
+        )
+    job.write("case", {"read": inputs.notes, "input_warnings": inputs.warnings, **case.to_json()})

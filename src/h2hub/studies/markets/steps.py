@@ -1,12 +1,10 @@
 """The steps of the markets study."""
 
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from h2hub.config.root import dump_sections
 from h2hub.job import Job
 from h2hub.optimize.solution import Solution, finite
 from h2hub.optimize.value import values_of
@@ -14,21 +12,10 @@ from h2hub.report.rows import Rows
 from h2hub.studies.markets import tables
 from h2hub.studies.markets.backtest import backtest, compare, trials
 from h2hub.studies.markets.case import Case
-from h2hub.studies.markets.forecast import doubts
 from h2hub.studies.markets.inputs import Inputs
 from h2hub.studies.markets.problem import Scheduling, sweep
 from h2hub.studies.markets.set_points import nearest_plan
 
-
-def prepare(job: Job) -> None:
-    inputs = Inputs(job.config.markets, job.config.currency)
-    case = inputs.case(inputs.day(), job.config.seed)
-    if case.hub.regulation.history_days:
-        inputs.warnings += doubts(case.by_slot(case.day_ahead_price), case.regulation_price)
-    job.write("case", {"read": inputs.notes, "input_warnings": inputs.warnings, **case.to_json()})
-
-
-_PACKAGES = ("h2hub", "numpy", "pyomo", "mpi-sppy", "highspy")
 _NO_BOUND = "The solver stopped before it had proven a bound."
 
 
@@ -53,8 +40,7 @@ def solve(job: Job) -> None:
     job.write_table("schedule", tables.schedule_table(operation))
     job.write_table("regulation", tables.regulation_table(operation))
     job.write_table("budgets", pd.DataFrame(rows))
-    versions = {name: version(name) for name in _PACKAGES}
-    job.write("settings", {**dump_sections(job.config), "versions": versions})
+    job.write_settings("pyomo", "mpi-sppy")
     job.write(
         "solution",
         {

@@ -1,4 +1,4 @@
-"""What moves the break-even price, and how the three prices trade against each other."""
+"""What moves the break-even price."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +10,6 @@ import pandas as pd
 
 from h2hub.config.solver import Solver
 from h2hub.finance.equipment import annuity_factor
-from h2hub.finance.metrics import Sale
 from h2hub.hub.accounts import gross_cost
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.progress import progress
@@ -19,7 +18,6 @@ from h2hub.studies.pricing.mechanisms import operate
 from h2hub.studies.pricing.station import Station
 
 TORNADO_COLUMNS = ["input", "break_even_if_lower", "break_even", "break_even_if_higher"]
-_TRADE_FACTORS = (0, 1, 2, 4, 8)
 
 
 def _scale_series(column: str, station: Station, factor: float) -> Station:
@@ -77,29 +75,3 @@ def tornado(station: Station, solver: Solver, executor: Executor = SERIAL) -> pd
     names = [*_RESOLVED, *added]
     rows = progress(executor.each(row, names), "Tornado", len(names))
     return pd.DataFrame(sorted(rows, key=lambda r: -np.ptp(r[1:])), columns=TORNADO_COLUMNS)
-
-
-def trade(sales: dict[str, Sale], targets: list[dict[str, Any]]) -> pd.DataFrame:
-    """The hydrogen price that makes NPV zero at other rates and carbon prices, schedule held."""
-    hydrogen, response, carbon = sales.values()
-    rows = [
-        (
-            target["years"],
-            a * response.price,
-            b * carbon.price,
-            target["shortfall_per_year"]
-            - (a - 1) * response.price * response.volume
-            - (b - 1) * carbon.price * carbon.volume,
-        )
-        for target in targets
-        for a in _TRADE_FACTORS
-        for b in _TRADE_FACTORS
-        if hydrogen.volume
-    ]
-    table = pd.DataFrame(
-        rows, columns=["years", *list(sales)[1:], "hydrogen_price_per_kg"], dtype=float
-    )
-    table["hydrogen_price_per_kg"] = (
-        hydrogen.price + table["hydrogen_price_per_kg"] / hydrogen.volume
-    )
-    return table.drop_duplicates()

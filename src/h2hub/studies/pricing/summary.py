@@ -6,10 +6,11 @@ import pandas as pd
 
 from h2hub.config.hub import Hub
 from h2hub.finance.appraisal import appraise, premium_rows, sales_of
+from h2hub.finance.metrics import Sale
 from h2hub.job import Job
-from h2hub.studies.pricing.sensitivity import trade
 
 _NO_DEMAND = "Vehicles take no hydrogen."
+_TRADE_FACTORS = (0, 1, 2, 4, 8)
 
 
 def summary(job: Job) -> None:
@@ -70,3 +71,29 @@ def summary(job: Job) -> None:
         "reasons": dict.fromkeys(unknown, _NO_DEMAND),
     }
     job.write("summary", content)
+
+
+def trade(sales: dict[str, Sale], targets: list[dict[str, Any]]) -> pd.DataFrame:
+    """The hydrogen price that makes NPV zero at other rates and carbon prices, schedule held."""
+    hydrogen, response, carbon = sales.values()
+    rows = [
+        (
+            target["years"],
+            a * response.price,
+            b * carbon.price,
+            target["shortfall_per_year"]
+            - (a - 1) * response.price * response.volume
+            - (b - 1) * carbon.price * carbon.volume,
+        )
+        for target in targets
+        for a in _TRADE_FACTORS
+        for b in _TRADE_FACTORS
+        if hydrogen.volume
+    ]
+    table = pd.DataFrame(
+        rows, columns=["years", *list(sales)[1:], "hydrogen_price_per_kg"], dtype=float
+    )
+    table["hydrogen_price_per_kg"] = (
+        hydrogen.price + table["hydrogen_price_per_kg"] / hydrogen.volume
+    )
+    return table.drop_duplicates()
