@@ -7,10 +7,10 @@ from scipy.spatial import ConvexHull
 
 from h2hub.config.solver import Solver
 from h2hub.studies.markets.case import Case
-from h2hub.studies.markets.config import KINDS, Markets
+from h2hub.studies.markets.config import Markets
 
 EXACT = Solver(gap=0)
-BARE = {kind: {} for kind in KINDS}
+BARE = {kind: {} for kind in Markets().kinds}
 HHV = 0.03972
 # Power from 1 to 2 MW at 50 per MWh, with gas at 20.
 ENGINE = BARE | {

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from h2hub.studies.markets.config import Markets
-from h2hub.studies.markets.plant import MWH_PER_KG, SLACKS, Plant, plant_of
+from h2hub.studies.markets.plant import MWH_PER_KG, SLACKS, Plant
+from h2hub.studies.markets.units import plant_of
 
 _ARRAYS = ("day_ahead_price", "regulation_price", "gas_price", "forecast", "demand", "probability")
 
@@ -34,7 +35,8 @@ class Case:
 
     @cached_property
     def plant(self) -> Plant:
-        return plant_of(self.hub)
+        units = {name: unit for named in self.hub.kinds.values() for name, unit in named.items()}
+        return plant_of(self.hub.connection, units)
 
     @property
     def per_hour(self) -> int:
@@ -64,11 +66,9 @@ class Case:
         Only heat can really be dumped. The rest is a last resort, priced so that being paid to
         take energy never covers it.
         """
-        hub, given = self.hub, self.hub.penalties
+        given = self.hub.penalties
         prices = self.day_ahead_price, self.regulation_price, self.gas_price
-        reward = -min(0, *(price.min() for price in prices))
-        makers: list[Any] = [*hub.electrolysers.values(), *hub.power_to_methane.values()]
-        reward /= min((unit.efficiency for unit in makers), default=1)
+        reward = -min(0, *(price.min() for price in prices)) / self.plant.least_yield
         per_unit = {
             ("heat", "dumped"): given.dumped_heat_per_mwh,
             ("hydrogen", "unserved"): given.unserved_per_kg,

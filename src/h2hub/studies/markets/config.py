@@ -10,10 +10,9 @@ from h2hub.config.base import Fraction, NonNegative, Number, Positive, Section, 
 from h2hub.config.files import FilePath, SeriesFile, Text
 from h2hub.config.series import check_source
 from h2hub.config.solver import ProgressiveHedging
-from h2hub.studies.markets.units import Boiler, Chp, Electrolyser, FuelCell, PowerToMethane, Tank
+from h2hub.studies.markets import units
 
 Date = Annotated[date, Field(ge=date(1950, 1, 1), le=date(2200, 1, 1))]
-KINDS = ("electrolysers", "tanks", "fuel_cells", "power_to_methane", "boilers", "chp")
 SERIES = ("day_ahead_prices", "real_time_prices", "electricity_load", "heat_load", "gas_prices")
 
 
@@ -59,17 +58,6 @@ class Vehicles(Section):
         if not any(self.arrivals_by_hour):
             raise ValueError("arrivals_by_hour is all zero; for no vehicles set count: 0")
         return self
-
-
-class Connection(Section):
-    max_import_mw: NonNegative = 8
-    """Most power bought. Assumed."""
-    max_export_mw: NonNegative = 0
-    """Most power sold. Paper."""
-    max_regulation_mw: NonNegative = 1
-    """Furthest that the power taken may be from the day-ahead purchase, either way. Assumed."""
-    max_gas_mw: NonNegative = 12
-    """Most gas bought. Assumed."""
 
 
 class Penalties(Section):
@@ -136,19 +124,23 @@ class Markets(Section):
     electricity_load: Load = Load()
     heat_load: HeatLoad = HeatLoad()
     vehicles: Vehicles = Vehicles()
-    electrolysers: dict[Text, Electrolyser] = Field(default={"electrolyser": Electrolyser()})
+    electrolysers: dict[Text, units.Electrolyser] = Field(
+        default={"electrolyser": units.Electrolyser()}
+    )
     """By name. For each kind of unit, yours replace the one default; `{}` for none."""
-    tanks: dict[Text, Tank] = Field(default={"tank": Tank()})
+    tanks: dict[Text, units.Tank] = Field(default={"tank": units.Tank()})
     """By name. Any tank serves the vehicles and the fuel cells."""
-    fuel_cells: dict[Text, FuelCell] = Field(default={"fuel_cell": FuelCell()})
+    fuel_cells: dict[Text, units.FuelCell] = Field(default={"fuel_cell": units.FuelCell()})
     """By name."""
-    power_to_methane: dict[Text, PowerToMethane] = Field(default={"methanation": PowerToMethane()})
+    power_to_methane: dict[Text, units.PowerToMethane] = Field(
+        default={"methanation": units.PowerToMethane()}
+    )
     """By name, each with its gas store."""
-    boilers: dict[Text, Boiler] = Field(default={"boiler": Boiler()})
+    boilers: dict[Text, units.Boiler] = Field(default={"boiler": units.Boiler()})
     """By name."""
-    chp: dict[Text, Chp] = Field(default={"chp": Chp()})
+    chp: dict[Text, units.Chp] = Field(default={"chp": units.Chp()})
     """Combined heat and power units, by name."""
-    connection: Connection = Connection()
+    connection: units.Connection = units.Connection()
     penalties: Penalties = Penalties()
     slot_minutes: Literal[5, 10, 15] = 10
     """The step of regulation. Paper."""
@@ -162,6 +154,11 @@ class Markets(Section):
     backtest: MarketsBacktest = MarketsBacktest()
 
     @property
+    def kinds(self) -> dict[str, dict[str, units.Unit]]:
+        """The fields that hold units by name."""
+        return {key: value for key, value in self if isinstance(value, dict)}
+
+    @property
     def adversary(self) -> str:
         default = "each_scenario" if self.method == "ph" else "on_average"
         return self.regulation.adversary or default
@@ -173,23 +170,26 @@ class Markets(Section):
     @model_validator(mode="after")
     def _wired(self) -> Self:
         kind_of: dict[str, str] = {}
-        for kind in KINDS:
-            for name in getattr(self, kind):
+        flows = []
+        for kind, named in self.kinds.items():
+            for name, unit in named.items():
                 if not re.fullmatch(r"\w[\w-]{0,39}", name):
                     raise ValueError(f"{kind}: name {name!r} with up to 40 letters, digits, - or _")
                 if kind_of.setdefault(name, kind) != kind:
                     raise ValueError(f"{name} is under {kind_of[name]} and {kind}; rename one")
+                stores = {*self.tanks, name} if unit.store() else set(self.tanks)
+                flows += [(kind, name, flow, set(flow.fills) - stores) for flow in unit.flows(name)]
         tanks = f"choose from {', '.join(self.tanks)}" if self.tanks else "add it"
-        for name, unit in self.electrolysers.items():
-            if unit.tank not in self.tanks:
+        for kind, name, flow, lost in flows:
+            if lost:
                 raise ValueError(
-                    f"electrolysers.{name}.tank is {unit.tank}, which is not under tanks; {tanks}"
+                    f"{kind}.{name}.tank is {min(lost)}, which is not under tanks; {tanks}"
                 )
-        if self.fuel_cells and not self.tanks:
-            raise ValueError(
-                f"fuel_cells.{next(iter(self.fuel_cells))} has no tank to draw from; add one "
-                "under tanks, or set fuel_cells: {}"
-            )
+            if flow.burns_hydrogen and not any(f.most("hydrogen") > 0 for _, _, f, _ in flows):
+                raise ValueError(
+                    f"{kind}.{name} has no tank to draw from; add one under tanks, or set "
+                    f"{kind}: {{}}"
+                )
         return self
 
     @model_validator(mode="after")

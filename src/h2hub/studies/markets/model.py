@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from h2hub.optimize.robust import add_protection
 from h2hub.studies.markets.case import Case
-from h2hub.studies.markets.plant import CARRIERS, GAS, LOADS, MWH_PER_KG, POWER, SLACKS, Plant
+from h2hub.studies.markets.plant import CARRIERS, GAS, LOADS, MWH, POWER, SLACKS, Plant
 
 
 def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
@@ -69,7 +69,7 @@ def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
     # The plan's levels and slacks follow from these.
     model.design = dict(enumerate([*plan.flow.values(), *on.values()]))
     price = max(float(np.abs(case.day_ahead_price).mean()), 1.0)
-    mw = [1.0 if flow.unit == "mw" else MWH_PER_KG for flow in plant.flows]
+    mw = [MWH[flow.unit] for flow in plant.flows]
     sizes = np.repeat(mw + [1.0] * len(plant.regions), len(hours))
     model.design_cost = dict(enumerate(price * sizes**2))
     return model
@@ -89,7 +89,7 @@ def _needed_for_heat(case: Case, load: np.ndarray, model: Any, name: str, t: int
 
     The balance says so already, but not of a unit that the LP relaxation has partly on.
     """
-    others = sum(x.high for x in case.plant.flows if "heat" in x.gives and x.switch != name)
+    others = sum(x.most("heat") for x in case.plant.flows if x.switch != name)
     peak = max(range(t * case.per_hour, (t + 1) * case.per_hour), key=load.__getitem__)
     if (short := float(load[peak]) - others) <= 0:
         return pyo.Constraint.Skip

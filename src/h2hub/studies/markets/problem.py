@@ -67,7 +67,7 @@ class Scheduling:
         except InfeasibleError:
             raise InfeasibleError(
                 f"On {self.case.hours[0]:%Y-%m-%d} the hub cannot keep its own limits, even with "
-                "load left unserved. Lower an electrolyser's or fuel cell's min_mw, or raise "
+                "load left unserved. Lower the min_mw of a unit that is always on, or raise "
                 "ramp_mw_per_hour or the limits under markets.connection."
             ) from None
         return solution, Operation.of(self.case, models)

@@ -12,7 +12,7 @@ from h2hub.config.solver import Solver
 from h2hub.optimize import backend
 from h2hub.studies.markets.model import add_steps
 from h2hub.studies.markets.operation import Operation, Steps, rows_of
-from h2hub.studies.markets.plant import MWH_PER_KG, POWER
+from h2hub.studies.markets.plant import MWH, POWER
 
 
 def nearest_plan(operation: Operation) -> Operation:
@@ -38,7 +38,7 @@ def nearest_plan(operation: Operation) -> Operation:
         (1, -1),
         rule=lambda _, f, t, way: model.distance[f, t] >= way * (hub.flow[f, t] - expected[f, t]),
     )
-    mw = [1.0 if flow.unit == "mw" else MWH_PER_KG for flow in plant.flows]
+    mw = [MWH[flow.unit] for flow in plant.flows]
     model.objective = pyo.Objective(expr=sum(mw[f] * x for (f, _), x in model.distance.items()))
     flows = list(hub.flow.values())
     program = backend.program(model, flows, Solver())

@@ -95,9 +95,9 @@ def _steps(case: Case, steps: Steps, loads: np.ndarray) -> dict[str, np.ndarray]
     columns = {f"{x.name}_{x.unit}": row for x, row in zip(plant.flows, steps.flow, strict=True)}
     for (name, store), level in zip(plant.stores.items(), steps.level, strict=True):
         columns[f"{name}_level_{store.unit}"] = level
-        if tank := case.hub.tanks.get(name):
-            density, kelvin = level.clip(0) / tank.volume_m3, tank.temperature_celsius + 273.15
-            columns[f"{name}_pressure_bar"] = realgas.pressure_bar(density, kelvin)
+        if store.m3_and_kelvin:
+            m3, kelvin = store.m3_and_kelvin
+            columns[f"{name}_pressure_bar"] = realgas.pressure_bar(level.clip(0) / m3, kelvin)
     for carrier, row in zip(LOADS, loads, strict=True):
         columns[f"{carrier}_load_{CARRIERS[carrier]}"] = row
     for (carrier, kind), row in zip(SLACKS, steps.slack, strict=True):

@@ -1,6 +1,8 @@
-"""The units of the markets study. "Paper" is Najafi et al. (2023)."""
+"""The kinds of unit: settings, flows, store and region. "Paper" is Najafi et al. (2023)."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
@@ -8,11 +10,26 @@ from pydantic import Field, field_validator, model_validator
 
 from h2hub.config.base import NonNegative, Number, Positive, Section
 from h2hub.config.files import Text
+from h2hub.studies.markets.plant import MWH_PER_KG, Flow, Plant, Store
 
 Efficiency = Annotated[Number, Field(ge=0.01, le=1)]
 
 
 class Unit(Section):
+    """A kind of unit. A field of `Markets` that maps names to one adds it to the hub."""
+
+    def flows(self, name: str) -> list[Flow]:
+        """What it takes and gives. Their names start with the unit's, and become columns."""
+        raise NotImplementedError
+
+    def store(self) -> Store | None:
+        """Its store, which flows fill under the unit's name."""
+        return None
+
+    def region(self) -> list[tuple[list[float], float]]:
+        """If it switches on and off: weights of its flows, and the most that their sum may be."""
+        return []
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
@@ -31,6 +48,8 @@ class Unit(Section):
 
 
 class Converter(Unit):
+    """A unit with one flow, between two limits."""
+
     min_mw: NonNegative
     max_mw: Positive
 
@@ -51,6 +70,11 @@ class Electrolyser(Converter):
     tank: Text = "tank"
     """The tank that it feeds."""
 
+    def flows(self, name: str) -> list[Flow]:
+        """The power drawn."""
+        made, limits = {self.tank: self.efficiency / MWH_PER_KG}, (self.min_mw, self.max_mw)
+        return [Flow(f"{name}_power", *limits, {"electricity": -1}, made, self.ramp_mw_per_hour)]
+
 
 class Tank(Unit):
     min_kg: NonNegative = 0
@@ -70,6 +94,15 @@ class Tank(Unit):
             raise ValueError("max_kg in volume_m3 is over 50 kg/m3, near 1,000 bar; correct one")
         return self._in_order("min_kg", "initial_kg", "max_kg")
 
+    def flows(self, name: str) -> list[Flow]:
+        """The hydrogen taken out."""
+        return [Flow(f"{name}_out", 0, math.inf, {"hydrogen": 1}, {name: -1}, unit="kg_per_hour")]
+
+    def store(self) -> Store:
+        """The hydrogen in it."""
+        vessel = self.volume_m3, self.temperature_celsius + 273.15
+        return Store(*_levels(self.min_kg, self.max_kg, self.initial_kg), "kg", vessel)
+
 
 class FuelCell(Converter):
     min_mw: NonNegative = 0
@@ -80,6 +113,11 @@ class FuelCell(Converter):
     """On the higher heating value. Paper."""
     ramp_mw_per_hour: Positive | None = 1.5
     """Fastest change; `null` for no limit. Assumed."""
+
+    def flows(self, name: str) -> list[Flow]:
+        """The power given."""
+        gives = {"electricity": 1, "hydrogen": -1 / (self.efficiency * MWH_PER_KG)}
+        return [Flow(f"{name}_power", self.min_mw, self.max_mw, gives, {}, self.ramp_mw_per_hour)]
 
 
 class PowerToMethane(Unit):
@@ -100,6 +138,17 @@ class PowerToMethane(Unit):
     def _range(self) -> Self:
         return self._in_order("min_mwh", "initial_mwh", "max_mwh")
 
+    def flows(self, name: str) -> list[Flow]:
+        """The power drawn, and the gas taken out."""
+        return [
+            Flow(f"{name}_power", 0, self.max_mw, {"electricity": -1}, {name: self.efficiency}),
+            Flow(f"{name}_out", 0, self.max_discharge_mw, {"gas": 1}, {name: -1}),
+        ]
+
+    def store(self) -> Store:
+        """The gas made."""
+        return Store(*_levels(self.min_mwh, self.max_mwh, self.initial_mwh), "mwh")
+
 
 class Boiler(Converter):
     min_mw: NonNegative = 0.2
@@ -110,6 +159,15 @@ class Boiler(Converter):
     """Heat per unit of gas. Paper."""
     ramp_mw_per_hour: Positive | None = None
     """Fastest change while it stays on. Unset: no limit."""
+
+    def flows(self, name: str) -> list[Flow]:
+        """The heat given."""
+        gives = {"heat": 1, "gas": -1 / self.efficiency}
+        return [Flow(f"{name}_heat", 0, self.max_mw, gives, {}, self.ramp_mw_per_hour)]
+
+    def region(self) -> list[tuple[list[float], float]]:
+        """Its range while on."""
+        return [([1.0], self.max_mw), ([-1.0], -self.min_mw)]
 
 
 class Chp(Unit):
@@ -154,3 +212,54 @@ class Chp(Unit):
                     "gas_per_power or gas_per_heat"
                 )
         return self
+
+    def flows(self, name: str) -> list[Flow]:
+        """The heat and the power given."""
+        heat, power = map(max, zip(*self.corners_heat_power_mw, strict=True))
+        gives = {"electricity": 1, "gas": -self.gas_per_power}
+        return [
+            Flow(f"{name}_heat", 0, heat, {"heat": 1, "gas": -self.gas_per_heat}),
+            Flow(f"{name}_power", 0, power, gives, {}, self.ramp_mw_per_hour),
+        ]
+
+    def region(self) -> list[tuple[list[float], float]]:
+        """The edges of its polygon, but for those along an axis, which are bounds already."""
+        corners = self.corners_heat_power_mw
+        sides = list(pairwise([*corners, corners[0]]))
+        way = math.copysign(1, sum(a[0] * b[1] - a[1] * b[0] for a, b in sides))
+        edges = []
+        for a, b in sides:
+            outward = [way * x / math.dist(a, b) for x in (b[1] - a[1], a[0] - b[0])]
+            if (limit := outward[0] * a[0] + outward[1] * a[1]) or max(outward) > 0:
+                edges.append((outward, limit))
+        return edges
+
+
+class Connection(Section):
+    max_import_mw: NonNegative = 8
+    """Most power bought. Assumed."""
+    max_export_mw: NonNegative = 0
+    """Most power sold. Paper."""
+    max_regulation_mw: NonNegative = 1
+    """Furthest that the power taken may be from the day-ahead purchase, either way. Assumed."""
+    max_gas_mw: NonNegative = 12
+    """Most gas bought. Assumed."""
+
+
+def plant_of(line: Connection, units: Mapping[str, Unit]) -> Plant:
+    """The two purchases, then each unit's flows."""
+    limits = -line.max_export_mw, line.max_import_mw
+    power = Flow("electricity_purchase", *limits, {"electricity": 1})
+    plant = Plant([power, Flow("gas_purchase", 0, line.max_gas_mw, {"gas": 1})], {}, {})
+    for name, unit in units.items():
+        if store := unit.store():
+            plant.stores[name] = store
+        if region := unit.region():
+            first = len(plant.flows)
+            plant.regions[name] = [(dict(enumerate(w, first)), limit) for w, limit in region]
+        plant.flows.extend(replace(f, switch=name if region else None) for f in unit.flows(name))
+    return plant
+
+
+def _levels(low: float, high: float, initial: float | None) -> tuple[float, float, float]:
+    return low, high, (low + high) / 2 if initial is None else initial
