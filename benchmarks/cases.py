@@ -5,8 +5,8 @@ from h2hub.scenarios import refuelling
 from h2hub.scenarios.generate import Generator, History
 from h2hub.scenarios.prices import fit_prices
 from h2hub.scenarios.sample import sample_history
-from h2hub.timeseries import demand_response, prepare
-from h2hub.timeseries.sources import IESO_CLOCK
+from h2hub.timeseries import prepare
+from h2hub.timeseries.ontario import IESO_CLOCK
 from h2hub.timeseries.years import whole_years
 
 
@@ -14,10 +14,8 @@ def history(config):
     if config.prices.source == "sample":
         sample = sample_history(*config.prices.first_and_last_year)
         prices, raw = prepare.Prepared(sample["price_per_mwh"], IESO_CLOCK), {}
-        rise = demand_response.hourly_rise(sample["demand_mw"])
-        called = demand_response.neediest_hours(
-            rise, config.demand_response_hours.per_year, IESO_CLOCK
-        )
+        rise = prepare.hourly_rise(sample["demand_mw"])
+        called = prepare.neediest_hours(rise, config.demand_response_hours.per_year, IESO_CLOCK)
     else:
         raw = {key: [r.path for r in remotes] for key, remotes in Plan(config).remotes.items()}
         prices, _ = prepare.prepare_prices(config.prices, config.currency, raw.get("prices"))

@@ -6,6 +6,7 @@ of 2012 and 2013 at Toronto Pearson, a folder for each station).
 
 import json
 import sys
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from h2hub.output import FORMAT_VERSION, write_text
 from h2hub.readers.series import read_series
 from h2hub.scenarios.prices import fit_prices
 from h2hub.timeseries import ontario
-from h2hub.timeseries.sources import IESO_CLOCK
+from h2hub.timeseries.ontario import IESO_CLOCK
 from h2hub.timeseries.years import whole_years
 
 YEARS = range(2003, 2014)
@@ -53,7 +54,7 @@ def main(folder):
         "source": "Statistics of the IESO's HOEP and Ontario demand, 2003-2013, and of Environment "
         "and Climate Change Canada's temperatures at Toronto Pearson, 2012-2013",
         "first_year": YEARS[0],
-        "prices": model.to_json(),
+        "prices": asdict(model),
         "demand": {
             "mw_by_month_and_hour": monthly.round(),
             "mw_by_weekend_and_hour": weekly.round(),

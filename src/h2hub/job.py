@@ -29,6 +29,8 @@ ERRORS_ARE_COLLECTED = "H2HUB_ERRORS_ARE_COLLECTED"
 
 @dataclass(frozen=True)
 class Job:
+    """One run of a step: its settings, and its files by the names in its rule."""
+
     config: Config
     """Holds only the sections that the step's rule declares."""
     inputs: Mapping[str, Any]
@@ -38,24 +40,30 @@ class Job:
     """Whether the step's results come from the synthetic sample."""
 
     def input(self, name: str) -> Path:
+        """The path of an input."""
         return Path(self.inputs[name])
 
     def files(self, name: str) -> list[Path] | None:
+        """The paths of an input that may have several; None if it has none."""
         found = self.inputs.get(name) or []
         return [Path(file) for file in ([found] if isinstance(found, str) else found)] or None
 
     def output(self, name: str) -> Path:
+        """The path of an output."""
         return Path(self.outputs[name])
 
     def read(self, name: str) -> dict[str, Any]:
+        """The content of a JSON input."""
         return output.read_json(self.input(name))
 
     def write(self, name: str, content: Mapping[str, Any]) -> None:
+        """Write a JSON output, and log its `warnings`."""
         for warning in content.get("warnings", []):
             log.warning("Note: %s", warning)
         output.write_json(self.output(name), {**content, "sample": self.sample})
 
     def write_table(self, name: str, table: "pd.DataFrame") -> None:
+        """Write a CSV output, marked if it comes from the sample."""
         output.write_csv(self.output(name), table.assign(data="sample") if self.sample else table)
 
     def write_settings(self, *packages: str, **more: Any) -> None:
@@ -101,6 +109,7 @@ def run_step(
 
 
 def start_logging() -> None:
+    """Send this package's log to standard error."""
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
     ours = logging.getLogger("h2hub")

@@ -30,6 +30,7 @@ def atomic(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text."""
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
 
@@ -47,6 +48,7 @@ def write_json(path: Path, content: Mapping[str, Any]) -> None:
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """What `write_json` wrote, unless a later version did."""
     content: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
     if content.pop("format_version", FORMAT_VERSION) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a later h2hub. Upgrade h2hub to read it.")

@@ -12,6 +12,7 @@ _EVERY_SECONDS = 2
 
 
 def progress(items: Iterable[T], what: str, total: int) -> Iterator[T]:
+    """The items, with a line in the log every few seconds."""
     told = time.monotonic()
     for done, item in enumerate(items, 1):
         yield item

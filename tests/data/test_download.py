@@ -7,7 +7,7 @@ from h2hub.config.series import Downloads
 from h2hub.errors import InputError
 from h2hub.timeseries import download as module
 from h2hub.timeseries.download import download
-from h2hub.timeseries.sources import IESO_PRICES, Remote, ieso_files
+from h2hub.timeseries.ontario import IESO_PRICES, Remote, ieso_files
 
 BODY = b"Date,Hour,HOEP\n2013-01-01,1,20\n"
 

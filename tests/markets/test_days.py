@@ -10,7 +10,7 @@ from days import ENGINE, EXACT, assert_tables_hold
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
 from h2hub.output import read_json, write_json
-from h2hub.studies.markets import demand, tables
+from h2hub.studies.markets import forecast, tables
 from h2hub.studies.markets.backtest import backtest, compare, trials
 from h2hub.studies.markets.case import Case
 from h2hub.studies.markets.forecast import doubts
@@ -81,12 +81,12 @@ def test_625_scenarios_reduce_to_10_of_their_own():
     assert case.demand.shape == (10, 3, 144) and np.array_equal(case.demand, again.demand)
     assert not np.array_equal(case.demand, inputs.case(inputs.day(), 2).demand)
     assert case.forecast[2].sum() == pytest.approx(100 * 4 * 0.7)
-    drawn = demand.draw(case.hub, case.hours, case.forecast, 5, np.random.default_rng(0))
+    drawn = forecast.draw(case.hub, case.hours, case.forecast, 5, np.random.default_rng(0))
     assert [len(np.unique(drawn[:, load], axis=0)) for load in range(3)] == [5, 5, 25]
     assert len(np.unique(drawn, axis=0)) == 625
     assert drawn[:, 2].mean() * 24 == pytest.approx(280, rel=0.03)
     assert (drawn[:, 0] / case.by_slot(case.forecast[0])).std() == pytest.approx(0.05, rel=0.1)
-    kept, probability = demand.reduced(drawn, 10)
+    kept, probability = forecast.reduced(drawn, 10)
     assert all((drawn == day).all(axis=(1, 2)).any() for day in kept)
     assert probability.sum() == pytest.approx(1)
 

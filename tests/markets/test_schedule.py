@@ -17,8 +17,7 @@ from h2hub.optimize.highs import HighsProgram
 from h2hub.optimize.robust import add_protection, worst_case
 from h2hub.optimize.value import values_of
 from h2hub.studies.markets import tables
-from h2hub.studies.markets.problem import Scheduling, sweep
-from h2hub.studies.markets.set_points import nearest_plan
+from h2hub.studies.markets.problem import Scheduling, nearest_plan, sweep
 
 HYDROGEN = BARE | {"electrolysers": {"e": {"ramp_mw_per_hour": None}}, "tanks": {"tank": {}}}
 KG_PER_MWH = 0.6 / HHV

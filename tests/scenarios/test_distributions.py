@@ -6,7 +6,7 @@ from scipy import stats
 from h2hub.config.scenarios import Refuelling
 from h2hub.errors import InputError
 from h2hub.scenarios import refuelling
-from h2hub.scenarios.distributions import FAMILIES, fit_family
+from h2hub.scenarios.marginals import FAMILIES, fit_family
 
 TRUTH = {
     "log_logistic": stats.fisk(5, -30, 70),

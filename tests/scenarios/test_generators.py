@@ -1,5 +1,5 @@
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -115,7 +115,7 @@ def test_a_year_depends_on_the_seed_alone(base):
     others = years(replace(base, seed=2), 3), base.fresh_years(0, 3)
     assert not any(np.isin(other[PRICE][:, :50], few[PRICE]).all() for other in others)
     stored = PriceModel.from_json(
-        json.loads(json.dumps(base.prices.to_json(), default=np.ndarray.tolist))
+        json.loads(json.dumps(asdict(base.prices), default=np.ndarray.tolist))
     )
     assert (years(replace(base, prices=stored), 3).values == few.values).all()
 

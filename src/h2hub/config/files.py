@@ -81,6 +81,8 @@ TimeZone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class TableFile(Section):
+    """A file that holds a table."""
+
     path: FilePath | None = None
     """A file, folder, glob or zip archive, relative to the working directory."""
     where: dict[Text, Text] = Field(default={})
@@ -94,6 +96,8 @@ class TableFile(Section):
 
 
 class SeriesFile(TableFile):
+    """A file that holds a series in time."""
+
     column: Text | None = None
     """The column of values."""
     unit: str | None = None

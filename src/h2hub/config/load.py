@@ -51,6 +51,7 @@ class _Loader(yaml.SafeLoader):
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
+    """A configuration file's keys, in any encoding that an editor saves."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)

@@ -16,6 +16,8 @@ GeneratorName = Literal["persistent", "bootstrap", "independent"]
 
 
 class Fit(Section):
+    """How the price distributions are chosen and bounded."""
+
     distribution: Literal["best"] | Family = "best"
     """The family for every season and hour, or the best of each. The paper's is `log_logistic`."""
     rank_by: Literal["aic", "chi_squared"] = "aic"
@@ -34,6 +36,8 @@ class Fit(Section):
 
 
 class Refuelling(Section):
+    """The vehicles' demand for hydrogen."""
+
     vehicles: NonNegative | None = None
     """Fills a day, one for each vehicle. Unset: those of `fill_log`, or else the paper's 1,766."""
     fleet_spread: Fraction = 0
@@ -73,6 +77,8 @@ class Refuelling(Section):
 
 
 class Scenarios(TableFile):
+    """Where the scenario years come from."""
+
     source: Literal["generated", "history", "file"] = "generated"
     """Draw years from the fit, take each year of history as one, or read a table."""
     generator: GeneratorName = "persistent"
@@ -97,6 +103,8 @@ class Scenarios(TableFile):
 
 
 class Reduction(Section):
+    """How many scenarios and weeks are kept, and which."""
+
     keep: Whole | None = Field(default=None, ge=1, le=MAX_SCENARIOS)
     """Scenarios to size on. Unset: all of a history or a table; of generated years, 40 for
     `benders` and 5 for `ef` and `ph`."""

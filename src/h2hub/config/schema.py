@@ -34,6 +34,7 @@ class _ForEditors(GenerateJsonSchema):
 
 
 def json_schema() -> dict[str, Any]:
+    """The schema of every key, with its bounds and default."""
     schema = _with_bounds(Config.model_json_schema(schema_generator=_ForEditors))
     return {"$schema": _ForEditors.schema_dialect, **schema, "title": "h2hub configuration"}
 

@@ -20,12 +20,15 @@ def check_source(section: TableFile, source: str | None, kind: type[TableFile]) 
 
 
 def path_means_file(given: Any) -> Any:
+    """Take a path without a source for `source: file`."""
     if isinstance(given, dict) and given.get("path") and "source" not in given:
         return {**given, "source": "file"}
     return given
 
 
 class Sourced(SeriesFile):
+    """A series that may come from elsewhere than a file."""
+
     source: str | None
 
     _file_by_default = model_validator(mode="before")(path_means_file)
@@ -37,6 +40,8 @@ class Sourced(SeriesFile):
 
 
 class Prices(Sourced):
+    """The hourly price of electricity."""
+
     source: Literal["sample", "ieso", "file"] = "sample"
     """`sample` is synthetic and offline; `ieso` downloads Ontario's HOEP."""
     years: tuple[Whole, Whole] | None = None
@@ -55,12 +60,16 @@ class Prices(Sourced):
 
 
 class GridDemand(Sourced):
+    """The demand of the power system."""
+
     source: Literal["sample", "ieso", "file", "none"] | None = None
     """Demand of the power system, for the demand-response hours. Unset: as `prices.source` if
     that is `sample` or `ieso`, otherwise `none`."""
 
 
 class DemandResponseHours(SeriesFile):
+    """The hours in which the grid calls for demand response."""
+
     path: FilePath | None = None
     """Your own called hours: 1 or 0 for every hour. Unset: found from `grid_demand`."""
     per_year: Whole = Field(default=801, ge=0, le=8760)
@@ -70,6 +79,8 @@ class DemandResponseHours(SeriesFile):
 
 
 class GasPrices(Sourced):
+    """The price of natural gas."""
+
     source: Literal["constant", "henry_hub", "file"] | None = None
     """Unset: `henry_hub` if `prices.source` is `ieso`, otherwise `constant`."""
     price_per_mmbtu: Number = 3.65
@@ -80,6 +91,8 @@ class GasPrices(Sourced):
 
 
 class GasDemand(SeriesFile):
+    """The gas flow in the pipeline."""
+
     path: FilePath | None = None
     """Gas flow in the pipeline that takes the blend. Unset: base load plus heating."""
     base_mmbtu_per_hour: NonNegative = 800
@@ -93,6 +106,8 @@ class GasDemand(SeriesFile):
 
 
 class GridCo2(SeriesFile):
+    """The CO2 of grid electricity."""
+
     path: FilePath | None = None
     """CO2 of grid electricity by hour. Unset: the constant."""
     kg_per_mwh: NonNegative = 80
@@ -100,6 +115,8 @@ class GridCo2(SeriesFile):
 
 
 class Downloads(Section):
+    """Where published series are fetched from and kept."""
+
     folder: FilePath = "resources"
     """Downloads land in `ieso/` and `eia/` under it. Files already there are used as they are."""
     ieso_url: str = "https://reports-public.ieso.ca/public"

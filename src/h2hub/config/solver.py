@@ -8,6 +8,8 @@ from h2hub.config.base import Fraction, Number, Positive, Section, Whole
 
 
 class Solver(Section):
+    """The solver, and when it stops."""
+
     name: Literal["highs", "gurobi", "cplex", "xpress", "cbc", "glpk"] = "highs"
     """For `ef` and `ph`. Any but `highs` must be installed separately."""
     gap: Fraction = 1e-6
@@ -17,6 +19,8 @@ class Solver(Section):
 
 
 class Risk(Section):
+    """How much the worst years count."""
+
     weight: Fraction = 0
     """Minimise (1 - weight) x expected cost + weight x CVaR."""
     level: Number = Field(default=0.9, gt=0, le=0.9999)
@@ -24,6 +28,8 @@ class Risk(Section):
 
 
 class ProgressiveHedging(Section):
+    """The settings of method `ph`."""
+
     max_iterations: Whole = Field(default=30, ge=1, le=10_000)
     """Most iterations."""
     rho: Positive = 0.1

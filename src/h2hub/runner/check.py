@@ -1,6 +1,5 @@
 """Read all that the studies will read, say what was understood, and solve nothing."""
 
-from collections.abc import Iterable
 from importlib import import_module
 
 from h2hub.job import Job
@@ -10,13 +9,8 @@ from h2hub.runner.steps import notes_of
 from h2hub.timeseries.stored import price_years
 
 
-def check_text(name: str, rows: Iterable[tuple[str, str]], notes: Iterable[str]) -> str:
-    lines = [f"h2hub: {name}", "", *(row(label, text) for label, text in rows), ""]
-    lines += [wrap(note, "Note: ") for note in notes]
-    return "\n".join([*lines, "The configuration and the data are usable. Nothing was solved.\n"])
-
-
 def check(job: Job) -> None:
+    """Write what was understood of the configuration and the data."""
     if job.config.solver.name != "highs":  # Which is always there, and Pyomo is slow to import.
         from h2hub.optimize.backend import plugin_name
 
@@ -25,7 +19,10 @@ def check(job: Job) -> None:
     rows = [*_prices(job)] if job.files("prices") else []
     for study in job.config.studies:
         rows += import_module(f"h2hub.studies.{study}.steps").check(job, notes)
-    write_text(job.output("text"), check_text(job.config.name, rows, list(dict.fromkeys(notes))))
+    lines = [f"h2hub: {job.config.name}", "", *(row(label, text) for label, text in rows), ""]
+    lines += [wrap(note, "Note: ") for note in dict.fromkeys(notes)]
+    lines += ["The configuration and the data are usable. Nothing was solved.\n"]
+    write_text(job.output("text"), "\n".join(lines))
 
 
 def _prices(job: Job) -> Rows:

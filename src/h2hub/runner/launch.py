@@ -1,4 +1,4 @@
-"""Start the packaged workflow on one case or several."""
+"""Check, run and compare cases, by starting the packaged workflow on each."""
 
 import os
 import subprocess
@@ -36,6 +36,7 @@ class Launch:
         return self.folder / "results" / load_config(*files, *self.overrides).name
 
     def command(self, *targets: str) -> list[str]:
+        """Snakemake's command line."""
         place = ["--snakefile", snakefile(), "--directory", str(self.folder.absolute())]
         ours = str(workflow_file("profiles/default"))
         # A workflow profile would override the user's, and cap cluster jobs at this host's cores.
@@ -48,10 +49,12 @@ class Launch:
         return [sys.executable, "-m", "snakemake", *place, *targets, *self.options]
 
     def environment(self) -> dict[str, str]:
+        """This process's environment, with the case's file."""
         # Unlike --configfile, this reads whatever encoding an editor saved.
         return {**os.environ, "H2HUB_CONFIG": str(self.file.absolute()) if self.file else ""}
 
     def run(self, *targets: str) -> int:
+        """Run Snakemake to its end; returns the exit status."""
         with subprocess.Popen(self.command(*targets), env=self.environment()) as process:
             try:
                 return process.wait()
@@ -117,3 +120,49 @@ def _with_shipped_profiles(options: list[str]) -> list[str]:
             option = f"{flag}={found(value)}"
         result.append(found(option) if before in flags else option)
     return result
+
+
+def check(arguments: Sequence[str]) -> int:
+    """`h2hub check`; returns the exit status."""
+    status = 0
+    for case in launches(["--keep-going", *arguments]):
+        findings = case.results() / "check.txt"
+        findings.unlink(missing_ok=True)  # A solver may have come or gone since.
+        if failed := case.run("check"):
+            status = failed
+        elif findings.exists():
+            print("", findings.read_text("utf-8"), sep="\n", end="", flush=True)
+    return status
+
+
+def run(arguments: Sequence[str]) -> int:
+    """`h2hub run`; returns the exit status."""
+    cases = launches(arguments)
+    if len(cases) == 1:
+        cases[0].replace_this_process()
+    folders = _distinct_results(cases)
+    failed = [str(case.file) for case in cases if case.run()]
+    if failed:
+        print(f"Error: {', '.join(failed)} failed, so nothing is compared.", file=sys.stderr)
+        return 1
+    if all(case.makes_everything for case in cases):
+        compare(folders, Path("results"))
+    return 0
+
+
+def _distinct_results(cases: Sequence[Launch]) -> list[Path]:
+    folders = [case.results() for case in cases]
+    seen: dict[Path, Launch] = {}
+    for case, folder in zip(cases, folders, strict=True):
+        if (other := seen.setdefault(folder.resolve(), case)) is not case:
+            raise InputError(
+                f"{other.file} and {case.file} would both write {folder}. Give each its own `name`."
+            )
+    return folders
+
+
+def compare(folders: Sequence[Path], into: Path) -> None:
+    """`h2hub compare`."""
+    from h2hub.report.comparison import write_comparison
+
+    print(write_comparison(folders, into))

@@ -53,6 +53,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command; returns the exit status."""
     parser = _parser()
     given, others = parser.parse_known_args(arguments)
     if others and given.command not in ("check", "run"):
@@ -70,15 +71,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(given: argparse.Namespace, others: list[str]) -> int:
-    from h2hub.runner import cases, start
+    from h2hub.runner import launch, start
 
     match given.command:
         case "check":
-            return cases.check(others)
+            return launch.check(others)
         case "run":
-            return cases.run(others)
+            return launch.run(others)
         case "compare":
-            cases.compare(given.results, given.into)
+            launch.compare(given.results, given.into)
         case "init":
             start.init(given.folder, given.region)
         case "schema":

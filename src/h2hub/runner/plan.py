@@ -15,7 +15,7 @@ from h2hub.errors import InputError
 from h2hub.job import ERRORS_ARE_COLLECTED
 from h2hub.readers.documents import find_files
 from h2hub.studies import STUDIES
-from h2hub.timeseries import sources
+from h2hub.timeseries import ontario
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^ *(?:from|import) (h2hub[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
@@ -34,17 +34,18 @@ class Plan:
             if isinstance(section, TableFile) and section.path
         }
         years, where = config.prices.first_and_last_year, config.downloads
-        self.remotes: dict[str, list[sources.Remote]] = {}
+        self.remotes: dict[str, list[ontario.Remote]] = {}
         if config.prices.source == "ieso":
-            self.remotes["prices"] = sources.ieso_files(sources.IESO_PRICES, years, where)
+            self.remotes["prices"] = ontario.ieso_files(ontario.IESO_PRICES, years, where)
         if config.grid_demand.source == "ieso" and not config.demand_response_hours.path:
-            self.remotes["grid_demand"] = sources.ieso_files(sources.IESO_DEMAND, years, where)
+            self.remotes["grid_demand"] = ontario.ieso_files(ontario.IESO_DEMAND, years, where)
         if config.gas_prices.source == "henry_hub":
-            self.remotes["gas_prices"] = [sources.henry_hub_file(where)]
+            self.remotes["gas_prices"] = [ontario.henry_hub_file(where)]
         self.studies = [STUDIES[name].files(config) for name in config.studies]
         self._lock: IO[str] | None = None
 
-    def to_fetch(self) -> list[sources.Remote]:
+    def to_fetch(self) -> list[ontario.Remote]:
+        """The downloads that are not there yet."""
         return [r for remotes in self.remotes.values() for r in remotes if not r.path.exists()]
 
     def raw_files(self, section: str) -> list[str]:

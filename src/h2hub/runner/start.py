@@ -13,10 +13,12 @@ from h2hub.studies.transition.shipped import copy_case
 
 
 def schema_text() -> str:
+    """What `h2hub schema` prints."""
     return json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n"
 
 
 def init(folder: Path, region: str | None = None) -> None:
+    """`h2hub init`, with the tables of a transition case if `region` names one."""
     config = folder / CONFIG_NAME
     if config.exists() or config.is_symlink():
         raise InputError(f"{config} exists, and is left as it is. Edit it, or name another folder.")

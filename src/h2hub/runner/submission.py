@@ -14,6 +14,7 @@ SUBMITTED = "H2HUB_SUBMITTED"
 
 
 def record(config: Config, folder: str) -> None:
+    """Leave the configuration's digest in the environment that jobs inherit."""
     os.environ[SUBMITTED] = json.dumps(_submitted() | {_digest(config): folder})
 
 

@@ -17,6 +17,8 @@ from h2hub.timeseries.years import DAYS, HOURS, Years
 
 @dataclass(frozen=True)
 class History:
+    """The real series, cut into whole years."""
+
     years: Years
     series: dict[str, np.ndarray]
     """By the names of COLUMNS, each on the hours of the prices. Hydrogen demand is optional."""
@@ -27,6 +29,7 @@ class History:
         return {name: self.years.by_clock(values) for name, values in self.series.items()}
 
     def take(self, which: list[int]) -> "History":
+        """Some of the years, by position."""
         return replace(self, years=self.years.take(which))
 
 

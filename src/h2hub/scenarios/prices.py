@@ -4,7 +4,7 @@ An hour's normal score is its year's level, plus an effect of the kind of day, p
 process with the history's persistence. The fitted distribution turns the score into a price.
 """
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +13,7 @@ import pandas as pd
 import scipy
 
 from h2hub.config.scenarios import Fit
-from h2hub.scenarios.distributions import Distribution
-from h2hub.scenarios.marginals import CELL_OF_HOUR, CELLS, Marginals, fit_marginals
+from h2hub.scenarios.marginals import CELL_OF_HOUR, CELLS, Distribution, Marginals, fit_marginals
 from h2hub.timeseries.years import DAYS, HOURS
 
 _LAGS = 192  # A week and a day.
@@ -25,6 +24,8 @@ _MATCH_YEARS, _MATCH_ROUNDS = 44, 4
 
 @dataclass(frozen=True)
 class PriceModel:
+    """What is fitted to the history, and draws a year of prices."""
+
     marginals: Marginals
     yearly_means: np.ndarray
     day_effects: np.ndarray
@@ -55,11 +56,9 @@ class PriceModel:
             return self.marginals.prices(scores + min(low, high, key=lambda z: abs(excess(z))))
         return self.marginals.prices(scores + scipy.optimize.brentq(excess, low, high, xtol=1e-4))
 
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "PriceModel":
+        """The model whose fields were stored."""
         stored = content["marginals"]
         cells = [
             Distribution(**cell | {"shapes": tuple(cell["shapes"])}) for cell in stored["cells"]

@@ -11,6 +11,8 @@ WEEK = 168
 
 @dataclass(frozen=True)
 class Selection:
+    """The scenarios that a reduction keeps."""
+
     kept: np.ndarray
     """In the order in which they were chosen."""
     probability: np.ndarray

@@ -1,7 +1,6 @@
 """Hydrogen demand: fills a day x the hour's share of them x the size of a fill."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -25,15 +24,14 @@ class RefuellingModel:
     fill_range_kg: tuple[float, float]
 
     def draw(self, rng: np.random.Generator, hour_of_day: np.ndarray) -> np.ndarray:
+        """Demand in kg for hours at these times of day."""
         share = rng.normal(np.take(self.share, hour_of_day), np.take(self.share_sd, hour_of_day))
         fill = rng.normal(self.fill_kg, self.fill_sd_kg, len(hour_of_day))
         return self.fills_per_day * np.maximum(share, 0) * fill.clip(*self.fill_range_kg)
 
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
 
 def from_settings(settings: Refuelling) -> RefuellingModel:
+    """The model of busy and quiet hours that the settings give."""
     first, last = settings.busy_hours
     busy = [first <= hour <= last for hour in range(24)]
     return RefuellingModel(

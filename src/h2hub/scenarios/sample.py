@@ -7,7 +7,7 @@ import pandas as pd
 
 from h2hub.scenarios.prices import PriceModel
 from h2hub.timeseries import ontario
-from h2hub.timeseries.sources import IESO_CLOCK
+from h2hub.timeseries.ontario import IESO_CLOCK
 from h2hub.timeseries.years import HOURS, slot_of
 
 

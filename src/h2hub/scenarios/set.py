@@ -24,6 +24,8 @@ _PER_ROW_GROUP = 16
 
 @dataclass(frozen=True)
 class ScenarioSet:
+    """Scenarios whose probabilities sum to 1."""
+
     names: tuple[str, ...]
     probability: np.ndarray
     values: np.ndarray
@@ -38,6 +40,7 @@ class ScenarioSet:
 
     @property
     def hours(self) -> int:
+        """The length of each scenario."""
         return int(self.values.shape[2])
 
     def take(
@@ -58,6 +61,7 @@ class ScenarioSet:
 
 
 def equally_likely(names: Sequence[str], values: np.ndarray) -> ScenarioSet:
+    """Scenarios of one probability."""
     return ScenarioSet(tuple(names), np.full(len(names), 1 / len(names)), values)
 
 

@@ -59,6 +59,7 @@ def fan(scenarios: ScenarioSet, history: Mapping[str, np.ndarray]) -> pd.DataFra
 
 
 def price_fan(job: Job) -> None:
+    """Write the quantiles of the mean price by month and by hour of the day."""
     history = {}
     if job.files("prices"):
         series, years = price_years(job)

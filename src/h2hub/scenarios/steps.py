@@ -1,5 +1,7 @@
 """The steps that make the sample, fit the history and give the scenarios."""
 
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 
@@ -17,21 +19,24 @@ from h2hub.timeseries.stored import price_years, read_hourly, with_time
 
 
 def write_sample(job: Job) -> None:
+    """Write the synthetic prices and grid demand."""
     history = sample_history(*job.config.prices.first_and_last_year)
     job.write_table("prices", with_time(history[["price_per_mwh"]]))
     job.write_table("grid_demand", with_time(history[["demand_mw"]]))
 
 
 def fit_price_model(job: Job) -> None:
+    """Write the price model, and the tables that show its fit."""
     series, years = price_years(job)
     by_clock = years.by_clock(series.to_numpy())
     model, table = fit_prices(by_clock, years.weekdays, job.config.fit)
     job.write_table("table", table)
     job.write_table("quantiles", model.marginals.against(by_clock))
-    job.write("model", {"years": years.names, "model": model.to_json()})
+    job.write("model", {"years": years.names, "model": asdict(model)})
 
 
 def fit_refuelling(job: Job) -> None:
+    """Write the refuelling model, from a log of fills or from the settings."""
     settings, read = job.config.refuelling, {}
     if settings.fill_log.path:
         zone = job.read("prices_notes")["time_zone"]
@@ -41,16 +46,18 @@ def fit_refuelling(job: Job) -> None:
         model = fills.from_settings(settings)
     shares = {"hour": range(24), "share": model.share, "share_sd": model.share_sd}
     job.write_table("table", pd.DataFrame(shares))
-    job.write("model", {"model": model.to_json(), **read})
+    job.write("model", {"model": asdict(model), **read})
 
 
 def load_history(job: Job) -> History:
+    """The job's prepared series."""
     prices, years = price_years(job)
     series = [prices, *map(read_hourly, job.files("series") or [])]
     return History(years, {str(one.name): one.to_numpy() for one in series})
 
 
 def load_generator(job: Job) -> Generator:
+    """The generator of the job's history and fitted models."""
     config = job.config
     fitted = job.files("price_model")
     return Generator(
@@ -76,6 +83,7 @@ def _write(job: Job, scenarios: ScenarioSet, warnings: list[str]) -> None:
 
 
 def from_history(job: Job) -> None:
+    """Write generated years, or those of the history."""
     generator, settings = load_generator(job), job.config.scenarios
     years = generator.history.years
     warnings = [years.left_out] if years.left_out else []
@@ -91,6 +99,7 @@ def from_history(job: Job) -> None:
 
 
 def from_table(job: Job) -> None:
+    """Write the scenarios of the user's table."""
     history = load_history(job)
 
     def fallback(column: str, hours: int) -> np.ndarray:

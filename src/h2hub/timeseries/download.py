@@ -12,7 +12,7 @@ from h2hub.config.series import Downloads
 from h2hub.errors import InputError
 from h2hub.job import Job
 from h2hub.output import atomic, write_json
-from h2hub.timeseries.sources import Remote
+from h2hub.timeseries.ontario import Remote
 
 log = logging.getLogger(__name__)
 
@@ -78,4 +78,5 @@ def _check_content(path: Path) -> None:
 
 
 def fetch(job: Job) -> None:
+    """Download the rule's file."""
     download(Remote(job.inputs["url"], job.output("file")), job.config.downloads)

@@ -1,5 +1,6 @@
 """Read each configured series and put it on the hours of the prices."""
 
+import calendar
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,8 +20,8 @@ from h2hub.config.series import (
 )
 from h2hub.errors import InputError
 from h2hub.readers.series import Quantity, read_intervals, read_series
-from h2hub.timeseries import demand_response, ontario
-from h2hub.timeseries.sources import IESO_CLOCK
+from h2hub.timeseries import ontario
+from h2hub.timeseries.ontario import IESO_CLOCK
 from h2hub.timeseries.years import align
 
 # Coarser demand has too few values in an hour to show a spread.
@@ -29,6 +30,8 @@ _FINE_STEP_MINUTES = 15
 
 @dataclass(frozen=True)
 class Prepared:
+    """An hourly series, with what was understood of its file."""
+
     values: pd.Series
     """By the start of the hour, in UTC."""
     time_zone: str
@@ -99,6 +102,7 @@ def prepare_demand_response(
     grid: GridDemand,
     files: Sequence[Path] | None = None,
 ) -> Prepared:
+    """1 in each called hour: the user's, or by Mukherjee et al. (2017b), section 2.3."""
     if source.path:
         return read_beside(prices, source, "flag", "demand_response_hours")
     if source.per_year == 0:
@@ -118,7 +122,7 @@ def prepare_demand_response(
     if demand.notes["step_minutes"] <= _FINE_STEP_MINUTES:
         rule = "spread of the 25-minute mean within the hour"
         fine = read_intervals(how, "power", "grid_demand", files=files, default_time_zone=zone)
-        need = demand_response.spread_within_hour(fine.frame, demand.values.index)
+        need = spread_within_hour(fine.frame, demand.values.index)
         if source.net_imports.path:
             key = "demand_response_hours.net_imports"
             imports = read_beside(Prepared(need, zone), source.net_imports, "power", key)
@@ -130,8 +134,8 @@ def prepare_demand_response(
             f"{_FINE_STEP_MINUTES} minutes or less. Give such demand, or drop net_imports."
         )
     else:
-        rule, need = "rise from the hour before", demand_response.hourly_rise(demand.values)
-    called = demand_response.neediest_hours(need, source.per_year, zone)
+        rule, need = "rise from the hour before", hourly_rise(demand.values)
+    called = neediest_hours(need, source.per_year, zone)
     return _aligned(
         Prepared(called, zone, {**demand.notes, "rule": rule}, warnings), prices, "grid_demand"
     )
@@ -140,6 +144,7 @@ def prepare_demand_response(
 def prepare_gas_prices(
     prices: Prepared, source: GasPrices, currency: str, files: Sequence[Path] | None = None
 ) -> Prepared:
+    """The gas price per MMBtu, in the configured currency."""
     if source.source == "constant":
         return prices.constant(source.price_per_mmbtu)
     expected = currency if source.exchange_rate is None else None
@@ -149,6 +154,7 @@ def prepare_gas_prices(
 
 
 def prepare_gas_demand(prices: Prepared, source: GasDemand) -> Prepared:
+    """The pipeline's MMBtu: the user's, or base load plus heating."""
     if source.path:
         return read_beside(prices, source, "gas_demand", "gas_demand")
     if source.temperature.path:
@@ -164,6 +170,28 @@ def prepare_gas_demand(prices: Prepared, source: GasDemand) -> Prepared:
 
 
 def prepare_grid_co2(prices: Prepared, source: GridCo2) -> Prepared:
+    """The grid's kg of CO2 per MWh."""
     if source.path:
         return read_beside(prices, source, "co2", "grid_co2")
     return prices.constant(source.kg_per_mwh)
+
+
+def hourly_rise(demand: pd.Series) -> pd.Series:
+    """The need for load following where only hourly demand is known."""
+    return demand - demand.shift(freq="h").reindex(demand.index)
+
+
+def spread_within_hour(intervals: pd.DataFrame, hours: pd.DatetimeIndex) -> pd.Series:
+    """Highest less lowest 25-minute rolling mean of demand in each hour."""
+    demand = intervals.set_index("start")["value"].rolling("25min").mean()
+    by_hour = demand.groupby(hours[0] + (demand.index - hours[0]).floor("h"))
+    return (by_hour.max() - by_hour.min()).reindex(hours)
+
+
+def neediest_hours(need: pd.Series, per_year: int, time_zone: str) -> pd.Series:
+    """1 in each calendar year's `per_year` hours of most need; a part year gets its share."""
+    year = need.index.tz_convert(time_zone).year
+    hours = need.groupby(year).transform("size")
+    whole = np.where([calendar.isleap(y) for y in year], 8784, 8760)
+    rank = need.groupby(year).rank(ascending=False, method="first", na_option="bottom")
+    return (rank <= np.rint(per_year * hours / whole)).astype(float)

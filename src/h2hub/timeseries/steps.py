@@ -13,38 +13,28 @@ def _write(job: Job, column: str, series: Prepared, **others: pd.Series) -> None
     job.write("notes", {**series.notes, "time_zone": series.time_zone, "warnings": series.warnings})
 
 
-def _prices(job: Job) -> Prepared:
-    return Prepared(read_hourly(job.input("prices")), job.read("prices_notes")["time_zone"])
-
-
 def prices(job: Job) -> None:
-    series, filled = prepare.prepare_prices(
-        job.config.prices, job.config.currency, job.files("raw")
-    )
+    """Write the prices, whose hours all other series take."""
+    config = job.config
+    series, filled = prepare.prepare_prices(config.prices, config.currency, job.files("raw"))
     _write(job, "price_per_mwh", series, filled=filled.astype(int))
 
 
-def demand_response(job: Job) -> None:
-    hours, grid = job.config.demand_response_hours, job.config.grid_demand
-    series = prepare.prepare_demand_response(_prices(job), hours, grid, job.files("raw"))
-    _write(job, "demand_response", series)
-
-
-def gas_prices(job: Job) -> None:
-    source, currency = job.config.gas_prices, job.config.currency
-    series = prepare.prepare_gas_prices(_prices(job), source, currency, job.files("raw"))
-    _write(job, "gas_price_per_mmbtu", series)
-
-
-def gas_demand(job: Job) -> None:
-    _write(job, "gas_demand_mmbtu", prepare.prepare_gas_demand(_prices(job), job.config.gas_demand))
-
-
-def grid_co2(job: Job) -> None:
-    _write(job, "grid_co2_kg_per_mwh", prepare.prepare_grid_co2(_prices(job), job.config.grid_co2))
-
-
-def hydrogen_demand(job: Job) -> None:
-    source = job.config.refuelling.hourly
-    series = prepare.read_beside(_prices(job), source, "hydrogen", "refuelling.hourly")
-    _write(job, "hydrogen_demand_kg", series)
+def beside_prices(job: Job) -> None:
+    """Write the series that the output is named after."""
+    config, raw = job.config, job.files("raw")
+    on = Prepared(read_hourly(job.input("prices")), job.read("prices_notes")["time_zone"])
+    match job.output("series").stem:
+        case "demand_response":
+            sections = config.demand_response_hours, config.grid_demand
+            _write(job, "demand_response", prepare.prepare_demand_response(on, *sections, raw))
+        case "gas_prices":
+            series = prepare.prepare_gas_prices(on, config.gas_prices, config.currency, raw)
+            _write(job, "gas_price_per_mmbtu", series)
+        case "gas_demand":
+            _write(job, "gas_demand_mmbtu", prepare.prepare_gas_demand(on, config.gas_demand))
+        case "grid_co2":
+            _write(job, "grid_co2_kg_per_mwh", prepare.prepare_grid_co2(on, config.grid_co2))
+        case "hydrogen_demand":
+            source, key = config.refuelling.hourly, "refuelling.hourly"
+            _write(job, "hydrogen_demand_kg", prepare.read_beside(on, source, "hydrogen", key))

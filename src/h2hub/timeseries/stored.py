@@ -24,5 +24,6 @@ def read_hourly(path: Path) -> pd.Series:
 
 
 def price_years(job: Job) -> tuple[pd.Series, Years]:
+    """The job's prices, and their whole years."""
     prices = read_hourly(job.input("prices"))
     return prices, whole_years(prices.index, job.read("prices_notes")["time_zone"], "prices")

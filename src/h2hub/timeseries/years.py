@@ -44,6 +44,7 @@ class Years:
         return len(self.names)
 
     def take(self, which: list[int]) -> "Years":
+        """Some of the years, by position."""
         labels = [self.first_years[i] for i in which], [self.names[i] for i in which]
         return Years(*labels, self.rows[which], self.slots[which], self.weekdays[which], None)
 

@@ -12,7 +12,7 @@ from h2hub.config.solver import Solver
 from h2hub.errors import InputError
 from h2hub.optimize.backend import in_processes
 from h2hub.progress import progress
-from h2hub.studies.markets import demand
+from h2hub.studies.markets import forecast
 from h2hub.studies.markets.case import Case
 from h2hub.studies.markets.inputs import Inputs
 from h2hub.studies.markets.plant import SLACKS
@@ -24,6 +24,8 @@ SCHEDULES = ("deterministic", "stochastic", "robust")
 
 @dataclass(frozen=True)
 class Trial:
+    """A day as it was foreseen, and as it came."""
+
     case: Case
     solver: Solver
     demand: np.ndarray
@@ -40,10 +42,8 @@ def trials(inputs: Inputs, solver: Solver, seed: int) -> tuple[list[Trial], list
         first = first or last - timedelta(6)
     else:
         held = inputs.whole_days()
-        first, last = (
-            first or min(held[0], last or date.max),
-            last or max(held[-1], first or held[0]),
-        )
+        first = first or min(held[0], last or date.max)
+        last = last or max(held[-1], first)
     found, left_out = {}, {}
     for day in pd.date_range(first, last).date:
         try:
@@ -55,9 +55,8 @@ def trials(inputs: Inputs, solver: Solver, seed: int) -> tuple[list[Trial], list
             left_out[day] = error
             continue
         rng = np.random.default_rng([seed, day.toordinal(), 1])
-        found[day] = Trial(
-            case, solver, demand.draw(hub, case.hours, case.forecast, 1, rng)[0], price
-        )
+        demand = forecast.draw(hub, case.hours, case.forecast, 1, rng)[0]
+        found[day] = Trial(case, solver, demand, price)
     if not found:
         raise InputError(f"markets.backtest: no day can be tested. {left_out[last]}")
     holes = [day for day in left_out if min(found) < day < max(found)]
@@ -97,11 +96,13 @@ def settle(trial: Trial) -> list[dict[str, Any]]:
 
 
 def backtest(days: list[Trial], processes: int = 1) -> pd.DataFrame:
+    """A row for each day and schedule."""
     settled = progress(in_processes(settle, days, processes), "Backtest days", len(days))
     return pd.DataFrame([row for rows in settled for row in rows])
 
 
 def compare(table: pd.DataFrame) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each schedule's figures over the days; savings are against the deterministic one."""
     costs = table.pivot(index="day", columns="schedule", values="cost")
     for name in SCHEDULES:
         own, saving = table[table["schedule"] == name], costs[SCHEDULES[0]] - costs[name]

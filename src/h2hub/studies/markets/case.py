@@ -35,6 +35,7 @@ class Case:
 
     @cached_property
     def plant(self) -> Plant:
+        """The hub's flows, stores and regions."""
         units = {name: unit for named in self.hub.kinds.values() for name, unit in named.items()}
         return plant_of(self.hub.connection, units)
 
@@ -45,13 +46,16 @@ class Case:
 
     @property
     def slots(self) -> pd.DatetimeIndex:
+        """The slots' starts, in local time."""
         count = len(self.hours) * self.per_hour
         return pd.date_range(self.hours[0], periods=count, freq=f"{self.hub.slot_minutes}min")
 
     def by_slot(self, hourly: np.ndarray) -> np.ndarray:
+        """Each hour's value in each of its slots."""
         return np.repeat(hourly, self.per_hour, axis=-1)
 
     def by_hour(self, slots: np.ndarray) -> np.ndarray:
+        """The mean of each hour's slots."""
         return slots.reshape(*slots.shape[:-1], len(self.hours), self.per_hour).mean(axis=-1)
 
     @property
@@ -83,6 +87,7 @@ class Case:
         return replace(self, demand=demand[None], probability=np.ones(1))
 
     def to_json(self) -> dict[str, Any]:
+        """All but the hub, as plain data."""
         return {
             "start": self.hours[0].isoformat(),
             "time_zone": str(self.hours.tz),
@@ -92,6 +97,7 @@ class Case:
 
     @classmethod
     def from_json(cls, hub: Markets, saved: Mapping[str, Any]) -> "Case":
+        """The case that `to_json` gave."""
         start = pd.Timestamp(saved["start"]).tz_convert(saved["time_zone"])
         hours = pd.date_range(start, periods=len(saved["day_ahead_price"]), freq="h")
         arrays = {name: np.array(saved[name], float) for name in _ARRAYS}

@@ -17,6 +17,8 @@ SERIES = ("day_ahead_prices", "real_time_prices", "electricity_load", "heat_load
 
 
 class Load(SeriesFile):
+    """The electricity load."""
+
     path: FilePath | None = None
     """Your forecast, in MW. Unset: an assumed daily shape."""
     peak_mw: NonNegative = 4
@@ -26,11 +28,15 @@ class Load(SeriesFile):
 
 
 class HeatLoad(Load):
+    """The heat load."""
+
     peak_mw: NonNegative = 3
     """The peak of the assumed shape. Assumed."""
 
 
 class Gas(SeriesFile):
+    """The price of gas."""
+
     path: FilePath | None = None
     """The price of gas, day-ahead and in real time alike. Unset: the constant."""
     price_per_mwh: Number = 20
@@ -38,6 +44,8 @@ class Gas(SeriesFile):
 
 
 class Vehicles(Section):
+    """The vehicles that fill up in a day."""
+
     count: Whole = Field(default=100, ge=0, le=100_000)
     """Fills a day. Paper."""
     tank_kg: Positive = 4
@@ -61,6 +69,8 @@ class Vehicles(Section):
 
 
 class Penalties(Section):
+    """The prices of what is unserved or dumped."""
+
     unserved_per_mwh: Positive = 10_000
     """For electricity or heat load that is not met. Assumed."""
     unserved_per_kg: Positive = 30
@@ -70,6 +80,8 @@ class Penalties(Section):
 
 
 class Regulation(Section):
+    """The regulation price, and how far it may move."""
+
     history_days: Whole = Field(default=7, ge=0, le=366)
     """Estimate the regulation price from so many days, the last of them two days before the
     day. 0: `real_time_prices` holds your own forecast for the day."""
@@ -93,6 +105,8 @@ class Regulation(Section):
 
 
 class DemandScenarios(Section):
+    """How many scenarios of demand are drawn and kept."""
+
     draws: Whole = Field(default=5, ge=1, le=8)
     """Of each of arrivals, tank levels, electricity error and heat error: 5 make 625. Paper."""
     keep: Whole = Field(default=10, ge=1, le=1000)
@@ -100,11 +114,15 @@ class DemandScenarios(Section):
 
 
 class Hedging(ProgressiveHedging):
+    """The settings of method `ph`."""
+
     rho: Positive = 1
     """Weight of the proximal term on 1 MW, as a share of the day's mean price."""
 
 
 class MarketsBacktest(Section):
+    """The days on which the schedules are tested."""
+
     enabled: bool = False
     """Schedule each day of a period and settle it at the real-time prices that occurred."""
     first_day: Date | None = None
@@ -114,6 +132,8 @@ class MarketsBacktest(Section):
 
 
 class Markets(Section):
+    """The markets study: its day, series and hub."""
+
     day: Date | None = None
     """The local day to schedule, such as 2019-02-14. Unset: the last with day-ahead prices."""
     day_ahead_prices: SeriesFile = SeriesFile()
@@ -160,11 +180,13 @@ class Markets(Section):
 
     @property
     def adversary(self) -> str:
+        """The adversary that is set, or the method's default."""
         default = "each_scenario" if self.method == "ph" else "on_average"
         return self.regulation.adversary or default
 
     @property
     def sample(self) -> bool:
+        """Whether the prices are synthetic."""
         return not self.day_ahead_prices.path
 
     @model_validator(mode="after")

@@ -9,7 +9,7 @@ import pandas as pd
 from h2hub.errors import InputError
 from h2hub.job import Job
 from h2hub.readers.series import Quantity, read_intervals, read_series
-from h2hub.studies.markets import demand, forecast, sample
+from h2hub.studies.markets import forecast, sample
 from h2hub.studies.markets.case import Case
 from h2hub.studies.markets.config import Markets
 
@@ -26,6 +26,8 @@ _HOURLY: dict[str, Quantity] = {
 
 
 class Inputs:
+    """The study's series, with what was understood of their files."""
+
     def __init__(self, hub: Markets, currency: str):
         self.hub, self.per_hour = hub, 60 // hub.slot_minutes
         self.hourly: dict[str, pd.Series] = {}
@@ -77,9 +79,11 @@ class Inputs:
         return days
 
     def day(self) -> date:
+        """The day to schedule."""
         return self.hub.day or (self.whole_days()[-1] if self.hourly else sample.DAY)
 
     def case(self, day: date, seed: int) -> Case:
+        """A day's problem, from what was known before it."""
         hub, hours = self.hub, self.hours(day)
         why = f"the day to schedule is {day}"
         day_ahead = self._day_ahead(day, why)
@@ -87,7 +91,7 @@ class Inputs:
             [
                 self._load("electricity_load", day, why),
                 self._load("heat_load", day, why),
-                demand.expected_hydrogen(hub.vehicles, hours),
+                forecast.expected_hydrogen(hub.vehicles, hours),
             ]
         )
         gas = np.full(len(hours), float(hub.gas_prices.price_per_mwh))
@@ -102,8 +106,8 @@ class Inputs:
         else:
             expected = self.real_time(day, why)
         rng = np.random.default_rng([seed, day.toordinal(), 0])
-        drawn = demand.draw(hub, hours, loads, hub.scenarios.draws, rng)
-        kept = demand.reduced(drawn, hub.scenarios.keep)
+        drawn = forecast.draw(hub, hours, loads, hub.scenarios.draws, rng)
+        kept = forecast.reduced(drawn, hub.scenarios.keep)
         return Case(hub, hours, day_ahead, expected, share or 0.0, gas, loads, *kept)
 
     def real_time(self, day: date, why: str, *, gaps: bool = False) -> np.ndarray:
@@ -175,6 +179,7 @@ class Inputs:
 
 
 def prepare(job: Job) -> None:
+    """Write the case of the day to schedule."""
     inputs = Inputs(job.config.markets, job.config.currency)
     case = inputs.case(inputs.day(), job.config.seed)
     if case.hub.regulation.history_days:

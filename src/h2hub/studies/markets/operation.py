@@ -12,6 +12,7 @@ from h2hub.studies.markets.plant import GAS, POWER
 
 
 def rows_of(variable: Any, steps: int) -> np.ndarray:
+    """A solved variable's values, with a column for each step."""
     return np.array([var.value for var in variable.values()], float).reshape(-1, steps)
 
 
@@ -27,6 +28,8 @@ class Steps:
 
 @dataclass(frozen=True)
 class Operation:
+    """A day-ahead plan, and what the hub then does in each scenario."""
+
     case: Case
     on: np.ndarray
     plan: Steps
@@ -35,18 +38,15 @@ class Operation:
 
     @classmethod
     def of(cls, case: Case, models: Sequence[Any]) -> "Operation":
-        hours, slots, parts = (
-            len(case.hours),
-            len(case.regulation_price),
-            ("flow", "level", "slack"),
-        )
+        """Read it from the scenarios' solved models."""
+        hours, slots = len(case.hours), len(case.regulation_price)
+        parts = "flow", "level", "slack"
         plan = [rows_of(models[0].day_ahead.component(part), hours) for part in parts]
         actual = [
             np.array([rows_of(m.real_time.component(p), slots) for m in models]) for p in parts
         ]
-        return cls(
-            case, rows_of(models[0].on, hours).round().astype(int), Steps(*plan), Steps(*actual)
-        )
+        on = rows_of(models[0].on, hours).round().astype(int)
+        return cls(case, on, Steps(*plan), Steps(*actual))
 
     @property
     def regulation(self) -> np.ndarray:
@@ -85,4 +85,5 @@ class Operation:
         return float(case.probability @ [worst_case(own, budget) for own in swings])
 
     def cost(self, budget_hours: float) -> float:
+        """The expected cost at the worst prices within the budget."""
         return sum(self.costs().values()) + self.price_risk(budget_hours)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+import pyomo.environ as pyo
 
 from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError, OutOfTimeError
@@ -14,8 +15,9 @@ from h2hub.optimize.solution import Solution, status_of
 from h2hub.optimize.value import combine
 from h2hub.progress import progress
 from h2hub.studies.markets.case import Case
-from h2hub.studies.markets.model import add_shared_adversary, build_model
-from h2hub.studies.markets.operation import Operation
+from h2hub.studies.markets.model import add_shared_adversary, add_steps, build_model
+from h2hub.studies.markets.operation import Operation, Steps, rows_of
+from h2hub.studies.markets.plant import MWH, POWER
 
 Solved = tuple[Solution, Operation]
 
@@ -30,6 +32,7 @@ class Scheduling:
 
     @property
     def models(self) -> backend.Models:
+        """The scenarios' models, with the adversary."""
         case, budget = self.case, self.budget_hours
         if case.hub.adversary == "each_scenario" or budget == 0:
             return backend.Models(case.probability, partial(build_model, case, budget))
@@ -37,6 +40,7 @@ class Scheduling:
         return backend.Models(case.probability, partial(build_model, case, 0), coupling=shared)
 
     def schedule(self) -> Solved:
+        """The best schedule and its operation."""
         hub = self.case.hub
         if hub.method == "ef" or len(self.case.probability) == 1:
             return self.operate(None)
@@ -73,16 +77,20 @@ class Scheduling:
         return solution, Operation.of(self.case, models)
 
     def solve(self) -> Solution:
+        """The best schedule."""
         return self.schedule()[0]
 
     def cost_of(self, design: np.ndarray) -> float:
+        """The cost of a given schedule."""
         return self.operate(design)[0].cost
 
     def mean_value(self) -> "Scheduling":
+        """The problem of the mean scenario."""
         mean = np.tensordot(self.case.probability, self.case.demand, 1)
         return replace(self, case=self.case.certain(mean))
 
     def wait_and_see(self, start: np.ndarray) -> Solution:
+        """The cost with a schedule for each scenario."""
         if self.models.coupling:
             return self.operate(None, tied=False)[0]
         alone = [replace(self, case=self.case.certain(day)).solve() for day in self.case.demand]
@@ -104,3 +112,40 @@ def sweep(
         status = status_of(cost, bound, solver, own.status == "time_limit")
         best[budget] = Solution(found[index][0].design, cost, bound, status), found[index][1]
     return best
+
+
+def nearest_plan(operation: Operation) -> Operation:
+    """Of the day-ahead plans of equal cost, the one nearest to what the units will do.
+
+    Gas has one price in both stages, so a plan could burn it to no purpose and hand it back in real
+    time. All that bears on the cost or on the real-time operation stays as it is.
+    """
+    case, plan = operation.case, operation.plan
+    plant, hours = case.plant, range(len(case.hours))
+    expected = operation.expected_flow
+    rows = zip(plant.regions, operation.on.tolist(), strict=True)
+    on = {(name, t): row[t] for name, row in rows for t in hours}
+    model = pyo.ConcreteModel()
+    hub = model.day_ahead = pyo.Block()
+    add_steps(hub, plant, on, 1, case.forecast, case.day_ahead_price)
+    held = [(hub.slack.values(), plan.slack), (hub.flow[POWER, :], plan.flow[POWER])]
+    if case.hub.stores_return == "each_hour":
+        held.append((hub.level.values(), plan.level))
+    for variables, values in held:
+        for var, value in zip(variables, values.ravel().tolist(), strict=True):
+            var.bounds = value, value
+
+    model.distance = pyo.Var(hub.flow.index_set(), domain=pyo.NonNegativeReals)
+    model.distance_is = pyo.Constraint(
+        hub.flow.index_set(),
+        (1, -1),
+        rule=lambda _, f, t, way: model.distance[f, t] >= way * (hub.flow[f, t] - expected[f, t]),
+    )
+    mw = [MWH[flow.unit] for flow in plant.flows]
+    model.objective = pyo.Objective(expr=sum(mw[f] * x for (f, _), x in model.distance.items()))
+    flows = list(hub.flow.values())
+    program = backend.program(model, flows, Solver())
+    program.run(backend.box_of(flows))
+    program.load()
+    found = (rows_of(part, len(hours)) for part in (hub.flow, hub.level, hub.slack))
+    return replace(operation, plan=Steps(*found))

@@ -22,6 +22,7 @@ def _shape(name: str) -> np.ndarray:
 
 
 def load(name: str, peak_mw: float, hours: pd.DatetimeIndex) -> np.ndarray:
+    """The assumed load in MW for each hour."""
     shape = _shape(name)
     return peak_mw * shape[hours.hour] / shape.max()
 

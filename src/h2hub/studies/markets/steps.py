@@ -13,13 +13,13 @@ from h2hub.studies.markets import tables
 from h2hub.studies.markets.backtest import backtest, compare, trials
 from h2hub.studies.markets.case import Case
 from h2hub.studies.markets.inputs import Inputs
-from h2hub.studies.markets.problem import Scheduling, sweep
-from h2hub.studies.markets.set_points import nearest_plan
+from h2hub.studies.markets.problem import Scheduling, nearest_plan, sweep
 
 _NO_BOUND = "The solver stopped before it had proven a bound."
 
 
 def solve(job: Job) -> None:
+    """Write the schedule, its regulation, and the cost at each budget."""
     hub = job.config.markets
     case, chosen = Case.from_json(hub, job.read("case")), hub.regulation.budget_hours
     budgets = [0.0, chosen, *hub.regulation.compare_budgets_hours]
@@ -53,6 +53,7 @@ def solve(job: Job) -> None:
 
 
 def summary(job: Job) -> None:
+    """Write the solution's figures with WS, EV, EEV, VSS and EVPI."""
     hub, saved, solved = job.config.markets, job.read("case"), job.read("solution")
     case, rows = Case.from_json(hub, saved), solved["budgets"]
     chosen = next(row for row in rows if row["budget"] == hub.regulation.budget_hours)
@@ -102,6 +103,7 @@ def summary(job: Job) -> None:
 
 
 def run_backtest(job: Job) -> None:
+    """Write each day's settled costs, and their means."""
     config = job.config
     inputs = Inputs(config.markets, config.currency)
     days, warnings = trials(inputs, config.solver, config.seed)

@@ -15,11 +15,13 @@ _NOTHING = 1e-5
 
 
 def amount_name(slack: tuple[str, str]) -> str:
+    """A slack's column, such as heat_unserved_mwh."""
     carrier, kind = slack
     return f"{carrier}_{kind}_{'kg' if carrier == 'hydrogen' else 'mwh'}"
 
 
 def schedule_table(operation: Operation) -> pd.DataFrame:
+    """The day-ahead plan, by hour."""
     case = operation.case
     expected = zip(case.plant.flows, operation.expected_flow, strict=True)
     columns = {
@@ -34,6 +36,7 @@ def schedule_table(operation: Operation) -> pd.DataFrame:
 
 
 def regulation_table(operation: Operation) -> pd.DataFrame:
+    """The real-time operation, by scenario and slot."""
     case, actual, times = operation.case, operation.actual, _times(operation.case.slots)
     names = [f"{flow.name}_regulation_{flow.unit}" for flow in case.plant.flows]
     tables = []
@@ -70,6 +73,7 @@ def shortfalls(operation: Operation) -> list[dict[str, Any]]:
 
 
 def shortfall_warnings(found: list[dict[str, Any]]) -> list[str]:
+    """A sentence for each kind of shortfall."""
     warnings = []
     for what in dict.fromkeys(row["what"] for row in found):
         rows = [row for row in found if row["what"] == what]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -17,6 +17,9 @@ Efficiency = Annotated[Number, Field(ge=0.01, le=1)]
 
 class Unit(Section):
     """A kind of unit. A field of `Markets` that maps names to one adds it to the hub."""
+
+    _RISING: ClassVar[tuple[str, ...]] = "min_mw", "max_mw"
+    """Keys whose values, where it has them, must not fall."""
 
     def flows(self, name: str) -> list[Flow]:
         """What it takes and gives. Their names start with the unit's, and become columns."""
@@ -39,26 +42,18 @@ class Unit(Section):
                 raise ValueError(f"{key} is unknown. The keys are {', '.join(cls.model_fields)}")
         return {} if given is None else given
 
-    def _in_order(self, *keys: str) -> Self:
-        given = [key for key in keys if getattr(self, key) is not None]
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        given = [key for key in self._RISING if getattr(self, key, None) is not None]
         for low, high in pairwise(given):
             if getattr(self, low) > getattr(self, high):
                 raise ValueError(f"{low} must not exceed {high} ({getattr(self, high):g})")
         return self
 
 
-class Converter(Unit):
-    """A unit with one flow, between two limits."""
+class Electrolyser(Unit):
+    """Fills a tank with hydrogen made from electricity."""
 
-    min_mw: NonNegative
-    max_mw: Positive
-
-    @model_validator(mode="after")
-    def _range(self) -> Self:
-        return self._in_order("min_mw", "max_mw")
-
-
-class Electrolyser(Converter):
     min_mw: NonNegative = 0
     """Least power drawn, in every hour. Assumed."""
     max_mw: Positive = 2
@@ -77,6 +72,8 @@ class Electrolyser(Converter):
 
 
 class Tank(Unit):
+    """Holds hydrogen."""
+
     min_kg: NonNegative = 0
     """Least stock. Paper."""
     max_kg: Positive = 307
@@ -87,12 +84,13 @@ class Tank(Unit):
     """Only for the reported pressure. Paper."""
     temperature_celsius: Number = Field(default=40, ge=-50, le=150)
     """Only for the reported pressure. Paper."""
+    _RISING = "min_kg", "initial_kg", "max_kg"
 
     @model_validator(mode="after")
-    def _range(self) -> Self:
+    def _fits(self) -> Self:
         if self.max_kg / self.volume_m3 > 50:
             raise ValueError("max_kg in volume_m3 is over 50 kg/m3, near 1,000 bar; correct one")
-        return self._in_order("min_kg", "initial_kg", "max_kg")
+        return self
 
     def flows(self, name: str) -> list[Flow]:
         """The hydrogen taken out."""
@@ -104,7 +102,9 @@ class Tank(Unit):
         return Store(*_levels(self.min_kg, self.max_kg, self.initial_kg), "kg", vessel)
 
 
-class FuelCell(Converter):
+class FuelCell(Unit):
+    """Makes electricity from hydrogen."""
+
     min_mw: NonNegative = 0
     """Least power given, in every hour. Assumed."""
     max_mw: Positive = 0.5
@@ -121,6 +121,8 @@ class FuelCell(Converter):
 
 
 class PowerToMethane(Unit):
+    """Fills a store of its own with gas made from electricity."""
+
     max_mw: Positive = 0.5
     """Most power drawn. Assumed."""
     efficiency: Efficiency = 0.75
@@ -133,10 +135,7 @@ class PowerToMethane(Unit):
     """Gas in the store at the start and the end of the day. Unset: midway."""
     max_discharge_mw: Positive = 0.5
     """Most gas out of the store. Assumed."""
-
-    @model_validator(mode="after")
-    def _range(self) -> Self:
-        return self._in_order("min_mwh", "initial_mwh", "max_mwh")
+    _RISING = "min_mwh", "initial_mwh", "max_mwh"
 
     def flows(self, name: str) -> list[Flow]:
         """The power drawn, and the gas taken out."""
@@ -150,7 +149,9 @@ class PowerToMethane(Unit):
         return Store(*_levels(self.min_mwh, self.max_mwh, self.initial_mwh), "mwh")
 
 
-class Boiler(Converter):
+class Boiler(Unit):
+    """Makes heat from gas."""
+
     min_mw: NonNegative = 0.2
     """Least heat while it is on. Assumed."""
     max_mw: Positive = 3
@@ -171,6 +172,8 @@ class Boiler(Converter):
 
 
 class Chp(Unit):
+    """Makes heat and electricity from gas."""
+
     corners_heat_power_mw: list[tuple[NonNegative, NonNegative]] = Field(
         default=[(0, 2.47), (1.8, 2.15), (1.048, 0.81), (0, 0.988)], min_length=3, max_length=50
     )
@@ -236,6 +239,8 @@ class Chp(Unit):
 
 
 class Connection(Section):
+    """The limits on what is bought and sold."""
+
     max_import_mw: NonNegative = 8
     """Most power bought. Assumed."""
     max_export_mw: NonNegative = 0

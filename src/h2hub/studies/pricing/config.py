@@ -13,6 +13,8 @@ Mechanism = Literal["cost_price", "adjusted_price", "market_price"]
 
 
 class Booster(Cost):
+    """The compressor between the tank and the vehicles."""
+
     capital_per_year: NonNegative = 30_160.5
     """Annual capital charge of a booster. Inferred from the paper's total of 302,024."""
     flow_kg_per_hour: Positive = 87
@@ -24,6 +26,8 @@ class Booster(Cost):
 
 
 class StationDemand(SeriesFile):
+    """The station's demand for hydrogen."""
+
     path: FilePath | None = None
     """Your own hourly demand in kg. Unset: the weekly profile below."""
     busiest_day_kg: NonNegative = 670
@@ -50,6 +54,8 @@ class StationDemand(SeriesFile):
 
 
 class Pricing(Section):
+    """The pricing study: its year and its fixed hub."""
+
     first_day: date | None = None
     """Of the twelve months studied. Unset: the paper's 2012-11-01 if the prices cover that year,
     or else their last whole year."""

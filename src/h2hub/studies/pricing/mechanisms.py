@@ -20,6 +20,8 @@ _MOST_SOLVES = 300
 
 @dataclass(frozen=True)
 class Outcome:
+    """The best schedule under a mechanism, and its year."""
+
     schedule: Schedule
     price_per_kg: float | None
     """None if vehicles take nothing."""
@@ -44,11 +46,13 @@ def vehicles_pay(mechanism: Mechanism, year: dict[str, float]) -> float:
 
 
 def settled(mechanism: Mechanism, year: dict[str, float]) -> dict[str, float]:
+    """The account with vehicles paying the mechanism's price."""
     sales = vehicles_pay(mechanism, year)
     return year | {"vehicle_sales": sales, "cost": year["cost"] + year["vehicle_sales"] - sales}
 
 
 def operate(station: Station, mechanism: Mechanism, solver: Solver) -> Outcome:
+    """Run the station for the most cash flow under a mechanism."""
     target = max(solver.gap, _FINEST_GAP)
     flat = station.account(Schedule(station.withdrawn, 0 * station.withdrawn))
     scale = max(abs(production_cost(flat)), 1.0)
@@ -78,6 +82,7 @@ def operate(station: Station, mechanism: Mechanism, solver: Solver) -> Outcome:
     )
 
 
+@dataclass
 class _BlendSearch:
     """`cost_price`: the hub bears production cost x the blended share, which is not linear.
 
@@ -85,20 +90,13 @@ class _BlendSearch:
     and two multipliers hold the linear solves to that range.
     """
 
-    def __init__(
-        self,
-        station: Station,
-        optimise: Callable[[Weights], tuple[Schedule, float]],
-        tolerance: float,
-        scale: float,
-    ):
-        self.station, self.optimise, self.tolerance, self.scale = (
-            station,
-            optimise,
-            tolerance,
-            scale,
-        )
-        self.served = station.to_year * station.withdrawn.sum()
+    station: Station
+    optimise: Callable[[Weights], tuple[Schedule, float]]
+    tolerance: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        self.served = self.station.to_year * self.station.withdrawn.sum()
         self.solves, self.loss, self.cost = 0, np.inf, np.inf
         self.floors: list[tuple[float, float]] = []
         """Production cost is at least a + b x blended kg."""

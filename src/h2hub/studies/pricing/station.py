@@ -41,6 +41,7 @@ _SEGMENTS = 8
 
 
 def weekly_demand(local: pd.DatetimeIndex, profile: StationDemand) -> np.ndarray:
+    """The profile's kg in each of these local hours."""
     days, hours = np.array(profile.day_weights), np.array(profile.hour_weights)
     share = (days / days.max())[local.day_of_week] * (hours / hours.sum())[local.hour]
     return profile.busiest_day_kg * share
@@ -69,30 +70,37 @@ class Station:
 
     @property
     def to_year(self) -> float:
+        """The factor from the hours studied to a year."""
         return HOURS_PER_YEAR / self.series.shape[1]
 
     @property
     def capacity_mw(self) -> float:
+        """The electrolysers' rated power."""
         return self.settings.electrolysers * self.hub.electrolyser.module_mw
 
     @property
     def mwh_per_kg(self) -> float:
+        """The electrolysers' use of electricity."""
         return self.hub.electrolyser.energy_kwh_per_kg / 1000
 
     @property
     def output_kg(self) -> float:
+        """The most that is made in an hour."""
         return self.capacity_mw / self.mwh_per_kg
 
     @property
     def flow_kg(self) -> float:
+        """The most that is stored in an hour."""
         return self.settings.compressors * self.hub.compressor.flow_kg_per_hour
 
     @property
     def pipeline_kg(self) -> np.ndarray:
+        """The most that the pipeline takes in each hour."""
         return self["gas_demand_mmbtu"] * blend_kg_per_mmbtu(self.hub)
 
     @property
     def least_curtailment_mw(self) -> np.ndarray:
+        """The least that counts as a response in each hour."""
         return self["demand_response"] * self.hub.demand_response.min_curtailment_mw
 
     @property
@@ -113,6 +121,7 @@ class Station:
         return self._volume_m3 * realgas.density_kg_per_m3(bar, self._kelvin)
 
     def pressure_bar(self, stock: np.ndarray) -> np.ndarray:
+        """The tank's pressure at a stock."""
         content = stock + self._content_kg(self.settings.tank_floor_bar)
         return realgas.pressure_bar(content / self._volume_m3, self._kelvin)
 
@@ -130,6 +139,7 @@ class Station:
 
     @property
     def storage_kg(self) -> float:
+        """The stock of a full tank."""
         return float(self.booster_curve[0, -1])
 
     @property
@@ -167,6 +177,7 @@ class Station:
         return low
 
     def stock(self, schedule: Schedule) -> np.ndarray:
+        """The kg at each hour's end."""
         return np.cumsum(schedule.stored - self.withdrawn).clip(0, self.storage_kg)
 
     def operation(self, schedule: Schedule, *, exact: bool) -> Operation:
@@ -216,6 +227,7 @@ class Weights:
     per_kg_blended: float = 0.0
 
     def of(self, year: dict[str, float]) -> float:
+        """The sum for a year's account."""
         services = (
             year["demand_response_payment"]
             - year["demand_response_clawback"]

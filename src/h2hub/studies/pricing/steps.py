@@ -30,18 +30,16 @@ def load_station(
     table = pd.concat(map(read_hourly, [job.input("prices"), *(job.files("series") or [])]), axis=1)
     demand, warnings = config.pricing.demand, []
     if demand.path:
-        read = read_beside(
-            Prepared(table["price_per_mwh"], zone), demand, "hydrogen", "pricing.demand"
-        )
+        prices = Prepared(table["price_per_mwh"], zone)
+        read = read_beside(prices, demand, "hydrogen", "pricing.demand")
         table["hydrogen_demand_kg"], warnings = read.values, read.warnings
     else:
         table["hydrogen_demand_kg"] = weekly_demand(table.index.tz_convert(zone), demand)
     series = table[list(COLUMNS)].to_numpy().T
 
     def station(rows: np.ndarray) -> Station:
-        return Station(
-            np.ascontiguousarray(series[:, rows]), config.hub, config.finance, config.pricing
-        )
+        own = np.ascontiguousarray(series[:, rows])
+        return Station(own, config.hub, config.finance, config.pricing)
 
     return station, table.index, zone, warnings
 
@@ -57,6 +55,7 @@ def _saved(outcome: mechanisms.Outcome) -> dict[str, Any]:
 
 
 def operate(job: Job) -> None:
+    """Write the year's operation under each mechanism."""
     on_rows, hours, zone, warnings = load_station(job)
     rows = studied_rows(hours, zone, job.config.pricing.first_day)
     station, hours = on_rows(rows), hours[rows]
@@ -80,10 +79,8 @@ def operate(job: Job) -> None:
         "last_day": f"{local[-1]:%Y-%m-%d}",
         "called_hours": float(station["demand_response"].sum()),
         "busiest_day_kg": busiest,
-        "largest_daily_demand_kg": None if alone is None else alone * busiest,
-        "largest_daily_demand_always_curtailing_kg": None
-        if curtailing is None
-        else curtailing * busiest,
+        "largest_daily_demand_kg": alone and alone * busiest,
+        "largest_daily_demand_always_curtailing_kg": curtailing and curtailing * busiest,
         "mechanisms": results,
         "warnings": warnings,
     }
@@ -110,6 +107,7 @@ def _hourly(station: Station, outcome: mechanisms.Outcome, hours: pd.DatetimeInd
 
 
 def sensitivity(job: Job) -> None:
+    """Write the tornado, and the account of each year of the history."""
     on_rows, hours, zone, _ = load_station(job)
     settings, solver, executor = job.config.pricing, job.config.solver, Executor(job.threads)
     if settings.method == "milp":

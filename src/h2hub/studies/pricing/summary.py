@@ -14,6 +14,7 @@ _TRADE_FACTORS = (0, 1, 2, 4, 8)
 
 
 def summary(job: Job) -> None:
+    """Write each mechanism's finance, the premium prices, and the trade between them."""
     config, operated = job.config, job.read("operation")
 
     def paid(result: dict[str, Any]) -> Hub:
