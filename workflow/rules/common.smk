@@ -62,9 +62,7 @@ def scenario_inputs():
 
 
 def final_files():
-    plots = [
-        report(file, category=Path(file).parent.name.capitalize()) for file in PLAN.files("plots")
-    ]
+    plots = [report(png, category=Path(png).parent.name.title()) for png in PLAN.files("plots")]
     return [f"{OUT}/summary.txt", f"{OUT}/report.html", *plots]
 
 
