@@ -30,7 +30,7 @@ def measure(method, scenarios, limits, folder):
     answer = folder / "answer.json"
     command = [sys.executable, str(HERE / "solve_once.py"), method, scenarios, limits, answer]
     if method == "ph":
-        command = [find_launcher(None), "-n", str(min(CORES, 5)), *command]
+        command = [*find_launcher(None), "-n", str(min(CORES, 5)), *command]
     with (folder / "log").open("w") as log:
         started, peak = time.perf_counter(), 0
         process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT)

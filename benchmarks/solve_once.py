@@ -25,7 +25,7 @@ def main(method, scenarios, limits, answer):
         design, cost, gap = solve(case, GAP)
     else:
         from h2hub.optimize.executor import Executor
-        from h2hub.studies.sizing.study import sizing_problem
+        from h2hub.studies.sizing.problem import sizing_problem
 
         executor = Executor(os.cpu_count() or 1)
         if method == "ph":
@@ -33,7 +33,7 @@ def main(method, scenarios, limits, answer):
 
             executor = Executor(comm=MPI.COMM_WORLD)
         solution = sizing_problem(case, config.solver, executor).solve()
-        design, cost, gap = solution.design.tolist(), solution.cost, solution.gap
+        design, cost, gap = list(solution.design.values()), solution.cost, solution.gap
         if executor.comm is not None and executor.comm.rank:
             return
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -5,11 +5,11 @@ import pandas as pd
 import pypsa
 import xarray as xr
 
-from h2hub.studies.sizing.kernel.recourse import Recourse
+from h2hub.studies.sizing.recourse import recourse_of
 
 
 def solve(case, gap):
-    scenarios, recourse = case.scenarios, Recourse(case)
+    scenarios, recourse = case.scenarios, recourse_of(case)
     r, kg_per_unit = recourse.rates, recourse.kg_per_unit
     constant, *per_unit = scenarios.probability @ recourse.fixed
     n = pypsa.Network()
@@ -22,8 +22,8 @@ def solve(case, gap):
         return {
             f"{nominal}_extendable": True,
             f"{nominal}_mod": size,
-            f"{nominal}_min": size * case.fewest_units[unit],
-            f"{nominal}_max": size * case.most_units[unit],
+            f"{nominal}_min": size * case.vector(case.least)[unit],
+            f"{nominal}_max": size * case.vector(case.most)[unit],
             "capital_cost": per_unit[unit] / size,
         }
 

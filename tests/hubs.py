@@ -24,6 +24,10 @@ def scenarios_of(probability=None, **columns):
     return ScenarioSet(tuple(f"s{i}" for i in range(count)), probability, values)
 
 
+def design_of(electrolysers, tanks, compressors):
+    return {"electrolysers": electrolysers, "tanks": tanks, "compressors": compressors}
+
+
 def case_of(scenarios, **settings):
     return Case.of(load_config(settings), scenarios)
 

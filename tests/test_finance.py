@@ -2,14 +2,16 @@ import json
 
 import numpy as np
 import pytest
-from hubs import EXACT, case_of, ordinary, scenarios_of
+from hubs import EXACT, case_of, design_of, ordinary, scenarios_of
 
-from h2hub.config.hub import Electrolyser, Finance, Premium, Tank
+from h2hub.config.finance import Finance, Premium
 from h2hub.finance.appraisal import appraise
 from h2hub.finance.equipment import annuity_factor, unit_cost
 from h2hub.finance.metrics import Sale, irr, npv, payback_years, premium_prices
-from h2hub.studies.sizing.accounts import accounts, expected
-from h2hub.studies.sizing.fast import FastSizing
+from h2hub.hub.electrolyser import Electrolyser
+from h2hub.hub.storage import Tank
+from h2hub.studies.sizing.case import expected
+from h2hub.studies.sizing.problem import BendersSizing
 
 
 def test_the_annuities_of_the_pricing_paper():
@@ -62,10 +64,10 @@ def test_npv_is_zero_when_the_accounts_are_redone_at_the_premium_prices(fixed):
     scenarios = ordinary()
     scenarios["demand_response"][:] = scenarios["price_per_mwh"] > 80
     case = case_of(scenarios)
-    problem = FastSizing(case, EXACT)
+    problem = BendersSizing(case, EXACT)
     design = problem.solve().design
     schedules = list(problem.schedules(design))
-    year = expected(accounts(case, design, schedules))
+    year = expected(case.accounts(design, schedules))
     figures = appraise(year, case.hub, case.finance, Premium(fixed=fixed))
     assert figures["npv"] == pytest.approx(-year["cost"] * annuity_factor(0.08, 20))
     assert figures["bases"]["sum_of_charges"]["outlay"] == pytest.approx(20 * year["capital"])
@@ -76,7 +78,7 @@ def test_npv_is_zero_when_the_accounts_are_redone_at_the_premium_prices(fixed):
                 "demand_response": {"rate_per_mwh": target["demand_response_rate_per_mwh"]},
                 "carbon": {"price_per_t": target["carbon_price_per_t"]},
             }
-            repriced = expected(accounts(case_of(scenarios, hub=hub), design, schedules))
+            repriced = expected(case_of(scenarios, hub=hub).accounts(design, schedules))
             revenue = repriced["capital"] - repriced["cost"]
             assert npv(basis["outlay"], revenue, 0.08, target["years"]) == pytest.approx(
                 0, abs=0.01
@@ -86,8 +88,8 @@ def test_npv_is_zero_when_the_accounts_are_redone_at_the_premium_prices(fixed):
 
 def test_a_hub_without_customers_gets_reasons_and_no_nan():
     case = case_of(scenarios_of(hydrogen_demand_kg=[0, 0]), sizing={"annual_limits": "none"})
-    design = np.array([1, 0, 0])
-    year = expected(accounts(case, design, FastSizing(case, EXACT).schedules(design)))
+    design = design_of(1, 0, 0)
+    year = expected(case.accounts(design, BendersSizing(case, EXACT).schedules(design)))
     figures = appraise(year, case.hub, case.finance, Premium())
     json.dumps(figures, allow_nan=False)
     assert {key for key, value in figures.items() if value is None} == set(figures["reasons"])

@@ -15,7 +15,7 @@ import yaml
 from cluster.one_node import running, stop, wait_for
 from hubs import EXACT, as_table, case_of, ordinary
 
-from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.problem import BendersSizing
 
 ROOT = Path(__file__).parents[2]
 SCENARIOS = ordinary(4)
@@ -128,7 +128,7 @@ def test_two_ranks_are_two_tasks_and_give_the_local_result(slurm, prepared, meth
 
     found = remote.json(SOLUTION)
     assert found == local.json(SOLUTION) and (found["method"], found["ranks"]) == (method, 2)
-    optimum = FastSizing(case_of(SCENARIOS), EXACT).solve().cost
+    optimum = BendersSizing(case_of(SCENARIOS), EXACT).solve().cost
     assert found["lower_bound"] - 0.01 <= optimum <= found["cost"] + 0.01 and found["gap"] < 0.005
     asked = {"NumTasks": "2", "CPUs/Task": "4", "MinMemoryCPU": "2000M", "TimeLimit": "04:00:00"}
     assert slurm.jobs("solve")[-1].items() >= (asked | {"JobState": "COMPLETED"}).items()

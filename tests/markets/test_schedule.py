@@ -13,7 +13,8 @@ from days import BARE, ENGINE, EXACT, HHV, assert_tables_hold, day_of, random_da
 from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError, OutOfTimeError
 from h2hub.optimize import backend, mixed
-from h2hub.optimize.highs import HighsProgram
+from h2hub.optimize.highs import Highs
+from h2hub.optimize.program import HighsProgram
 from h2hub.optimize.robust import add_protection, worst_case
 from h2hub.optimize.value import values_of
 from h2hub.studies.markets import tables
@@ -130,11 +131,13 @@ def test_the_milp_solver_finishes_what_few_nodes_cannot(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(60, 64))
 def test_a_warm_solve_that_stalls_is_done_afresh(seed, monkeypatch):
-    case, afresh, calls = random_day(seed, hours=4), mixed.MixedProgram._start_afresh, []
+    case, afresh, calls = random_day(seed, hours=4), Highs.clearSolver, []
     best = solved(case, 1)[0]
     monkeypatch.setattr(mixed, "_MOST_PIVOTS", 0)
-    monkeypatch.setattr(mixed.MixedProgram, "_start_afresh", lambda p: calls.append(afresh(p)))
-    assert solved(case, 1)[0] == pytest.approx(best) and calls
+    monkeypatch.setattr(
+        Highs, "clearSolver", lambda h: calls.append((h.getModelStatus().name, afresh(h)))
+    )
+    assert solved(case, 1)[0] == pytest.approx(best) and "kIterationLimit" in dict(calls)
 
 
 def test_a_search_that_is_cut_short_is_not_optimal_and_keeps_a_true_bound(monkeypatch):

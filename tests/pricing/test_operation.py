@@ -12,7 +12,7 @@ from h2hub.config.load import load_config
 from h2hub.errors import InputError
 from h2hub.finance.metrics import Sale
 from h2hub.hub import realgas
-from h2hub.hub.accounts import gross_cost, production_cost
+from h2hub.hub.accounts import gross_cost
 from h2hub.studies.pricing.dynamic import solve_dynamic
 from h2hub.studies.pricing.mechanisms import operate
 from h2hub.studies.pricing.model import solve_milp
@@ -105,8 +105,8 @@ def test_the_dynamic_program_finds_the_optimum_of_the_milp(seed):
             station.account(solve_milp(station, weights, EXACT, 1e-4)[0]),
         )
         assert weights.of(ours) == pytest.approx(weights.of(truth), abs=0.1)
-        assert weights.production or production_cost(ours) == pytest.approx(
-            production_cost(truth), rel=1e-4
+        assert weights.production or ours["production_cost"] == pytest.approx(
+            truth["production_cost"], rel=1e-4
         )
         stock = np.cumsum(schedule.stored - station.withdrawn)
         assert stock.min() > -1e-6 and stock.max() < station.storage_kg + 1e-6 and stock[-1] < 1e-6

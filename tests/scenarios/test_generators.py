@@ -16,7 +16,7 @@ from h2hub.scenarios.prices import PriceModel, fit_prices
 from h2hub.scenarios.sample import sample_history
 from h2hub.scenarios.statistics import correlation, price_statistics
 from h2hub.studies.sizing.checks.out_of_sample import against_hindsight
-from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.reduction import reduced
 
 
@@ -176,6 +176,6 @@ def test_on_real_prices(shared, pattern, column):
     generator = generator_of(history_of(prices.values, prices.time_zone))
     real, case = generator.historical_years(), case_of(generator.planning_years())
     assert_like(real[PRICE], case.scenarios[PRICE], yearly_spread=column == "HOEP")
-    design = FastSizing(case.on(reduced(case, Reduction(keep=40))[0]), Solver()).solve().design
+    design = BendersSizing(case.on(reduced(case, Reduction(keep=40))[0]), Solver()).solve().design
     result = against_hindsight(case.on(real), {"ours": design})[0]["ours"]
     assert result["regret_share_of_gross_cost"] < 0.003 and not result["years_with_unmet_limits"]

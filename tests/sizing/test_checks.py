@@ -4,24 +4,29 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hubs import EXACT, case_of, ordinary, scenarios_of
+from hubs import EXACT, case_of, design_of, ordinary, scenarios_of
 from scipy import stats
 
 from h2hub.config.scenarios import Reduction
 from h2hub.errors import InputError
-from h2hub.optimize.executor import Executor
+from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.scenarios.set import equally_likely
 from h2hub.studies.sizing.checks import out_of_sample
 from h2hub.studies.sizing.checks.certificate import certify
 from h2hub.studies.sizing.checks.frontier import frontier
 from h2hub.studies.sizing.checks.replay import replay, rolling_schedule
 from h2hub.studies.sizing.config import Certificate, Replay
-from h2hub.studies.sizing.fast import FastSizing
-from h2hub.studies.sizing.kernel.recourse import Recourse
+from h2hub.studies.sizing.kernel.second_stage import FLOWS, KernelRecourse
+from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.reduction import reduced
+from h2hub.studies.sizing.subproblems import LpRecourse
 from h2hub.timeseries.years import split_years
 
 FREE = {"annual_limits": "none"}
+
+
+def larger(design, *more):
+    return {name: design[name] + step for name, step in design_of(*more).items()}
 
 
 def test_the_frontier_trades_cost_for_risk_and_matches_single_solves():
@@ -31,7 +36,9 @@ def test_the_frontier_trades_cost_for_risk_and_matches_single_solves():
     table = frontier(case_of(scenarios, sizing=FREE), [1, 0, 0.5])
     assert table["expected_cost"].is_monotonic_increasing
     assert table["cvar"].is_monotonic_decreasing and table["cvar"].nunique() > 1
-    alone = FastSizing(case_of(scenarios, sizing=FREE | {"risk": {"weight": 0.5}}), EXACT).solve()
+    alone = BendersSizing(
+        case_of(scenarios, sizing=FREE | {"risk": {"weight": 0.5}}), EXACT
+    ).solve()
     assert table.loc[1, ["expected_cost", "cvar"]].mean() == pytest.approx(alone.cost, rel=1e-5)
 
 
@@ -52,9 +59,9 @@ def drawn_from(population, seed=0):
 @pytest.mark.parametrize("risk", [{}, {"weight": 0.5, "level": 0.6}])
 def test_the_intervals_cover_what_is_known_of_a_finite_population(risk):
     population = case_of(ordinary(15, 24), sizing=FREE | {"risk": risk})
-    problem, probability = FastSizing(population, EXACT), population.scenarios.probability
+    problem, probability = BendersSizing(population, EXACT), population.scenarios.probability
     best = problem.solve()
-    design, other = best.design + np.array([2, 3, 0]), best.design + np.array([5, 0, 4])
+    design, other = larger(best.design, 2, 3, 0), larger(best.design, 5, 0, 4)
     costs, other_costs = (problem.price(d, 0).cost for d in (design, other))
     truth = (
         probability @ costs,
@@ -78,7 +85,7 @@ def test_fresh_years_that_fail_a_limit_are_counted_and_kept(limits):
     population = case_of(scenarios, sizing={"annual_limits": limits})
     settings = Certificate(replications=4, scenarios=5)
     found, threaded = (
-        certify(drawn_from(population), np.array([11, 0, 0]), None, 0, settings, Executor(n))
+        certify(drawn_from(population), design_of(11, 0, 0), None, 0, settings, Executor(n))
         for n in (1, 2)
     )
     years = found.years
@@ -97,24 +104,28 @@ def test_fresh_years_that_fail_a_limit_are_counted_and_kept(limits):
 
 def test_hindsight_is_the_best_design_for_those_years():
     case = case_of(ordinary())
-    best = FastSizing(case, EXACT).solve()
-    worse = best.design + np.array([0, 4, 0])
+    best = BendersSizing(case, EXACT).solve()
+    worse = larger(best.design, 0, 4, 0)
     results, table = out_of_sample.against_hindsight(case, {"worse": worse})
     assert results["hindsight"]["cost"] == pytest.approx(best.cost, rel=1e-5)
     assert results["worse"]["regret"] == pytest.approx(
-        FastSizing(case, EXACT).cost_of(worse) - best.cost, abs=100
+        BendersSizing(case, EXACT).cost_of(worse) - best.cost, abs=100
     )
     assert len(table) == 6
 
 
-def test_the_operator_cannot_see_past_the_look_ahead():
-    scenarios, design = ordinary(1, 240), np.array([9, 30, 4])
+@pytest.mark.parametrize("route", [KernelRecourse, LpRecourse])
+def test_the_operator_cannot_see_past_the_look_ahead(route):
+    scenarios, design = ordinary(1, 240), design_of(9, 30, 4)
     changed = replace(scenarios, values=scenarios.values.copy())
     changed["price_per_mwh"][:, 96 + 36 :] += 300
     changed["hydrogen_demand_kg"][:, 96 + 36 :] *= 2
     before, after = (
-        rolling_schedule(Recourse(case_of(s)), design, 0, np.zeros(3), Replay())
+        np.array([flows[name] for name in FLOWS])
         for s in (scenarios, changed)
+        for flows in [
+            rolling_schedule(route(case_of(s), SERIAL, None), design, 0, np.zeros(3), Replay())
+        ]
     )
     assert (before[:, :120] == after[:, :120]).all() and (before != after).any()
     made, stored, withdrawn, blended, bought, stock = before
@@ -127,7 +138,7 @@ def test_the_operator_cannot_see_past_the_look_ahead():
 @pytest.mark.parametrize("limits", ["each_scenario", "on_average", "none"])
 def test_foresight_is_never_worse_and_equals_a_look_ahead_of_everything(limits):
     case = case_of(ordinary(3, 240), sizing={"annual_limits": limits})
-    design = FastSizing(case, EXACT).solve().design
+    design = BendersSizing(case, EXACT).solve().design
     short, _ = replay(case, design, Replay(look_ahead_hours=3, step_hours=1))
     whole, table = replay(case, design, Replay(look_ahead_hours=240))
     assert short["overstated_profit"] > 1000 and whole["overstated_profit"] > -2

@@ -5,16 +5,16 @@ import itertools
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hubs import EXACT, awkward, case_of, scenarios_of
+from hubs import EXACT, awkward, case_of, design_of, scenarios_of
 
 from h2hub.errors import InfeasibleError
 from h2hub.optimize import backend
 from h2hub.optimize.risk import NEUTRAL
-from h2hub.studies.sizing.accounts import account
-from h2hub.studies.sizing.case import FLOWS
-from h2hub.studies.sizing.fast import FastSizing
-from h2hub.studies.sizing.kernel.recourse import Recourse
+from h2hub.studies.sizing.kernel.second_stage import FLOWS
 from h2hub.studies.sizing.model import build_model
+from h2hub.studies.sizing.problem import BendersSizing
+from h2hub.studies.sizing.recourse import recourse_of, route_of
+from h2hub.studies.sizing.subproblems import LpRecourse
 
 
 def lp_costs(case, designs):
@@ -32,26 +32,33 @@ def lp_costs(case, designs):
 
 
 @pytest.mark.parametrize("limits", ["none", "each_scenario"])
-@pytest.mark.parametrize("seed", range(60))
-def test_cost_schedule_and_cuts_agree_with_the_model(seed, limits):
+@pytest.mark.parametrize(
+    ("route", "seed"), [*(("kernel", s) for s in range(60)), *(("lp", s) for s in range(20))]
+)
+def test_cost_schedule_and_cuts_agree_with_the_model(route, seed, limits):
     case = awkward(seed, count=1, annual_limits=limits)
-    fewest = case.fewest_units[0]
-    designs = np.array(list(itertools.product([fewest, 2, 5], [0, 1, 5], [0, 1, 3])))
+    if route == "lp":
+        case.cache["route"] = LpRecourse
+    assert route_of(case).route == route
+    fewest = case.least["electrolysers"]
+    designs = np.array(list(itertools.product([fewest, 2, 5], [0, 1, 5], [0, 1, 3])), float)
     truth = lp_costs(case, designs)
     feasible = np.isfinite(truth)
-    recourse = Recourse(case)
+    recourse = recourse_of(case)
     for design, cost in zip(designs, truth, strict=True):
         priced = recourse.price(design, 0)
         assert priced.cost[0] == pytest.approx(cost, abs=0.05)
         assert priced.bound[0] == pytest.approx(cost, abs=0.05)
-        assert (priced.plane[0, 0] + designs @ priced.plane[0, 1:] <= truth + 0.05).all()
+        assert (priced.optimality[0, 0] + designs @ priced.optimality[0, 1:] <= truth + 0.05).all()
         if np.isinf(cost):
-            wall = priced.walls[0]
-            assert wall[0] + design @ wall[1:] > 0
-            assert (wall[0] + designs[feasible] @ wall[1:] <= 0).all()
+            cut = priced.feasibility[0]
+            assert cut[0] + design @ cut[1:] > 0
+            assert (cut[0] + designs[feasible] @ cut[1:] <= 0).all()
     for design, cost in zip(designs[feasible][::5], truth[feasible][::5], strict=True):
         flows = recourse.flows(design, recourse.price(design, 0), 0)
-        assert account(case, design, 0, flows)["cost"] == pytest.approx(cost, abs=0.05)
+        assert case.accounts(case.named(design), [flows])["cost"][0] == pytest.approx(
+            cost, abs=0.05
+        )
         assert_feasible_in_the_model(case, design, flows)
 
 
@@ -59,7 +66,7 @@ def assert_feasible_in_the_model(case, design, flows):
     model = build_model(case, 0)
     for var, count in zip(model.design.values(), design, strict=True):
         var.set_value(int(count))
-    for name, values in zip(FLOWS, flows, strict=True):
+    for name, values in ((name, flows[name]) for name in FLOWS):
         for var, value in zip(model.component(name).values(), values, strict=True):
             assert var.ub is None or value <= var.ub + 1e-6
             var.set_value(float(value), skip_validation=True)
@@ -78,8 +85,10 @@ def test_two_hours_by_hand():
     }
     scenarios = scenarios_of(price_per_mwh=[20, 200], hydrogen_demand_kg=[0, 50])
     case = case_of(scenarios, hub=hub, sizing={"annual_limits": "none"})
-    design, problem = np.array([1, 1, 1]), FastSizing(case, EXACT)
-    made, stored, withdrawn, blended, bought, stock = next(problem.schedules(design))
+    design, problem = design_of(1, 1, 1), BendersSizing(case, EXACT)
+    made, stored, withdrawn, blended, bought, stock = map(
+        next(problem.schedules(design)).get, FLOWS
+    )
     assert made == pytest.approx([15, 0])  # The compressor is the limit.
     assert stored == pytest.approx([15, 0])
     assert withdrawn == pytest.approx([0, 15])
@@ -93,6 +102,6 @@ def test_two_hours_by_hand():
 def test_the_pipeline_holds_five_mole_percent_at_most():
     scenarios = scenarios_of(price_per_mwh=[-500], hydrogen_demand_kg=[0], gas_demand_mmbtu=[100])
     case = case_of(scenarios, sizing={"annual_limits": "none"})
-    blended_kg = next(FastSizing(case, EXACT).schedules(np.array([5, 0, 0])))[3, 0]
+    blended_kg = next(BendersSizing(case, EXACT).schedules(design_of(5, 0, 0)))["blended_kg"][0]
     gas_kmol = (100 - blended_kg * 0.136) / 0.805
     assert blended_kg / 2 / (blended_kg / 2 + gas_kmol) == pytest.approx(0.05)

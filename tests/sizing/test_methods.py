@@ -7,19 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hubs import EXACT, awkward, case_of, ordinary, scenarios_of
+from hubs import EXACT, awkward, case_of, design_of, ordinary, scenarios_of
 
 from h2hub.config.files import TableFile
 from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError, SolveError
-from h2hub.optimize import highs
 from h2hub.optimize.executor import Executor
+from h2hub.optimize.program import HighsProgram
 from h2hub.optimize.value import values_of
 from h2hub.scenarios.table import read_scenario_table
-from h2hub.studies.sizing.case import named
-from h2hub.studies.sizing.fast import FastSizing
-from h2hub.studies.sizing.reference import PyomoSizing
-from h2hub.studies.sizing.study import sizing_problem
+from h2hub.studies.sizing.extensive import PyomoSizing
+from h2hub.studies.sizing.problem import BendersSizing, sizing_problem
 
 MODES = ["each_scenario", "on_average", "none"]
 CAUTIOUS = {"weight": 0.6, "level": 0.7}
@@ -37,11 +35,11 @@ def unaided(case):
 def test_benders_and_ef_find_the_optimum_of_the_milp_solver(seed, limits, monkeypatch):
     risk = CAUTIOUS if seed % 2 and limits != "on_average" else {}
     case = awkward(seed, method="ef", annual_limits=limits, risk=risk)
-    problems = FastSizing(case, EXACT), unaided(case)
+    problems = BendersSizing(case, EXACT), unaided(case)
     try:
         with monkeypatch.context() as patch:
             patch.setattr(
-                highs.HighsProgram, "run", lambda self, box, **_: self._milp(box, np.inf, False)
+                HighsProgram, "run", lambda self, box, **_: self._milp(box, np.inf, False)
             )
             truth = unaided(case).solve()
     except InfeasibleError:
@@ -58,10 +56,12 @@ def test_benders_and_ef_find_the_optimum_of_the_milp_solver(seed, limits, monkey
 @pytest.mark.parametrize("seed", range(5))
 def test_against_every_design_with_cvar_by_its_definition(seed):
     case = awkward(seed, count=4, annual_limits="none", risk=CAUTIOUS)
-    problem, probability = FastSizing(case, EXACT), case.scenarios.probability
+    problem, probability = BendersSizing(case, EXACT), case.scenarios.probability
     totals = []
-    for design in itertools.product(*map(range, case.fewest_units, case.most_units + 1)):
-        costs = problem.price(np.array(design), 0).cost
+    for design in itertools.product(
+        *(range(int(case.least[n]), case.most[n] + 1) for n in case.sizes)
+    ):
+        costs = problem.price(design_of(*design), 0).cost
         cvar = min(t + probability @ np.maximum(costs - t, 0) / 0.3 for t in costs)
         totals.append(0.4 * probability @ costs + 0.6 * cvar)
     assert problem.solve().cost == pytest.approx(min(totals), abs=0.01)
@@ -88,23 +88,23 @@ def test_ws_ev_and_eev_agree_and_are_in_order(limits):
 @pytest.mark.parametrize("seed", range(5))
 def test_looser_limits_cost_no_more(seed):
     cases = [case_of(ordinary(4, seed=seed), sizing={"annual_limits": mode}) for mode in MODES]
-    each, pooled, free = (FastSizing(case, EXACT).solve().cost for case in cases)
+    each, pooled, free = (BendersSizing(case, EXACT).solve().cost for case in cases)
     assert free <= pooled + 0.01 and pooled <= each + 0.01 and free < each
 
 
 @pytest.mark.parametrize("risk", [{}, CAUTIOUS])
 def test_progressive_hedging_brackets_the_optimum(risk):
     case = case_of(ordinary(), sizing={"method": "ph", "risk": risk})
-    best, found = FastSizing(case, EXACT).solve(), PyomoSizing(case, EXACT).solve()
+    best, found = BendersSizing(case, EXACT).solve(), PyomoSizing(case, EXACT).solve()
     assert found.lower_bound - 0.01 <= best.cost <= found.cost + 0.01
     assert found.gap < 0.005
-    assert found.cost == pytest.approx(FastSizing(case, EXACT).cost_of(found.design))
+    assert found.cost == pytest.approx(BendersSizing(case, EXACT).cost_of(found.design))
     assert (found.status == "optimal") == (found.gap <= 1e-9)
 
 
 def test_threads_change_nothing():
     case = case_of(ordinary(25))
-    one, three = (FastSizing(case, Solver(), Executor(n)).solve() for n in (1, 3))
+    one, three = (BendersSizing(case, Solver(), Executor(n)).solve() for n in (1, 3))
     assert one.progress == three.progress
 
 
@@ -115,7 +115,7 @@ def test_other_solvers(name):
     for method in ("ef", "ph"):
         case = case_of(ordinary(2, 24), sizing={"method": method})
         found = PyomoSizing(case, Solver(name=name, gap=0)).solve()
-        assert found.cost == pytest.approx(FastSizing(case, EXACT).solve().cost, rel=1e-6)
+        assert found.cost == pytest.approx(BendersSizing(case, EXACT).solve().cost, rel=1e-6)
 
 
 @pytest.mark.parametrize("method", ["benders", "ef", "ph"])
@@ -134,14 +134,14 @@ def test_scenarios_that_conflict_are_both_named():
     """One needs many modules to blend enough; the other cannot keep as many busy."""
     scenarios = scenarios_of(hydrogen_demand_kg=[[1000] * 4, [100] * 4, [10] * 4])
     with pytest.raises(InfeasibleError, match=r"blending .* s0 together with the capacity.* s2"):
-        FastSizing(case_of(scenarios), EXACT).solve()
+        BendersSizing(case_of(scenarios), EXACT).solve()
 
 
 def test_a_curtailment_beyond_the_hub_is_named():
     scenarios = scenarios_of(demand_response=[[0, 0], [0, 1]])
     case = case_of(scenarios, hub={"demand_response": {"min_curtailment_mw": 64}})
     with pytest.raises(InfeasibleError, match="s1 calls for a curtailment of 64 MW"):
-        FastSizing(case, EXACT).solve()
+        BendersSizing(case, EXACT).solve()
 
 
 @pytest.mark.parametrize("method", ["benders", "ef"])
@@ -155,20 +155,20 @@ def test_an_infeasible_mean_value_design_is_reported(method):
 
 def test_a_time_limit_gives_a_design_and_a_true_gap():
     case = case_of(ordinary(), sizing={"annual_limits": "none"})
-    found = FastSizing(case, Solver(time_limit_seconds=1e-9)).solve()
+    found = BendersSizing(case, Solver(time_limit_seconds=1e-9)).solve()
     assert found.status == "time_limit" and found.gap > 1e-6
-    assert found.lower_bound <= FastSizing(case, EXACT).solve().cost <= found.cost
+    assert found.lower_bound <= BendersSizing(case, EXACT).solve().cost <= found.cost
 
 
 def test_an_extensive_form_that_is_cut_short_keeps_a_true_bound(monkeypatch):
     case = case_of(ordinary(), sizing={"method": "ef", "annual_limits": "none"})
-    solve, calls = highs.HighsProgram._solve, itertools.count()
+    solve, calls = HighsProgram._solve, itertools.count()
     monkeypatch.setattr(
-        highs.HighsProgram, "_solve", lambda *a: solve(*a[:2], np.inf if next(calls) < 2 else 0)
+        HighsProgram, "_solve", lambda *a: solve(*a[:2], np.inf if next(calls) < 2 else 0)
     )
     found = PyomoSizing(case, Solver(time_limit_seconds=1000)).solve()
     assert found.status == "time_limit"
-    assert found.lower_bound < FastSizing(case, EXACT).solve().cost <= found.cost + 0.01
+    assert found.lower_bound < BendersSizing(case, EXACT).solve().cost <= found.cost + 0.01
 
 
 @pytest.mark.parametrize("method", ["ef", "ph"])
@@ -191,8 +191,8 @@ def test_reference_values(shared, file, method, limits):
     problem = sizing_problem(case, EXACT)
     rp = problem.solve()
     found = values_of(problem, rp)
-    assert named(rp.design) == expected["design"]
-    assert named(found.ev.design) == expected["ev_design"]
+    assert rp.design == expected["design"]
+    assert found.ev.design == expected["ev_design"]
     ours = (
         rp.cost,
         found.ws.cost,

@@ -16,8 +16,7 @@ from hubs import EXACT, as_table, case_of, hours_of, ordinary
 import h2hub
 from h2hub.runner.launch import launches
 from h2hub.runner.main import main
-from h2hub.studies.sizing.case import named
-from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.problem import BendersSizing
 
 ROOT = Path(__file__).parents[2]
 QUICK = {"frontier": {"weights": []}, "replay": {"enabled": False}}
@@ -102,10 +101,10 @@ def test_several_cases_are_compared():
             "hub": {"grid": {"charge_per_mwh": charge}},
             "sizing": {"annual_limits": "none"},
         }
-        best = FastSizing(case_of(scenarios, **settings), EXACT).solve()
+        best = BendersSizing(case_of(scenarios, **settings), EXACT).solve()
         assert float(table.loc["Expected profit", name]) == pytest.approx(-best.cost)
         assert float(table.loc["hub.grid.charge_per_mwh", name]) == charge
-        assert int(table.loc["Electrolysers", name]) == named(best.design)["electrolysers"]
+        assert int(table.loc["Electrolysers", name]) == best.design["electrolysers"]
 
     other = json.loads(Path("results/dear/headline.json").read_text().replace("CAD", "EUR"))
     Path("euro").mkdir()
@@ -171,5 +170,5 @@ def test_the_documented_module():
     assert "Error: years.csv" in python(*snakemake, status=1)
     as_table(scenarios := ordinary()).to_csv("years.csv", index=False)
     python(*snakemake)
-    best = FastSizing(case_of(scenarios), EXACT).solve()
-    assert json.loads(Path("chosen.json").read_text())["design"] == named(best.design)
+    best = BendersSizing(case_of(scenarios), EXACT).solve()
+    assert json.loads(Path("chosen.json").read_text())["design"] == best.design

@@ -19,7 +19,7 @@ from h2hub.output import read_json, write_json
 from h2hub.runner import submission
 from h2hub.scenarios.set import write_scenarios
 from h2hub.scenarios.table import read_scenario_table
-from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.steps import solve
 
 
@@ -43,7 +43,7 @@ def test_progressive_hedging(tmp_path, ranks):
     scenarios = ordinary(4)
     found = solved(tmp_path, scenarios, method="ph", ranks=ranks)
     assert found["ranks"] == ranks
-    assert_brackets(found, FastSizing(case_of(scenarios), EXACT).solve().cost)
+    assert_brackets(found, BendersSizing(case_of(scenarios), EXACT).solve().cost)
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])
@@ -96,7 +96,7 @@ def test_only_several_ranks_need_an_mpi_library(tmp_path, monkeypatch):
     monkeypatch.setenv("MPI4PY_LIBMPI", str(tmp_path / "absent.so"))
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1]))
     subprocess.run([sys.executable, "-c", WITHOUT_MPI], cwd=tmp_path, check=True)
-    optimum = FastSizing(case_of(ordinary(3)), EXACT).solve().cost
+    optimum = BendersSizing(case_of(ordinary(3)), EXACT).solve().cost
     for found in json.loads((tmp_path / "found").read_text()).values():
         assert_brackets(found, optimum)
     with pytest.raises(InputError, match="needs an MPI library"):

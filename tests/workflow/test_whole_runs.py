@@ -17,8 +17,7 @@ from hubs import EXACT, as_table, case_of, hours_of, ordinary
 
 import h2hub
 from h2hub.config.load import load_config
-from h2hub.studies.sizing.case import named
-from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.problem import BendersSizing
 
 SOLVE_AND_AFTER = {
     "solve",
@@ -129,10 +128,10 @@ def test_a_table_by_the_extensive_form_and_a_changed_file(project):
     output = project.run(settings)
     assert "SAMPLE" not in output and "No backtest or certificate" in output
     best, summary = (
-        FastSizing(case_of(scenarios), EXACT).solve(),
+        BendersSizing(case_of(scenarios), EXACT).solve(),
         project.json("sizing/summary.json"),
     )
-    assert summary["design"] == named(best.design) and summary["rp"] == pytest.approx(best.cost)
+    assert summary["design"] == best.design and summary["rp"] == pytest.approx(best.cost)
     assert not list(project.folder.rglob("x"))
     table_settings(project, ordinary(seed=1), file)
     assert project.would_run(settings, "sizing/solution.json") == {"scenarios", "reduce", "solve"}
@@ -223,7 +222,7 @@ def test_a_run_killed_in_mid_solve_resumes(project):
     run.wait()
     assert not (project.results / "sizing/solution.json").exists()
     project.run(settings, "sizing/solution.json")
-    best = FastSizing(case_of(scenarios), EXACT).solve()
+    best = BendersSizing(case_of(scenarios), EXACT).solve()
     resumed = project.json("sizing/solution.json")
     assert resumed["cost"] == pytest.approx(best.cost)
     shutil.rmtree(project.results)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from pydantic import Field, TypeAdapter, create_model, field_validator, model_validator
 
 from h2hub.config.base import Section, Whole
-from h2hub.config.hub import Finance, Hub, Premium
+from h2hub.config.finance import Finance, Premium
 from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
 from h2hub.config.series import (
     DemandResponseHours,
@@ -19,6 +19,7 @@ from h2hub.config.series import (
     Prices,
 )
 from h2hub.config.solver import Solver
+from h2hub.hub.hub import Hub
 from h2hub.studies import STUDIES
 
 

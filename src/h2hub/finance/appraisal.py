@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from h2hub.config.hub import Finance, Hub, Premium
+from h2hub.config.finance import Finance, Premium
 from h2hub.finance.equipment import annuity_factor
 from h2hub.finance.metrics import Sale, irr, npv, payback_years, premium_prices
 from h2hub.hub.accounts import gross_cost, levelised_cost
+from h2hub.hub.hub import Hub
 
 
 def net_revenue(year: dict[str, float]) -> float:
@@ -14,6 +15,7 @@ def net_revenue(year: dict[str, float]) -> float:
 
 
 def present_outlay(year: dict[str, float], finance: Finance) -> float:
+    """CAPEX: the present value of the capital charges."""
     return year["capital"] * annuity_factor(finance.discount_rate, finance.life_years)
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from h2hub.config.hub import Cost, Electrolyser, Finance
+from h2hub.config.finance import Cost, Finance
 
 
 def annuity_factor(rate: float, years: int) -> float:
@@ -13,6 +13,8 @@ def annuity_factor(rate: float, years: int) -> float:
 
 @dataclass(frozen=True)
 class UnitCost:
+    """One unit's CAPEX and yearly charges."""
+
     outlay: float
     capital_per_year: float
     """The outlay as an annuity over the project's life."""
@@ -21,10 +23,12 @@ class UnitCost:
 
     @property
     def per_year(self) -> float:
+        """Capital charge and fixed O&M."""
         return self.capital_per_year + self.upkeep_per_year
 
 
 def unit_cost(unit: Cost, finance: Finance) -> UnitCost:
+    """From annual figures, or from a purchase price with its life and replacements."""
     rate = finance.discount_rate
     project = annuity_factor(rate, finance.life_years)
     if unit.purchase_price is None:
@@ -32,10 +36,8 @@ def unit_cost(unit: Cost, finance: Finance) -> UnitCost:
             unit.capital_per_year * project, unit.capital_per_year, unit.upkeep_per_year
         )
     life = unit.life_years or finance.life_years
-    one_life = unit.purchase_price
-    if isinstance(unit, Electrolyser):
-        replaced = range(unit.stack_life_years, life, unit.stack_life_years)
-        one_life *= 1 + unit.stack_cost_share * sum((1 + rate) ** -year for year in replaced)
+    parts = sum(share * (1 + rate) ** -year for year, share in unit.replacements(life).items())
+    one_life = unit.purchase_price * (1 + parts)
     capital = unit.purchase_price / project
     reserve = one_life / annuity_factor(rate, life) - capital
     return UnitCost(unit.purchase_price, capital, unit.upkeep_per_year + reserve)

@@ -10,6 +10,7 @@ from h2hub.finance.equipment import annuity_factor
 
 
 def npv(outlay: float, net_revenue: float, rate: float, years: int) -> float:
+    """Of an outlay now and the same net revenue in each year."""
     return net_revenue * annuity_factor(rate, years) - outlay
 
 

@@ -14,8 +14,9 @@ from pyomo.opt import TerminationCondition as End
 
 from h2hub.config.solver import Risk, Solver
 from h2hub.errors import InfeasibleError, InputError, SolveError
-from h2hub.optimize.highs import HighsProgram
+from h2hub.optimize.highs import bounds_of
 from h2hub.optimize.mixed import MixedProgram
+from h2hub.optimize.program import HighsProgram
 from h2hub.optimize.solution import Box, Run, out_of_time
 
 R = TypeVar("R")
@@ -35,10 +36,11 @@ _SOLVERS = {
 class Models:
     """A two-stage program. `build` makes one scenario's model from its index, with:
 
-    `design`       the first-stage variables: a few integers, or any number of both kinds
+    `design`       the first-stage variables: integer or continuous
+    `sized`        optionally True, where these are a few sizes and not a long schedule
     `design_cost`  what a step of one in each is worth, which scales progressive hedging
     `cost`         an expression for the whole cost
-    `pooled`       optionally, expressions whose expected values may not be negative
+    `on_average`   optionally, names in `slack` whose expected values may not be negative
     `trial_bounds` optionally, pairs of a variable and bounds for a first solve that is likely to
                    end near the optimum. They change the time taken, not the optimum
     """
@@ -83,6 +85,7 @@ class PluginProgram:
         seconds: float = math.inf,
         verbose: bool = False,
     ) -> Run:
+        """The best design in the box, with `price` added to each variable's cost."""
         solver, integer = self.solver, bool((box[0] < box[1])[self.whole].any())
         for var, whole, low, high in zip(self.design, self.whole, *box, strict=True):
             var.domain = pyo.Integers if integer and whole else pyo.Reals
@@ -117,23 +120,34 @@ class PluginProgram:
 def program(
     model: Any, design: Sequence[Any], solver: Solver, guess: np.ndarray | None = None
 ) -> HighsProgram | PluginProgram:
+    """The model in the configured solver, ready to run within bounds on `design`."""
     if solver.name != "highs":
         return PluginProgram(model, design, solver)
-    if integers_of(design).all():
-        return HighsProgram(model, design, solver, guess)
-    return MixedProgram(model, design, solver)
+    return (
+        HighsProgram(model, design, solver, guess)
+        if few(design)
+        else MixedProgram(model, design, solver)
+    )
+
+
+def few(design: Sequence[Any]) -> bool:
+    """Whether the first stage is a plant's sizes, which cuts can search, or a schedule."""
+    return getattr(design[0].parent_block(), "sized", False)
 
 
 def integers_of(design: Sequence[Any]) -> np.ndarray:
+    """Which of these variables are integers."""
     return np.array([var.is_integer() for var in design])
 
 
 def box_of(design: Sequence[Any]) -> Box:
-    lower, upper = np.array([var.bounds for var in design], float).T
-    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+    """The bounds of these variables."""
+    lower, upper = bounds_of([var.bounds for var in design])
+    return lower, upper
 
 
 def relax(model: Any) -> None:
+    """Let the design take fractions."""
     for var in model.design.values():
         var.domain = pyo.Reals
 

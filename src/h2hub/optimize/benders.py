@@ -1,4 +1,7 @@
-"""Multi-cut Benders decomposition for a few integers and a convex recourse."""
+"""Multi-cut Benders decomposition for a few sizes, integer or continuous, and a convex recourse.
+
+A cut is a constant and then a slope for each size.
+"""
 
 import logging
 import time
@@ -10,26 +13,27 @@ import numpy as np
 from h2hub.config.solver import Risk, Solver
 from h2hub.errors import InfeasibleError, OutOfTimeError, SolveError
 from h2hub.optimize.executor import SERIAL, Executor
-from h2hub.optimize.lattice import lowest_point
+from h2hub.optimize.master import lowest_point
 from h2hub.optimize.risk import NEUTRAL, measure, risk_weights
 from h2hub.optimize.solution import Solution, deadline_of, out_of_time, relative_gap, status_of
 
 log = logging.getLogger(__name__)
 
-_STEPS_TO_DOUBLE = 6
+# The trust region, as a share of each size. For continuous sizes it shrinks while steps fail.
+_RADIUS, _SMALLEST_RADIUS = 1 / 6, 1e-3
 
 StoppingTest = Callable[[np.ndarray], bool]
 
 
 @dataclass(frozen=True)
 class Cuts:
-    """What a design revealed. A plane or wall is a constant and a slope for each variable."""
+    """What a design revealed."""
 
     cost: np.ndarray
     """Whole cost of a feasible operation in each scenario; infinite where none was found."""
-    planes: np.ndarray
-    """For each scenario, a plane that lies under its cost at every design."""
-    walls: dict[int, np.ndarray]
+    optimality: np.ndarray
+    """For each scenario, a cut that lies under its cost at every design."""
+    feasibility: dict[int, np.ndarray]
     """For scenarios that proved infeasible: positive here, and at no feasible design."""
 
 
@@ -46,18 +50,20 @@ class Benders:
     probability: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
+    integer: np.ndarray
     executor: Executor = SERIAL
-    planes: list[np.ndarray] = field(default_factory=list)
-    walls: list[tuple[int, np.ndarray]] = field(default_factory=list)
+    optimality: list[np.ndarray] = field(default_factory=list)
+    feasibility: list[tuple[int, np.ndarray]] = field(default_factory=list)
 
     def minimise(
         self, start: np.ndarray, solver: Solver, risk: Risk = NEUTRAL, *, verbose: bool = False
     ) -> Solution:
+        """The best design, from `start`. Raises InfeasibleError if there is none."""
         deadline = deadline_of(solver)
-        design = best = np.clip(start, self.lower, self.upper)
-        cost, bound = np.inf, -np.inf
+        design = best = np.clip(start, self.lower, self.upper).astype(float)
+        cost, bound, radius = np.inf, -np.inf, _RADIUS
         master: list[np.ndarray] = []
-        tried: set[tuple[int, ...]] = set()
+        tried: set[tuple[float, ...]] = set()
         progress = []
 
         def cannot_win(lower_bounds: np.ndarray) -> bool:
@@ -71,23 +77,28 @@ class Benders:
             except OutOfTimeError:
                 timed_out = True
                 break
-            self.planes.append(cuts.planes)
-            self.walls += cuts.walls.items()
-            if (found := measure(cuts.cost, self.probability, risk)) < cost:
+            self.optimality.append(cuts.optimality)
+            self.feasibility += cuts.feasibility.items()
+            found = measure(cuts.cost, self.probability, risk)
+            radius = np.clip(radius * (1.5 if found < cost else 0.7), _SMALLEST_RADIUS, _RADIUS)
+            if found < cost:
                 best, cost = design, found
-            design, bound = self._master(master, design, risk, self.lower, self.upper)
+            design, bound = self._master(master, design, risk, self.lower, self.upper, cost)
             if bound == np.inf:
                 raise InfeasibleError("No design is feasible in every scenario.")
             bound = min(bound, cost)
             progress.append((bound, cost))
             if verbose:
                 log.info("Iteration %d: bound %.2f, best %.2f %s", len(tried), bound, cost, best)
-            if relative_gap(cost, bound) <= solver.gap:
+            if relative_gap(cost, bound) <= (
+                solver.gap if self.integer.all() else max(solver.gap, 1e-9)
+            ):
                 break
             # A design near the best is quicker to run, and its cuts tell more, than a far one.
-            step = 1 + np.abs(best) // _STEPS_TO_DOUBLE
+            size = np.maximum(np.abs(best), (self.upper - self.lower) / 100)
+            step = np.where(self.integer, 1 + np.abs(best) // (1 / _RADIUS), radius * size)
             near = np.maximum(best - step, self.lower), np.minimum(best + step, self.upper)
-            nearby, promise = self._master(master, best, risk, *near)
+            nearby, promise = self._master(master, best, risk, *near, cost)
             if (
                 cost < np.inf
                 and relative_gap(cost, promise) > solver.gap
@@ -110,21 +121,27 @@ class Benders:
         risk: Risk,
         lower: np.ndarray,
         upper: np.ndarray,
+        best_cost: float,
     ) -> tuple[np.ndarray, float]:
         """The optimum of the multi-cut master, without a variable for each scenario.
 
-        At a design, each scenario's highest plane is taken and these are summed into one plane of
-        `master`, until the lowest point of `master` is a design where that was already done.
+        At a design, each scenario's highest cut is taken and these are summed into one cut of
+        `master`, until that no longer lifts the lowest point of `master`.
         """
-        planes = np.stack(self.planes)
-        walls = np.array([wall for _, wall in self.walls]).reshape(-1, planes.shape[2])
-        scenarios = np.arange(planes.shape[1])
+        cuts = np.stack(self.optimality)
+        limits = np.array([cut for _, cut in self.feasibility]).reshape(-1, cuts.shape[2])
+        scenarios, bound = np.arange(cuts.shape[1]), -np.inf
         summed = set()
-        while tuple(design) not in summed:
+        while tuple(design) not in summed and bound < np.inf:
             summed.add(tuple(design))
-            heights = planes[:, :, 0] + planes[:, :, 1:] @ design
+            heights = cuts[:, :, 0] + cuts[:, :, 1:] @ design
             highest = heights.argmax(axis=0)
             weights = risk_weights(heights[highest, scenarios], self.probability, risk)
-            master.append(np.einsum("s,sk->k", weights, planes[highest, scenarios]))
-            design, bound = lowest_point(np.array(master), walls, lower, upper)
+            cut = np.einsum("s,sk->k", weights, cuts[highest, scenarios])
+            # Continuous sizes seldom repeat, so stop once the lift is small beside the gap.
+            lift = cut[0] + cut[1:] @ design - bound if bound > -np.inf else np.inf
+            if not self.integer.all() and len(summed) > 1 and not lift > (best_cost - bound) / 10:
+                break
+            master.append(cut)
+            design, bound = lowest_point(np.array(master), limits, lower, upper, self.integer)
         return design, bound

@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from h2hub.errors import HubError
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -30,18 +32,23 @@ class Executor:
         return map(work, items) if self.threads == 1 else _pool(self.threads).map(work, items)
 
     def rows(self, work: Callable[[np.ndarray], np.ndarray], count: int) -> np.ndarray:
-        """The rows that `work` gives for the indices 0 to count - 1, in order."""
+        """The rows of `work` for the indices below `count`. A failure is raised on all ranks."""
         mine = np.arange(count)
         if self.comm is not None:
             mine = np.array_split(mine, self.comm.size)[self.comm.rank]
-        if self.threads == 1 or len(mine) < 2:
-            found = work(mine)
-        else:
-            pieces = np.array_split(mine, min(self.threads, len(mine)))
-            found = np.concatenate(list(self.each(work, pieces)))
-        return found if self.comm is None else np.concatenate(self.comm.allgather(found))
+        found: Any
+        try:
+            pieces = np.array_split(mine, max(min(self.threads, len(mine)), 1))
+            found = np.concatenate(list(self.each(work, pieces))) if pieces[1:] else work(mine)
+        except HubError as error:
+            found = error
+        parts = [found] if self.comm is None or self.comm.size == 1 else self.comm.allgather(found)
+        if failure := next((part for part in parts if isinstance(part, HubError)), None):
+            raise failure
+        return np.concatenate(parts)
 
     def on_any_rank(self, condition: bool) -> bool:
+        """Whether the condition holds anywhere, so that all ranks decide alike."""
         if self.comm is None or self.comm.size == 1:
             return condition
         return any(self.comm.allgather(condition))

@@ -1,6 +1,5 @@
 """The extensive form, through mpi-sppy."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,11 +50,10 @@ def solve_extensive(
     if models.coupling:
         form.ef.shared = pyo.Block()
         form.ef.EF_Obj.expr += models.coupling(form.ef.shared, weighted)
-    if hasattr(scenarios[0], "pooled"):
-        form.ef.on_average = pyo.Constraint(
-            list(scenarios[0].pooled),
-            rule=lambda _, limit: sum(p * model.pooled[limit] for p, model in weighted) >= 0,
-        )
+    form.ef.on_average = pyo.Constraint(
+        getattr(scenarios[0], "on_average", []),
+        rule=lambda _, limit: sum(p * model.slack[limit] for p, model in weighted) >= 0,
+    )
     first = list(scenarios[0].design.values())
     box = backend.box_of(first)
     if design is not None:
@@ -65,7 +63,4 @@ def solve_extensive(
     program = backend.program(form.ef, first, solver, models.guess)
     run = program.run(box, seconds=seconds_of(solver), verbose=verbose)
     program.load()
-    solution = run.solution(solver)
-    if not whole.all():
-        solution = replace(solution, design=np.where(whole, solution.design, run.design))
-    return solution, scenarios
+    return run.solution(solver, whole), scenarios

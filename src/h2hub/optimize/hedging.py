@@ -2,8 +2,8 @@
 
 PH runs on the LP relaxation, whose warm solves are quick and on which it converges. Its consensus
 starts a search among integer designs, each run in every scenario, and its weights price the
-scenarios' separate MILPs, whose sum is a lower bound. A first stage that is partly continuous has
-no such neighbours to search, so there the designs tried are feasible ones nearest to the consensus.
+scenarios' separate MILPs, whose sum is a lower bound. A long schedule has too many neighbours to
+search, so there the designs tried are feasible ones nearest to the consensus.
 """
 
 import itertools
@@ -16,7 +16,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from h2hub.config.solver import ProgressiveHedging, Risk, Solver
-from h2hub.errors import HubError, InfeasibleError, OutOfTimeError
+from h2hub.errors import InfeasibleError, OutOfTimeError
 from h2hub.optimize import backend
 from h2hub.optimize.backend import Models
 from h2hub.optimize.executor import Executor
@@ -41,7 +41,7 @@ class _Probe:
     def __init__(self, model: Any, solver: Solver, guess: np.ndarray | None):
         design = list(model.design.values())
         self.box, self.seconds = backend.box_of(design), seconds_of(solver)
-        self.whole = backend.integers_of(design)
+        self.whole, self.few = backend.integers_of(design), backend.few(design)
         self.unit_cost = np.array(list(model.design_cost.values()), float)
         backend.add_objective(model, NEUTRAL)
         self.program = backend.program(model, design, solver, guess)
@@ -61,28 +61,22 @@ class _Probes:
     """The probes of all ranks, as one."""
 
     def __init__(self, models: Models, solver: Solver, comm: Any):
-        self.comm = comm
+        self.executor, self.count = Executor(comm=comm), len(models)
         mine = np.array_split(np.arange(len(models)), comm.size)[comm.rank]
         self.local = {int(s): _Probe(models.build(int(s)), solver, models.guess) for s in mine}
         self.first = next(iter(self.local.values()))
 
     def each(self, ask: Callable[[int, _Probe], float]) -> np.ndarray:
-        """A failure on one rank is raised on all."""
-        found: Any
-        try:
-            found = [ask(s, probe) for s, probe in self.local.items()]
-        except HubError as error:
-            found = error
-        everyone = self.comm.allgather(found) if self.comm.size > 1 else [found]
-        for part in everyone:
-            if isinstance(part, HubError):
-                raise part
-        return np.concatenate(everyone)
+        """The answers of all scenarios, in order."""
+        return self.executor.rows(
+            lambda mine: np.array([ask(s, self.local[s]) for s in mine], float), self.count
+        )
 
 
 def solve_hedging(
     models: Models, solver: Solver, risk: Risk, settings: ProgressiveHedging, comm: Any = None
 ) -> Solution:
+    """The best design that progressive hedging leads to, with a proven bound."""
     if models.coupling:
         raise ValueError("Progressive hedging cannot separate scenarios that share a cost.")
     comm = comm or ONE_PROCESS
@@ -101,13 +95,13 @@ def solve_hedging(
     def cost_of(design: tuple[float, ...]) -> float:
         if design not in costs:
             costs[design] = probes.each(lambda _, probe: probe.cost(np.array(design)))
-            name = design if whole.all() else len(costs)
+            name = design if probes.first.few else len(costs)
             log.info("Design %s costs %.2f", name, measure(costs[design], probability, risk))
         return measure(costs[design], probability, risk)
 
     best: tuple[float, ...] | None
-    if whole.all():
-        best = _search(cost_of, consensus, lower, upper, late)
+    if probes.first.few:
+        best = _search(cost_of, consensus, whole, lower, upper, late)
     else:
         likeliest = np.argsort(-probability, kind="stable")[:_PROPOSERS].tolist()
         near = [_nearest(models.build(s), consensus, solver) for s in likeliest]
@@ -180,7 +174,7 @@ def _hedge(
             "solver_options_layers": [solver_options_layer("iterk", _LATER.get(solver.name, {}))],
             "PHIterLimit": settings.max_iterations,
             "defaultPHrho": 1.0,
-            "convthresh": _AGREED if probe.whole.all() else _AGREED_IF_MIXED,
+            "convthresh": _AGREED if probe.few else _AGREED_IF_MIXED,
             "time_limit": seconds if np.isfinite(seconds) else None,
             "linearize_proximal_terms": True,  # HiGHS would take a slower, quadratic solver.
             "proximal_linearization_tolerance": 1e-3,
@@ -228,33 +222,39 @@ def _nearest(model: Any, consensus: np.ndarray, solver: Solver) -> tuple[float, 
 
 
 def _search(
-    cost_of: Callable[[tuple[int, ...]], float],
+    cost_of: Callable[[tuple[float, ...]], float],
     consensus: np.ndarray,
+    whole: np.ndarray,
     lower: np.ndarray,
     upper: np.ndarray,
     late: Callable[[], bool],
-) -> tuple[int, ...] | None:
-    """The nearest feasible design to the consensus, improved by single steps while any helps."""
+) -> tuple[float, ...] | None:
+    """The nearest feasible design to the consensus, improved by single steps while any helps.
 
-    def around(point: np.ndarray, reach: int) -> list[tuple[int, ...]]:
-        axes = [
-            range(int(max(low, at - reach)), int(min(high, at + reach)) + 1)
-            for at, low, high in zip(point, lower, upper, strict=True)
-        ]
-        return list(itertools.product(*axes))
+    A step is one unit, or a share of a continuous size that shrinks when none helps.
+    """
 
-    near = sorted(around(np.rint(consensus), 2), key=lambda d: np.square(d - consensus).sum())
-    for best in near:
+    def moved(point: Any, steps: Any) -> tuple[float, ...]:
+        return tuple((np.clip(np.add(point, steps), lower, upper) + 0.0).tolist())
+
+    centre = np.where(whole, np.rint(consensus), consensus)
+    step = np.where(whole, 1, np.maximum(np.abs(centre), (upper - lower) / 100) / 50)
+    grid = itertools.product(*(range(-2, 3) if one else (-2, 0, 2) for one in whole))
+    near = dict.fromkeys(moved(centre, step * offsets) for offsets in grid)
+    for best in sorted(near, key=lambda d: np.square((d - consensus) / step.clip(1e-9)).sum())[
+        :200
+    ]:
         if np.isfinite(cost_of(best)):
             break
         if late():
             return None
     else:
         return None
-    while True:
-        start = best
-        for design in around(np.array(start), 1):
-            if np.abs(np.subtract(design, start)).sum() == 1 and not late():
-                best = min(best, design, key=cost_of)
-        if best == start:
-            return best
+    for _ in range(1 if whole.all() else 4):
+        start = None
+        while best != start:
+            start = best
+            for move in (*-np.diag(step), *np.diag(step)[::-1]):
+                best = best if late() else min(best, moved(start, move), key=cost_of)
+        step = np.where(whole, 1, step / 4)
+    return best

@@ -6,7 +6,7 @@ multipliers. Many independent groups advance together, so that each round is one
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numba import njit
@@ -27,8 +27,8 @@ class Trials:
     slack: np.ndarray
     bound: np.ndarray
     """Proven least value of cost weight x cost - multipliers . slack."""
-    plane: np.ndarray
-    """Whatever the caller wants back from the best trial."""
+    optimality: np.ndarray
+    """The trial's cut over the design, which is handed back from the best trial."""
 
 
 Trial = Callable[[np.ndarray, np.ndarray, float], Trials]
@@ -37,17 +37,19 @@ Trial = Callable[[np.ndarray, np.ndarray, float], Trials]
 
 @dataclass(frozen=True)
 class Priced:
+    """Each group's cost under its limits, with the proof."""
+
     cost: np.ndarray
     """Of the best mix that meets the limits; infinite if none was found."""
     bound: np.ndarray
     """Infinite where the limits cannot be met."""
     multipliers: np.ndarray
-    plane: np.ndarray
-    walls: dict[int, np.ndarray]
-    """The plane of the trial that proved a group infeasible."""
-    tried: np.ndarray
+    optimality: np.ndarray
+    feasibility: dict[int, np.ndarray]
+    """The cut of the trial that proved a group infeasible."""
+    tried: np.ndarray = field(default_factory=lambda: np.empty(0))
     """Multipliers by group and round."""
-    mix: np.ndarray
+    mix: np.ndarray = field(default_factory=lambda: np.empty(0))
     """Weights by group and round."""
 
 
@@ -68,18 +70,18 @@ def price_limits(
     cost, bound = np.full(groups, np.inf), np.full(groups, -np.inf)
     reach = np.full(groups, FIRST_REACH)
     best, multipliers = start.copy(), start.copy()
-    walls = {}
+    feasibility = {}
     active = np.arange(groups)
     for turn in range(MAX_ROUNDS):
         found = trial(active, multipliers[active], 1.0)
         if turn == 0:
-            plane = found.plane.copy()
+            optimality = found.optimality.copy()
         tried[active, turn] = multipliers[active]
         columns[active, turn, 0] = found.cost
         columns[active, turn, 1:] = np.where(enforced[active], found.slack, 0)
         better = found.bound > bound[active]
         improved = active[better]
-        bound[improved], plane[improved] = found.bound[better], found.plane[better]
+        bound[improved], optimality[improved] = found.bound[better], found.optimality[better]
         best[improved] = multipliers[improved]
 
         _next_round(active, columns, turn + 1, scale, start, reach, multipliers, mix, cost)
@@ -89,16 +91,16 @@ def price_limits(
             direction = multipliers[doubtful] / reach[doubtful, None]
             test = trial(doubtful, direction, 0.0)
             proven = test.bound > FEASIBLE / 2 * scale[doubtful] * direction.sum(axis=1)
-            for group, wall, height in zip(
-                doubtful[proven], test.plane[proven], test.bound[proven], strict=True
+            for group, cut, height in zip(
+                doubtful[proven], test.optimality[proven], test.bound[proven], strict=True
             ):
                 # Lowered a little, so that rounding cannot shut out a design exactly on the limit.
-                wall[0] -= min(height / 2, CLOSED * scale[group])
-                walls[int(group)], bound[group] = wall, np.inf
+                cut[0] -= min(height / 2, CLOSED * scale[group])
+                feasibility[int(group)], bound[group] = cut, np.inf
         active = active[cost[active] > bound[active] + tolerance(bound) + CLOSED * scale[active]]
         if not len(active) or (enough is not None and enough(bound)):
             break
-    return Priced(cost, bound, best, plane, walls, tried, mix)
+    return Priced(cost, bound, best, optimality, feasibility, tried, mix)
 
 
 @njit(cache=True, nogil=True)

@@ -17,10 +17,12 @@ def tail_weights(costs: np.ndarray, probability: np.ndarray, level: float) -> np
 
 
 def cvar(costs: np.ndarray, probability: np.ndarray, level: float) -> float:
+    """The mean cost of the worst (1 - level) of probability."""
     return float(tail_weights(costs, probability, level) @ costs)
 
 
 def value_at_risk(costs: np.ndarray, probability: np.ndarray, level: float) -> float:
+    """The least cost among the worst (1 - level) of probability."""
     return float(costs[tail_weights(costs, probability, level) > 1e-12].min())
 
 
@@ -33,6 +35,7 @@ def risk_weights(costs: np.ndarray, probability: np.ndarray, risk: Risk) -> np.n
 
 
 def measure(costs: np.ndarray, probability: np.ndarray, risk: Risk) -> float:
+    """(1 - weight) x expected cost + weight x CVaR."""
     if np.isposinf(costs).any():
         return np.inf
     return float(risk_weights(costs, probability, risk) @ costs)

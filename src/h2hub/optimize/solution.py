@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ SMALLEST_GAP = 1e-9
 
 
 def relative_gap(cost: float, lower_bound: float) -> float:
+    """The cost above its bound, as a share of the cost."""
     if math.isinf(cost):
         return math.inf
     return max(cost - lower_bound, 0.0) / max(abs(cost), 1.0)
@@ -32,9 +34,10 @@ class Run:
     timed_out: bool
     design: np.ndarray
 
-    def solution(self, solver: Solver) -> "Solution":
+    def solution(self, solver: Solver, integer: np.ndarray) -> "Solution":
+        """With the solver's rounding taken off the integers."""
         status = status_of(self.cost, self.bound, solver, self.timed_out)
-        design = np.rint(self.design).astype(int)
+        design = np.where(integer, np.rint(self.design), self.design) + 0.0
         return Solution(design, self.cost, self.bound, status, [(self.bound, self.cost)])
 
 
@@ -42,7 +45,8 @@ class Run:
 class Solution:
     """A feasible first stage, its cost, and a proven bound on the optimum."""
 
-    design: np.ndarray
+    design: Any
+    """An array here; a study may name its entries."""
     cost: float
     lower_bound: float
     status: str
@@ -52,16 +56,19 @@ class Solution:
 
     @property
     def gap(self) -> float:
+        """The proven relative gap."""
         return relative_gap(self.cost, self.lower_bound)
 
 
 def status_of(cost: float, lower_bound: float, solver: Solver, timed_out: bool) -> str:
+    """A solution's `status`."""
     if relative_gap(cost, lower_bound) <= solver.gap + SMALLEST_GAP:
         return "optimal"
     return "time_limit" if timed_out else "gap_not_closed"
 
 
 def seconds_of(solver: Solver) -> float:
+    """The time limit, which may be infinite."""
     return solver.time_limit_seconds or math.inf
 
 
@@ -71,6 +78,7 @@ def deadline_of(solver: Solver) -> float:
 
 
 def out_of_time(solver: Solver) -> OutOfTimeError:
+    """The error for a solve that ended with nothing to report."""
     return OutOfTimeError(
         f"The time limit of {solver.time_limit_seconds:g} s ran out before a usable solution "
         "was found. Raise solver.time_limit_seconds, or solve fewer scenarios or hours."

@@ -1,7 +1,7 @@
 """What knowing the future, and planning for not knowing it, are worth: WS, EV, EEV, VSS, EVPI."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -14,19 +14,23 @@ from h2hub.optimize.solution import Solution
 class TwoStage(Protocol):
     """All costs are under the problem's own risk measure, so that WS <= RP <= EEV holds."""
 
-    def solve(self) -> Solution: ...
+    def solve(self) -> Solution:
+        """The stochastic solution."""
 
-    def cost_of(self, design: np.ndarray) -> float:
+    def cost_of(self, design: Any) -> float:
         """With the first stage fixed. Raises InfeasibleError, naming the cause."""
 
-    def wait_and_see(self, start: np.ndarray) -> Solution:
+    def wait_and_see(self, start: Any) -> Solution:
         """With a first stage for each scenario. `start` is feasible in all of them."""
 
-    def mean_value(self) -> "TwoStage": ...
+    def mean_value(self) -> "TwoStage":
+        """The problem on the mean scenario."""
 
 
 @dataclass(frozen=True)
 class Values:
+    """The solves beside the stochastic solution."""
+
     ws: Solution | None
     ev: Solution | None
     eev: float | None

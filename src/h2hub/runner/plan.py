@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
-from h2hub.config.files import TableFile
 from h2hub.config.load import walk
 from h2hub.config.root import Config, dump_sections
 from h2hub.errors import InputError
@@ -29,9 +28,9 @@ class Plan:
         self.folder = f"results/{config.name}"
         self.from_table = config.scenarios.source == "file"
         self._files = {
-            key: find_files(section.path, key)
+            key: find_files(vars(section)["path"], key)
             for key, section in walk(config)
-            if isinstance(section, TableFile) and section.path
+            if getattr(section, "path", None)
         }
         years, where = config.prices.first_and_last_year, config.downloads
         self.remotes: dict[str, list[ontario.Remote]] = {}

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from h2hub.config.base import NonNegative, Number, Positive, Section, Whole
 from h2hub.config.files import FilePath, SeriesFile
-from h2hub.config.hub import Cost
+from h2hub.config.finance import Cost
 
 Mechanism = Literal["cost_price", "adjusted_price", "market_price"]
 

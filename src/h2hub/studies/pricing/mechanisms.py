@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from h2hub.config.solver import Solver
-from h2hub.hub.accounts import production_cost
 from h2hub.optimize.multipliers import Trials, price_limits
 from h2hub.studies.pricing.config import Mechanism
 from h2hub.studies.pricing.dynamic import solve_dynamic
@@ -39,7 +38,7 @@ def vehicles_pay(mechanism: Mechanism, year: dict[str, float]) -> float:
         return year["vehicle_sales"]
     if not year["demand_kg"]:
         return 0.0
-    production = production_cost(year)
+    production = year["production_cost"]
     if mechanism == "adjusted_price":
         return production - year["gas_sales"] + year["hydrogen_purchases"]
     return production * (1 - year["blended_kg"] / year["made_kg"]) + year["hydrogen_purchases"]
@@ -55,7 +54,7 @@ def operate(station: Station, mechanism: Mechanism, solver: Solver) -> Outcome:
     """Run the station for the most cash flow under a mechanism."""
     target = max(solver.gap, _FINEST_GAP)
     flat = station.account(Schedule(station.withdrawn, 0 * station.withdrawn))
-    scale = max(abs(production_cost(flat)), 1.0)
+    scale = max(abs(flat["production_cost"]), 1.0)
 
     def optimise(weights: Weights) -> tuple[Schedule, float]:
         if station.settings.method == "dynamic":
@@ -71,14 +70,14 @@ def operate(station: Station, mechanism: Mechanism, solver: Solver) -> Outcome:
     else:
         schedule, gap = _BlendSearch(station, optimise, target * scale, scale).run()
     exact = station.account(schedule, exact=True)
-    year, cost = settled(mechanism, exact), production_cost(exact)
+    year, cost = settled(mechanism, exact), exact["production_cost"]
     return Outcome(
         schedule,
         year["vehicle_sales"] / year["demand_kg"] if year["demand_kg"] else None,
         year,
         gap / scale,
         "optimal" if gap <= target * scale else "gap_not_closed",
-        (cost - production_cost(station.account(schedule))) / max(abs(cost), 1.0),
+        (cost - station.account(schedule)["production_cost"]) / max(abs(cost), 1.0),
     )
 
 
@@ -123,10 +122,10 @@ class _BlendSearch:
         loss = Weights(year["blended_kg"] / year["made_kg"], 1).of(year)
         # A tie goes to the later schedule only if that is cheaper.
         if loss < self.loss - 1e-6 or (
-            loss < self.loss + 1e-6 and production_cost(year) < self.cost
+            loss < self.loss + 1e-6 and year["production_cost"] < self.cost
         ):
             self.best: Schedule = schedule
-            self.loss, self.cost = loss, production_cost(year)
+            self.loss, self.cost = loss, year["production_cost"]
         return year
 
     def _solve(self, weights: Weights) -> tuple[Schedule, dict[str, float], float]:

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.contrib.appsi.base import TerminationCondition
-from pyomo.contrib.appsi.solvers import Highs
 
 from h2hub.config.solver import Solver
 from h2hub.errors import SolveError
-from h2hub.optimize.solution import out_of_time
+from h2hub.optimize.highs import AUTOMATIC, Highs, compile_model
+from h2hub.optimize.solution import deadline_of, out_of_time
 from h2hub.studies.pricing.station import Schedule, Station, Weights
 
 
 def build_model(station: Station) -> pyo.ConcreteModel:
+    """The year's constraints, and the parts of the objective as expressions."""
     hub = station.hub
     price, _, called, _, gas_price, _ = station.series.tolist()
     hours = range(len(price))
@@ -94,28 +94,29 @@ def solve_milp(
         - weights.services * m.services
         + weights.per_kg_blended * pyo.quicksum(m.blended.values())
     )
-    highs = Highs()
-    highs.config.load_solution, highs.config.time_limit = False, solver.time_limit_seconds
-    highs.highs_options = {"mip_rel_gap": 0, "mip_abs_gap": tolerance / station.to_year}
 
-    def minimise(expression: Any) -> tuple[float, float]:
+    def minimise(expression: Any, warm: bool = False) -> tuple[float, float]:
         m.del_component("objective")
         m.objective = pyo.Objective(expr=expression)
-        results = highs.solve(m)
-        end = results.termination_condition
-        stopped = end == TerminationCondition.maxTimeLimit
-        if stopped and (results.best_feasible_objective is None or not len(m.responds)):
-            raise out_of_time(solver)
-        if not stopped and end != TerminationCondition.optimal:
-            raise SolveError(f"HiGHS ended with '{end.name}'. Use pricing.method: dynamic.")
-        results.solution_loader.load_vars()
-        return results.best_feasible_objective, results.best_objective_bound
+        program, form = compile_model(m)
+        highs = Highs(program, mip_rel_gap=0.0, mip_abs_gap=tolerance / station.to_year)
+        highs.options(simplex_dual_edge_weight_strategy=AUTOMATIC)
+        highs.integral(np.flatnonzero([var.is_integer() for var in form.columns]))
+        if warm:
+            start = np.array([var.value or 0.0 for var in form.columns])
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        found = highs.optimise(deadline_of(solver))
+        if not len(found.values):
+            failure = SolveError("HiGHS found no schedule. Use pricing.method: dynamic.")
+            raise out_of_time(solver) if found.timed_out else failure
+        for var, value in zip(form.columns, found.values.tolist(), strict=True):
+            var.set_value(value, skip_validation=True)
+        return found.cost, found.bound
 
     best, bound = minimise(goal)
     if weights.production == 0:  # Costs pass through, and leave many schedules tied.
         m.best_cash_flow = pyo.Constraint(expr=goal <= best + 1e-6)
-        highs.config.warmstart = True
-        minimise(m.production)
+        minimise(m.production, warm=True)
     stored, blended = (
         np.array([v.value for v in flow.values()]).clip(0) for flow in (m.stored, m.blended)
     )

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from h2hub.config.hub import Finance, Hub
+from h2hub.config.finance import Finance
 from h2hub.errors import InputError
 from h2hub.finance.equipment import unit_cost
 from h2hub.hub import realgas
-from h2hub.hub.accounts import Operation, annual, production_cost, streams
-from h2hub.hub.blending import blend_kg_per_mmbtu, gas_co2_kg_per_kg
+from h2hub.hub.accounts import annual
+from h2hub.hub.component import Line, Operation
+from h2hub.hub.hub import Hub
 from h2hub.scenarios.set import COLUMNS, HOURS_PER_YEAR
 from h2hub.studies.pricing.config import Pricing, StationDemand
 from h2hub.timeseries.years import HOURS, whole_years
@@ -96,7 +97,7 @@ class Station:
     @property
     def pipeline_kg(self) -> np.ndarray:
         """The most that the pipeline takes in each hour."""
-        return self["gas_demand_mmbtu"] * blend_kg_per_mmbtu(self.hub)
+        return self["gas_demand_mmbtu"] * self.hub.blending.kg_per_mmbtu
 
     @property
     def least_curtailment_mw(self) -> np.ndarray:
@@ -106,7 +107,10 @@ class Station:
     @property
     def offset_kg_per_kg(self) -> np.ndarray:
         """CO2 avoided by a kg of blended hydrogen, the only kind that earns the credit."""
-        return gas_co2_kg_per_kg(self.hub) - self.mwh_per_kg * self["grid_co2_kg_per_mwh"]
+        return (
+            self.hub.carbon.gas_co2_kg_per_kg(self.hub.blending)
+            - self.mwh_per_kg * self["grid_co2_kg_per_mwh"]
+        )
 
     @property
     def _kelvin(self) -> float:
@@ -180,7 +184,7 @@ class Station:
         """The kg at each hour's end."""
         return np.cumsum(schedule.stored - self.withdrawn).clip(0, self.storage_kg)
 
-    def operation(self, schedule: Schedule, *, exact: bool) -> Operation:
+    def operation(self, schedule: Schedule, *, exact: bool) -> dict[str, np.ndarray]:
         """With the booster's energy from the real-gas equations, or from their polyline."""
         made, stock = schedule.stored + schedule.blended, self.stock(schedule)
         if exact:
@@ -189,15 +193,15 @@ class Station:
             boost = np.interp(stock, *self.booster_curve)
         idle = np.maximum(self.capacity_mw - made * self.mwh_per_kg, 0)
         responds = (self["demand_response"] > 0) & (idle >= self.least_curtailment_mw - 1e-6)
-        return Operation(
-            made_kg=made,
-            blended_kg=schedule.blended,
-            bought_kg=self["hydrogen_demand_kg"] - self.withdrawn,
-            compression_mwh=self.boosted * boost
+        return {
+            "made_kg": made,
+            "blended_kg": schedule.blended,
+            "bought_kg": self["hydrogen_demand_kg"] - self.withdrawn,
+            "compression_mwh": self.boosted * boost
             + schedule.stored * self.hub.compressor.energy_kwh_per_kg / 1000,
-            curtailed_mw=idle * responds,
-            co2_offset_kg=schedule.blended * self.offset_kg_per_kg,
-        )
+            "curtailed_mw": idle * responds,
+            "co2_offset_kg": schedule.blended * self.offset_kg_per_kg,
+        }
 
     def account(self, schedule: Schedule, *, exact: bool = False) -> dict[str, float]:
         """With vehicles paying `hub.hydrogen.sale_price_per_kg`."""
@@ -208,11 +212,22 @@ class Station:
             (settings.compressors, hub.compressor),
             (settings.boosters, settings.booster),
         ]
-        hourly = streams(hub, self.series, self.capacity_mw, self.operation(schedule, exact=exact))
-        blended_mwh = schedule.blended * self.mwh_per_kg
-        hourly["blended_grid_co2_t"] = blended_mwh * self["grid_co2_kg_per_mwh"] / 1000
+        given = dict(zip(COLUMNS, self.series, strict=True)) | self.operation(schedule, exact=exact)
+        given |= {"stored_kg": schedule.stored, "withdrawn_kg": self.withdrawn}
+        parts = (
+            hub.electrolyser,
+            hub.tank,
+            hub.hydrogen,
+            hub.grid,
+            hub.blending,
+            hub.demand_response,
+            hub.carbon,
+        )
+        year = Operation(hub, parts, given | {"electrolysers": settings.electrolysers})
+        grid_t = schedule.blended * self.mwh_per_kg * self["grid_co2_kg_per_mwh"] / 1000
+        lines = [*year.lines(), Line("blended_grid_co2_t", "quantity", grid_t)]
         costs = [(count, unit_cost(unit, self.finance)) for count, unit in units]
-        return annual(hourly, costs, self.capacity_mw)
+        return annual(lines, costs, self.capacity_mw)
 
 
 @dataclass(frozen=True)
@@ -235,7 +250,7 @@ class Weights:
             - year["pipeline_fee"]
         )
         return (
-            self.production * production_cost(year)
+            self.production * year["production_cost"]
             - self.gas_sales * year["gas_sales"]
             - self.services * services
             + self.per_kg_blended * year["blended_kg"]

@@ -6,7 +6,6 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from h2hub.hub.blending import mole_fraction
 from h2hub.job import Job
 from h2hub.optimize.executor import Executor
 from h2hub.optimize.solution import finite
@@ -93,14 +92,14 @@ def _hourly(station: Station, outcome: mechanisms.Outcome, hours: pd.DatetimeInd
     given = ("price_per_mwh", "hydrogen_demand_kg", "demand_response")
     columns = {
         **{name: station[name] for name in given},
-        "energy_mwh": operation.made_kg * station.mwh_per_kg,
-        **vars(operation),
+        "energy_mwh": operation["made_kg"] * station.mwh_per_kg,
+        **operation,
         "stored_kg": schedule.stored,
         "withdrawn_kg": station.withdrawn,
         "stock_kg": stock,
         "pressure_bar": station.pressure_bar(stock),
-        "pipeline_mole_fraction": mole_fraction(
-            station.hub, schedule.blended, station["gas_demand_mmbtu"]
+        "pipeline_mole_fraction": station.hub.blending.mole_fraction(
+            schedule.blended, station["gas_demand_mmbtu"]
         ),
     }
     return pd.DataFrame(columns, hours)

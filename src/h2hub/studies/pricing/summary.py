@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from h2hub.config.hub import Hub
 from h2hub.finance.appraisal import appraise, premium_rows, sales_of
 from h2hub.finance.metrics import Sale
+from h2hub.hub.hub import Hub
 from h2hub.job import Job
 
 _NO_DEMAND = "Vehicles take no hydrogen."

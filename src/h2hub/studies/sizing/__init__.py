@@ -56,6 +56,7 @@ def _files(config: Any) -> Files:
     plots = [f"sizing/{name}.png" for name in ("frontier", "certificate") if name in checks]
     plots += ["sizing/operation.png", *["scenarios/validation.png"] * ("validation" in checks)]
     read, prepared = ["scenarios/all.json"], {"sizing": "scenarios/all.json"}
+    prepared["scenarios"] = "scenarios/all.parquet"
     if config.scenarios.source != "file":
         own = ["hydrogen_demand"] if config.refuelling.hourly.path else []
         read += [

@@ -1,59 +1,83 @@
-"""A sizing problem: the hub, its scenarios and the study's settings."""
+"""A sizing problem: the hub's components, its scenarios and the study's settings."""
 
-import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from h2hub.config.hub import Equipment, Finance, Hub
+from h2hub.config.finance import Finance
 from h2hub.config.root import Config
+from h2hub.errors import InfeasibleError
 from h2hub.finance.equipment import UnitCost, unit_cost
-from h2hub.scenarios.set import HOURS_PER_YEAR, ScenarioSet
+from h2hub.hub.accounts import annual
+from h2hub.hub.component import Component, Design, Limit, Line, Need, Operation, Size
+from h2hub.hub.hub import Hub
+from h2hub.scenarios.set import COLUMNS, HOURS_PER_YEAR, ScenarioSet
 from h2hub.studies.sizing.config import Sizing
 
-UNITS = ("electrolysers", "tanks", "compressors")
-FLOWS = ("made_kg", "stored_kg", "withdrawn_kg", "blended_kg", "bought_kg", "stock_kg")
-LIMITS = ("min_capacity_factor", "min_blend_margin", "max_blend_margin")
-
-
-def named(design: np.ndarray) -> dict[str, int]:
-    return {unit: int(count) for unit, count in zip(UNITS, design, strict=True)}
-
-
-def counts(design: dict[str, int]) -> np.ndarray:
-    return np.array([design[unit] for unit in UNITS])
-
-
-def equipment(hub: Hub) -> tuple[Equipment, ...]:
-    """In the order of UNITS."""
-    return hub.electrolyser, hub.tank, hub.compressor
+Flows = dict[str, Any]
+"""A scenario's flows by name and hour, and its `hook_cost` for the year if there is a hook."""
 
 
 @dataclass(frozen=True)
 class Case:
+    """Solvers see a design as an array, and `vector` and `named` convert it."""
+
     scenarios: ScenarioSet
     hub: Hub
     finance: Finance
     sizing: Sizing
+    cache: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
+    """What the same model on other scenarios can use again."""
 
     @classmethod
     def of(cls, config: Config, scenarios: ScenarioSet) -> "Case":
+        """The configured hub on these scenarios."""
         return cls(scenarios, config.hub, config.finance, config.sizing)
 
     def on(self, scenarios: ScenarioSet) -> "Case":
+        """The same hub on other scenarios."""
         return replace(self, scenarios=scenarios)
 
+    def take(self, which: Any) -> "Case":
+        """The same hub on some of the scenarios."""
+        return self.on(self.scenarios.take(which))
+
     def without_limits(self) -> "Case":
-        return replace(self, sizing=self.sizing.model_copy(update={"annual_limits": "none"}))
+        """As under `annual_limits: none`."""
+        sizing = self.sizing.model_copy(update={"annual_limits": "none"})
+        return replace(self, sizing=sizing, cache=self.cache.setdefault("without limits", {}))
 
     @cached_property
-    def unit_costs(self) -> list[UnitCost]:
-        return [unit_cost(unit, self.finance) for unit in equipment(self.hub)]
+    def components(self) -> dict[str, Component]:
+        """By their keys in the configuration."""
+        return self.hub.components | {"sizing": self.sizing}
 
     @cached_property
-    def cost_per_unit(self) -> np.ndarray:
-        return np.array([cost.per_year for cost in self.unit_costs])
+    def sizes(self) -> dict[str, Size]:
+        """The design variables."""
+        return {
+            size.name: size for key, part in self.components.items() for size in part.sizes(key)
+        }
+
+    @cached_property
+    def flows(self) -> list[str]:
+        """The names of the hourly variables."""
+        return [flow for part in self.components.values() for flow in part.flows]
+
+    @cached_property
+    def unit_costs(self) -> dict[str, UnitCost]:
+        """Of one unit of each size."""
+        return {name: unit_cost(size.cost, self.finance) for name, size in self.sizes.items()}
+
+    @cached_property
+    def limits(self) -> list[Limit]:
+        """The components' annual limits, for their names and terms."""
+        idle = dict.fromkeys(self.flows, np.zeros(1))
+        return self.operation(dict.fromkeys(self.sizes, 0), 0, idle, slice(1)).limits()
 
     @property
     def to_year(self) -> float:
@@ -65,19 +89,81 @@ class Case:
         """Whether the annual limits tie scenarios together."""
         return self.sizing.annual_limits == "on_average" and len(self.scenarios) > 1
 
+    def vector(self, design: Design) -> np.ndarray:
+        """A design for a solver."""
+        return np.array([design[name] for name in self.sizes], float)
+
+    def named(self, vector: np.ndarray) -> dict[str, float]:
+        """A solver's design."""
+        pairs = zip(self.sizes.values(), vector.tolist(), strict=True)
+        return {size.name: round(value) if size.integer else value for size, value in pairs}
+
     @cached_property
-    def modules_to_curtail(self) -> np.ndarray:
-        """Fewest modules that can give the least curtailment, in each scenario."""
-        mw = self.scenarios["demand_response"].max(axis=1)
-        mw = mw * self.hub.demand_response.min_curtailment_mw
-        return np.array([math.ceil(n - 1e-12) for n in mw / self.hub.electrolyser.module_mw])
+    def _needs(self) -> list[Need]:
+        return [
+            n for part in self.components.values() for n in part.needs(self.hub, self.scenarios)
+        ]
 
     @property
-    def fewest_units(self) -> np.ndarray:
-        fewest = np.array([unit.min_units for unit in equipment(self.hub)])
-        fewest[0] = max(fewest[0], self.modules_to_curtail.max())
-        return fewest
+    def least(self) -> dict[str, float]:
+        """The smallest sizes that the settings and the scenarios allow."""
+        return {
+            name: max([size.least, *(n.least.max() for n in self._needs if n.size == name)])
+            for name, size in self.sizes.items()
+        }
 
     @property
-    def most_units(self) -> np.ndarray:
-        return np.array([unit.max_units for unit in equipment(self.hub)])
+    def most(self) -> dict[str, float]:
+        """The largest sizes that the settings allow."""
+        return {name: size.most for name, size in self.sizes.items()}
+
+    def check_needs(self, design: Design) -> None:
+        """Raises InfeasibleError if a scenario calls for more of a size."""
+        for name, least, message in self._needs:
+            if least.max() > design[name]:
+                scenario = self.scenarios.names[least.argmax()]
+                raise InfeasibleError(
+                    message.format(scenario=scenario, size=f"{design[name]:g} {name}")
+                )
+
+    def operation(
+        self, design: Mapping[str, Any], scenario: int, flows: Flows, hours: slice = slice(None)
+    ) -> Operation:
+        """All that follows from these sizes and flows, which cover the scenario's `hours`."""
+        series = dict(zip(COLUMNS, self.scenarios.values[scenario, :, hours], strict=True))
+        return Operation(self.hub, self.components.values(), series | dict(design) | flows)
+
+    def slack(self, year: Operation) -> list[Any]:
+        """By how much each limit is met in a year, counted in money."""
+        return [x.worth * self.to_year * (x.achieved - x.required).sum() for x in year.limits()]
+
+    def lines(self, year: Operation) -> list[Line]:
+        """The components' lines, and the hook's."""
+        own = (
+            [Line("hook_cost", "production", year["hook_cost"] / HOURS_PER_YEAR)]
+            if "hook_cost" in year
+            else []
+        )
+        return year.lines() + own
+
+    def accounts(self, design: Design, schedules: Iterable[Flows]) -> pd.DataFrame:
+        """A row for each scenario, from its flows."""
+        units = [(design[name], cost) for name, cost in self.unit_costs.items()]
+        years = (self.operation(design, s, flows) for s, flows in enumerate(schedules))
+        table = pd.DataFrame([annual(self.lines(y), units, y["capacity_mw"]) for y in years])
+        table.insert(0, "probability", self.scenarios.probability)
+        table.insert(0, "scenario", self.scenarios.names)
+        return table
+
+    def netted(self, flows: Flows) -> Flows:
+        """An LP's flows, tidied. A hook's constraints may rest on flows that cancel."""
+        flows = flows | {name: np.maximum(flows[name], 0.0) for name in self.flows}
+        for part in () if self.sizing.hook.path else self.components.values():
+            flows |= part.netted(flows)
+        return flows
+
+
+def expected(table: pd.DataFrame) -> dict[str, float]:
+    """The accounts' mean, weighted by probability."""
+    figures = table.select_dtypes("number").drop(columns="probability")
+    return {name: float(table["probability"] @ figures[name]) for name in figures}

@@ -4,30 +4,35 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from h2hub.config.base import Fraction, NonNegative, Number, Section, Whole
+from h2hub.config.base import Fraction, Number, Section, Whole
+from h2hub.config.files import FilePath
 from h2hub.config.solver import ProgressiveHedging, Risk
+from h2hub.hub.limits import AnnualLimits
 
 
-class Sizing(Section):
+class Hook(Section):
+    """Your own constraints and costs."""
+
+    path: FilePath | None = None
+    """A Python file whose [`extend(model, year)`](../docs/sizing.md#your-own-constraints-and-costs)
+    adds to each scenario's Pyomo model."""
+
+
+class Sizing(AnnualLimits):
+    """How the hub is sized."""
+
     method: Literal["benders", "ef", "ph"] = "benders"
     """Benders decomposition, the extensive form, or progressive hedging."""
-    annual_limits: Literal["each_scenario", "on_average", "none"] = "each_scenario"
-    """Where the capacity factor and the blending margin must hold. The paper's is `on_average`."""
-    min_capacity_factor: Fraction = 0.65
-    """Paper."""
-    blend_margin_per_kg: tuple[NonNegative, NonNegative] = (0.5, 2.0)
-    """Least and most revenue forgone by blending, per kg of vehicle demand. Paper."""
     risk: Risk = Risk()
     ranks: Whole = Field(default=1, ge=1, le=4096)
     """MPI ranks for `benders` and `ph`; never more than there are scenarios."""
     mpi_launcher: str | None = None
     """Program that starts the ranks, such as `srun`. Unset: `mpiexec`."""
     ph: ProgressiveHedging = ProgressiveHedging()
+    hook: Hook = Hook()
 
     @model_validator(mode="after")
     def _method_can(self) -> Self:
-        if self.blend_margin_per_kg[0] > self.blend_margin_per_kg[1]:
-            raise ValueError("blend_margin_per_kg is [least, most]")
         pooled = self.annual_limits == "on_average"
         if pooled and self.method == "ph":
             raise ValueError(
@@ -45,11 +50,15 @@ class Sizing(Section):
 
 
 class Frontier(Section):
+    """Expected cost against risk."""
+
     weights: list[Fraction] = Field(default=[0, 0.25, 0.5, 0.75, 1], max_length=101)
     """Risk weights to size for; `[]` for no frontier."""
 
 
 class Certificate(Section):
+    """Confidence intervals from fresh years."""
+
     enabled: bool = True
     """Run the design on fresh scenarios."""
     replications: Whole = Field(default=10, ge=2, le=1000)
@@ -61,11 +70,15 @@ class Certificate(Section):
 
 
 class Validation(Section):
+    """Generated years beside real ones."""
+
     enabled: bool = True
     """Compare generated with historical years."""
 
 
 class Backtest(Section):
+    """The method on years that it never saw."""
+
     enabled: bool = True
     """Size on some years of the history and run on the others."""
     test_years: list[Whole] | None = Field(default=None, min_length=1)
@@ -73,6 +86,8 @@ class Backtest(Section):
 
 
 class Replay(Section):
+    """Operation with a short look-ahead."""
+
     enabled: bool = True
     """Run the design without knowing the year in advance."""
     look_ahead_hours: Whole = Field(default=36, ge=1, le=8760)

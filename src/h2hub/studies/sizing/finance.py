@@ -7,6 +7,7 @@ from h2hub.job import Job
 
 
 def finance(job: Job) -> None:
+    """Appraise the expected year."""
     config = job.config
     year = job.read("operation")["expected_year"]
     figures = appraise(year, config.hub, config.finance, config.premium)

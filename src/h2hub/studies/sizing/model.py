@@ -1,101 +1,120 @@
-"""One scenario of the sizing problem in Pyomo: the definition that every method is tested against.
+"""One scenario of the sizing problem in Pyomo: the definition for every method and check.
 
-docs/sizing.md lists the same constraint names.
+It is put together from the components of `hub/` and the user's hook. docs/sizing.md lists the same
+constraint names.
 """
 
-import pyomo.environ as pyo
+import runpy
+import traceback
+from math import isfinite
+from numbers import Real
+from typing import Any
 
-from h2hub.hub.blending import blend_kg_per_mmbtu, gas_co2_kg_per_kg
-from h2hub.scenarios.set import COLUMNS
-from h2hub.studies.sizing.case import FLOWS, LIMITS, UNITS, Case
+import pyomo.core as pyo
+
+from h2hub.errors import InputError
+from h2hub.hub.component import Operation
+from h2hub.optimize.hourly import Hourly
+from h2hub.studies.sizing.case import Case
+
+_SIGNS = {"production": 1, "cost": 1, "revenue": -1}
 
 
-def build_model(case: Case, scenario: int) -> pyo.ConcreteModel:
-    hub = case.hub
-    price, demand, called, gas_demand, gas_price, grid_co2 = (
-        case.scenarios[column][scenario].tolist() for column in COLUMNS
-    )
-    hours = range(case.scenarios.hours)
-    mwh_per_kg = hub.electrolyser.energy_kwh_per_kg / 1000
-    mmbtu_per_kg = hub.blending.hydrogen_mmbtu_per_kg
-
+def define(case: Case, scenario: int) -> tuple[Any, Operation]:
+    """The components' model, and its variables and quantities by name."""
     m = pyo.ConcreteModel()
-    bounds = {
-        unit: (int(getattr(hub, unit[:-1]).min_units), int(most))
-        for unit, most in zip(UNITS, case.most_units, strict=True)
-    }
-    m.design = pyo.Var(UNITS, domain=pyo.Integers, bounds=bounds)
-    for flow in FLOWS:
-        m.add_component(flow, pyo.Var(hours, domain=pyo.NonNegativeReals))
-    made, stored, withdrawn, blended, bought, stock = (m.component(flow) for flow in FLOWS)
-    capacity_mw = hub.electrolyser.module_mw * m.design["electrolysers"]
-    storage_kg = (hub.tank.full_kg - hub.tank.cushion_kg) * m.design["tanks"]
-    flow_kg = hub.compressor.flow_kg_per_hour * m.design["compressors"]
-    curtailed_mw = hub.demand_response.min_curtailment_mw
-
-    hourly = {
-        # What is neither stored nor blended goes straight to vehicles.
-        "direct_supply": lambda _, t: made[t] - stored[t] - blended[t] >= 0,
-        "demand_balance": lambda _, t: (
-            made[t] - stored[t] - blended[t] + withdrawn[t] + bought[t] == demand[t]
-        ),
-        # A called hour takes at least the least curtailment off the modules' power.
-        "electrolyser_capacity": lambda _, t: (
-            mwh_per_kg * made[t] - capacity_mw <= -called[t] * curtailed_mw
-        ),
-        "compressor_capacity": lambda _, t: stored[t] <= flow_kg,
-        "stock_balance": lambda _, t: (
-            stock[t] == (stock[t - 1] if t else 0) + stored[t] - withdrawn[t]
-        ),
-        "tank_capacity": lambda _, t: stock[t] <= storage_kg,
-    }
-    for name, rule in hourly.items():
-        m.add_component(name, pyo.Constraint(hours, rule=rule))
-    m.ends_empty = pyo.Constraint(expr=stock[hours[-1]] == 0)
-    pipeline_share = blend_kg_per_mmbtu(hub)
-    for t in hours:
-        blended[t].setub(pipeline_share * gas_demand[t])
-
-    # Annual limits, as slack that may not be negative.
-    sale = hub.hydrogen.sale_price_per_kg
-    energy = pyo.quicksum(mwh_per_kg * made[t] for t in hours)
-    margin = pyo.quicksum((sale - mmbtu_per_kg * gas_price[t]) * blended[t] for t in hours)
-    least, most = (per_kg * sum(demand) for per_kg in case.sizing.blend_margin_per_kg)
-    floor = case.sizing.min_capacity_factor * len(hours) * capacity_mw
-    slack = dict(zip(LIMITS, (energy - floor, margin - least, most - margin), strict=True))
-    if case.pooled:
-        m.pooled = pyo.Expression(LIMITS, initialize=slack)
-    elif case.sizing.annual_limits != "none":
-        m.min_capacity_factor = pyo.Constraint(expr=energy >= floor)
-        m.blend_margin = pyo.Constraint(expr=(least, margin, most))
-
-    rate = hub.demand_response.rate_per_mwh
-    water = hub.electrolyser.water_l_per_kg * hub.electrolyser.water_price_per_l
-    reformer, displaced = hub.carbon.reformer_co2_kg_per_kg, gas_co2_kg_per_kg(hub)
-
-    def operating_cost(t: int) -> pyo.Expression:
-        energy = mwh_per_kg * made[t]
-        power = price[t] + hub.grid.charge_per_mwh
-        offset = (
-            displaced * blended[t]
-            + reformer * (made[t] - blended[t] - bought[t])
-            - grid_co2[t] * energy
-        )
-        return (
-            power * energy
-            + hub.compressor.energy_kwh_per_kg / 1000 * max(power, 0) * stored[t]
-            + water * made[t]
-            + hub.hydrogen.purchase_price_per_kg * bought[t]
-            - sale * demand[t]
-            - mmbtu_per_kg * (gas_price[t] - hub.blending.fee_per_mmbtu) * blended[t]
-            - called[t] * rate * (capacity_mw - energy)
-            + called[t] * rate * energy
-            - hub.carbon.price_per_t / 1000 * offset
-        )
-
-    m.design_cost = pyo.Param(UNITS, initialize=dict(zip(UNITS, case.cost_per_unit, strict=True)))
-    m.cost = pyo.Expression(
-        expr=pyo.quicksum(m.design_cost[unit] * m.design[unit] for unit in UNITS)
-        + case.to_year * pyo.quicksum(operating_cost(t) for t in hours)
+    m.hours, m.to_year, m.sized = pyo.RangeSet(0, case.scenarios.hours - 1), case.to_year, True
+    m.design = pyo.Var(
+        list(case.sizes),
+        domain=lambda _, name: pyo.Integers if case.sizes[name].integer else pyo.Reals,
+        bounds=lambda _, name: (case.sizes[name].least, case.sizes[name].most),
     )
+    flows = {}
+    for name in case.flows:
+        m.add_component(name, variable := pyo.Var(m.hours, domain=pyo.NonNegativeReals))
+        flows[name] = Hourly.of(variable.values())
+    year = case.operation(m.design, scenario, flows)
+
+    m.parts = pyo.Block(list(case.components))
+    for key, part in case.components.items():
+        ends = {f"last_{name}": year[name][-1] == x for name, x in part.end_levels(year).items()}
+        for name, relations in (part.constraints(year) | ends).items():
+            rows = dict(enumerate(relations if isinstance(relations, list) else [relations]))
+            m.parts[key].add_component(name, pyo.Constraint(range(len(rows)), rule=rows))
+        for name, most in part.bounds(year).items():
+            for variable, value in zip(m.component(name).values(), most.tolist(), strict=True):
+                variable.setub(value)
+
+    names = [limit.name for limit in case.limits]
+    m.slack = pyo.Expression(names, initialize=dict(zip(names, case.slack(year), strict=True)))
+    m.on_average = [x.name for x in case.limits if x.on_average and case.pooled]
+    alone = [name for name in names if name not in m.on_average]
+    m.annual_limit = pyo.Constraint(alone, rule=lambda _, name: m.slack[name] >= 0)
+
+    m.design_cost = {name: cost.per_year for name, cost in case.unit_costs.items()}
+    money: Any = sum(x.hourly * _SIGNS[x.kind] for x in year.lines() if x.kind in _SIGNS)
+    m.hook_cost = pyo.Expression(expr=0)
+    m.cost = pyo.Expression(
+        expr=sum(cost * m.design[name] for name, cost in m.design_cost.items())
+        + (money * case.to_year).sum()
+        + m.hook_cost
+    )
+    return m, year
+
+
+def build_model(case: Case, scenario: int) -> Any:
+    """The model with the hook applied, in the form that the solvers take."""
+    m, year = define(case, scenario)
+    if path := case.sizing.hook.path:
+        _apply_hook(path, m, year, case.cache)
+    # Solvers move the design's bounds and drop fixed variables, so both become plain limits.
+    m.design_bounds = pyo.ConstraintList()
+    for variable in m.component_data_objects(pyo.Var):
+        if variable.fixed:
+            variable.bounds, variable.fixed = (variable.value, variable.value), False
+    for name, size in case.sizes.items():
+        if (bounds := m.design[name].bounds) != (size.least, size.most):
+            m.design_bounds.add((bounds[0], m.design[name], bounds[1]))
+            m.design[name].bounds = size.least, size.most
     return m
+
+
+def _apply_hook(path: str, m: Any, year: Operation, cache: dict[Any, Any]) -> None:
+    ours = {id(x): x for x in m.component_data_objects((pyo.Var, pyo.Constraint))}
+    try:
+        if "extend" not in cache:
+            cache["extend"] = runpy.run_path(path).get("extend")
+        if not callable(cache["extend"]):
+            raise NameError("it must define a function extend(model, year)")
+        cost = cache["extend"](m, year)
+        if not (
+            cost is None
+            or hasattr(cost, "is_expression_type")
+            or (isinstance(cost, Real) and isfinite(cost))
+        ):
+            raise TypeError("extend must return nothing, or one expression: the cost for a year")
+        m.hook_cost.expr = 0 if cost is None else cost
+    except (Exception, SystemExit) as error:
+        lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
+        where = f"{path}, line {lines[-1]}" if lines else path
+        cause = f"{type(error).__name__}: {error}"
+        if isinstance(error, KeyError):
+            cause += f". `year` holds {', '.join(year)}"
+        raise InputError(f"sizing.hook.path: {where}: {cause}. Correct that file.") from None
+    every = m.component_data_objects((pyo.Var, pyo.Objective, pyo.Constraint))
+    for item in (m.hook_cost, *(x for x in every if id(x) not in ours)):
+        if fault := _fault(item):
+            raise InputError(f"sizing.hook.path: {path}: {item.name} {fault}.")
+
+
+def _fault(item: Any) -> str | None:
+    kind = item.ctype
+    if kind is pyo.Var and not item.is_continuous():
+        return (
+            "is an integer. Decomposition needs the hours to be continuous; let it take fractions"
+        )
+    if kind is pyo.Objective:
+        return "is an objective. Return the cost from extend instead"
+    if pyo.polynomial_degree(item.body if kind is pyo.Constraint else item) not in (0, 1):
+        return "is not linear. Write it as a sum of variables times numbers"
+    return None

@@ -12,27 +12,30 @@ from h2hub.scenarios import reduce
 from h2hub.scenarios.set import ScenarioSet
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks.out_of_sample import CHECK_SOLVER
-from h2hub.studies.sizing.fast import FastSizing
-from h2hub.studies.sizing.kernel.recourse import Recourse
+from h2hub.studies.sizing.problem import BendersSizing
+from h2hub.studies.sizing.recourse import recourse_of
 
 _PILOT_SCENARIOS = 8
-# Designs about the pilot's, as factors on its electrolysers, tanks and compressors.
-_PROBES = [(1, 1, 1), (0.9, 1, 1), (1.1, 1, 1), (1, 0.7, 1), (1, 1.3, 1), (1, 1, 0.7), (1, 1, 1.3)]
 
 
 def cost_distances(case: Case, executor: Executor = SERIAL) -> np.ndarray:
     """Between the scenarios' annual costs at a few designs near the likely optimum."""
     scenarios = case.scenarios
     few = np.unique(np.linspace(0, len(scenarios) - 1, _PILOT_SCENARIOS).astype(int))
-    pilot = case.on(scenarios.take(few))
-    centre = FastSizing(pilot.without_limits(), CHECK_SOLVER, executor).solve().design
+    pilot = case.take(few)
+    centre = BendersSizing(pilot.without_limits(), CHECK_SOLVER, executor).solve().design
     with suppress(InfeasibleError):
-        centre = FastSizing(pilot, CHECK_SOLVER, executor).solve(centre, NEUTRAL).design
-    recourse = Recourse(case.without_limits(), executor)
-    costs = np.array([recourse.price(centre * np.array(f), 0).cost for f in _PROBES]).T
+        centre = BendersSizing(pilot, CHECK_SOLVER, executor).solve(centre, NEUTRAL).design
+    recourse, vector = recourse_of(case.without_limits(), executor), case.vector(centre)
+    steps = np.diag([size.step for size in case.sizes.values()])
+    probes = [vector, *(vector * (1 + way * step) for step in steps for way in (-1, 1))]
+    costs = np.array([recourse.price(probe, 0).cost for probe in probes]).T
+    # A year in which a design cannot run lies beyond all those in which it can.
+    known = np.where(np.isfinite(costs), costs, 0)
+    costs = np.where(np.isfinite(costs), costs, 2 * np.abs(known).max(axis=0))
     # The level of cost, and what each change of design does to it.
     features = np.c_[costs[:, 0], costs[:, 1:] - costs[:, :1]]
-    return np.sqrt(reduce.squared_distances(features) / len(_PROBES))
+    return np.sqrt(reduce.squared_distances(features) / len(probes))
 
 
 def reduced(

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from h2hub.config.root import dump_sections, from_sections
 from h2hub.errors import SolveError
-from h2hub.hub.accounts import COSTS, REVENUES
+from h2hub.hub.component import Design
 from h2hub.job import Job, start_logging
 from h2hub.optimize.executor import Executor
 from h2hub.optimize.ranks import on_ranks, threads_per_rank
@@ -24,23 +24,26 @@ from h2hub.progress import progress
 from h2hub.report.rows import Rows
 from h2hub.scenarios.set import read_scenarios, write_scenarios
 from h2hub.studies.sizing import checks_to_run
-from h2hub.studies.sizing.accounts import accounts, expected
-from h2hub.studies.sizing.case import FLOWS, UNITS, Case, counts, named
+from h2hub.studies.sizing.case import Case, Flows, expected
+from h2hub.studies.sizing.problem import sizing_problem
+from h2hub.studies.sizing.recourse import route_of
 from h2hub.studies.sizing.reduction import reduced
-from h2hub.studies.sizing.study import sizing_problem
 from h2hub.timeseries.stored import price_years
 from h2hub.timeseries.years import split_years
 
 
 def load_case(job: Job) -> Case:
+    """The configured hub on the step's scenarios."""
     return Case.of(job.config, read_scenarios(job.input("scenarios")))
 
 
-def load_design(job: Job) -> np.ndarray:
-    return counts(job.read("solution")["design"])
+def load_design(job: Job) -> Design:
+    """The design that the solve chose."""
+    return job.read("solution")["design"]
 
 
 def reduce_scenarios(job: Job) -> None:
+    """Keep the scenarios, and the weeks, to size on."""
     case, settings = load_case(job), job.config.reduction
     kept, selection, weeks = reduced(case, settings, Executor(job.threads))
     write_scenarios(job.output("scenarios"), kept)
@@ -70,6 +73,7 @@ _PACKAGES = ("h2hub", "numpy", "numba", "pyomo", "mpi-sppy", "highspy")
 
 
 def solve(job: Job) -> None:
+    """Solve the sizing problem, here or on MPI ranks."""
     sizing = job.config.sizing
     settings = dump_sections(job.config)
     ranks = min(sizing.ranks, job.read("reduction")["kept"])
@@ -99,12 +103,13 @@ def _solve(job: Job, comm: Any) -> dict[str, Any]:
         verbose=True
     )
     return {
-        "design": named(solution.design),
+        "design": solution.design,
         "cost": solution.cost,
         "lower_bound": finite(solution.lower_bound),
         "gap": finite(solution.gap),
         "status": solution.status,
         "method": case.sizing.method,
+        "subproblems": route_of(case).route if case.sizing.method == "benders" else "lp",
         "ranks": comm.size if comm else 1,
         "progress": [[finite(value) for value in row] for row in solution.progress],
     }
@@ -112,32 +117,37 @@ def _solve(job: Job, comm: Any) -> dict[str, Any]:
 
 # The CSV is for people and spreadsheets; the Parquet file has every scenario.
 _SCENARIOS_IN_CSV = 5
+_HOURLY = (
+    *("price_per_mwh", "hydrogen_demand_kg", "demand_response", "energy_mwh", "made_kg"),
+    *("stored_kg", "withdrawn_kg", "blended_kg", "bought_kg", "stock_kg"),
+)
 
 
 def operate(job: Job) -> None:
+    """Run the chosen design in every scenario: hourly operation and annual accounts."""
     case, design = load_case(job), load_design(job)
     scenarios, risk = case.scenarios, case.sizing.risk
     # The solve may have used up the time limit; running its design is not optional.
     solver = job.config.solver.model_copy(update={"time_limit_seconds": None})
     schedules = sizing_problem(case, solver, Executor(job.threads)).schedules(design)
     likeliest = np.argsort(-scenarios.probability, kind="stable")[:_SCENARIOS_IN_CSV].tolist()
-    shown = {}
+    shown, idle = {}, dict.fromkeys(case.flows, np.zeros(scenarios.hours))
 
     with atomic(job.output("hourly")) as scratch:
 
-        def written() -> Iterator[np.ndarray]:
+        def written() -> Iterator[Flows]:
             about = {"format_version": str(FORMAT_VERSION), "sample": str(job.sample).lower()}
-            schema = _hourly(case, 0, np.zeros((len(FLOWS), scenarios.hours))).schema
+            schema = _hourly(case, design, 0, idle).schema
             with pq.ParquetWriter(
                 scratch, schema.with_metadata(about), use_dictionary=["scenario"]
             ) as writer:
                 for s, flows in enumerate(progress(schedules, "Operate", len(scenarios))):
-                    writer.write_table(hourly := _hourly(case, s, flows))
+                    writer.write_table(hourly := _hourly(case, design, s, flows))
                     if s in likeliest:
                         shown[s] = hourly.to_pandas()
                     yield flows
 
-        table = accounts(case, design, written())
+        table = case.accounts(design, written())
         costs = table["cost"].to_numpy()
         objective = measure(costs, scenarios.probability, risk)
         _check(objective, job.read("solution"))
@@ -145,44 +155,40 @@ def operate(job: Job) -> None:
     job.write_table("hourly_csv", pd.concat([shown[s] for s in likeliest]).round(6))
     job.write_table("accounts", table)
     year = expected(table)
+    kinds = {line.name: line.kind for line in case.operation(design, 0, idle).lines()}
+    kinds |= dict.fromkeys(("capital", "upkeep", "hook_cost"), "cost")
     summary = {
         "objective": objective,
         "value_at_risk": value_at_risk(costs, scenarios.probability, risk.level),
         "cvar": cvar(costs, scenarios.probability, risk.level),
-        "costs": {name: year[name] for name in COSTS},
-        "revenues": {name: year[name] for name in REVENUES},
+        "costs": {n: x for n, x in year.items() if kinds.get(n) in ("production", "cost")},
+        "revenues": {n: x for n, x in year.items() if kinds.get(n) == "revenue"},
         "expected_year": year,
     }
     job.write("summary", summary)
 
 
-def _hourly(case: Case, scenario: int, flows: np.ndarray) -> pa.Table:
-    scenarios = case.scenarios
-    given = ("price_per_mwh", "hydrogen_demand_kg", "demand_response")
-    return pa.table(
-        {
-            "scenario": pa.repeat(scenarios.names[scenario], scenarios.hours),
-            "hour": np.arange(scenarios.hours, dtype=np.int32),
-            **{name: scenarios[name][scenario] for name in given},
-            "energy_mwh": flows[0] * case.hub.electrolyser.energy_kwh_per_kg / 1000,
-            **dict(zip(FLOWS, flows, strict=True)),
-        }
-    )
+def _hourly(case: Case, design: Design, scenario: int, flows: Flows) -> pa.Table:
+    year, hours = case.operation(design, scenario, flows), case.scenarios.hours
+    columns = {name: year[name] for name in (*_HOURLY, *case.flows)}
+    name = pa.repeat(case.scenarios.names[scenario], hours)
+    return pa.table({"scenario": name, "hour": np.arange(hours, dtype=np.int32), **columns})
 
 
 def _check(objective: float, solution: dict) -> None:
-    """The accounts share no code with the solvers' objectives, so this catches a slip in either."""
+    """A cost that is in the model but in no line of the accounts would go unreported."""
     slack = 1e-6 * abs(objective) + 0.01
     bound = -np.inf if solution["lower_bound"] is None else solution["lower_bound"]
     if not bound - slack <= objective <= solution["cost"] + slack:
         raise SolveError(
             f"The schedules cost {objective:.2f}, outside the solve's range of {bound:.2f} to "
-            f"{solution['cost']:.2f}. If sizing/model.py was edited, edit sizing/accounts.py to "
-            "match; otherwise look for settings or data of extreme size."
+            f"{solution['cost']:.2f}. A cost must be a line of a component, or be returned by "
+            "the hook. If it is, look for settings or data of extreme size."
         )
 
 
 def values(job: Job) -> None:
+    """WS, EV and EEV, and the study's summary."""
     case, design = load_case(job), load_design(job)
     solved, operated = job.read("solution"), job.read("operation")
     # A solve that stopped early may have left its design's operation short of the best.
@@ -193,8 +199,8 @@ def values(job: Job) -> None:
     ws, ev = found.ws, found.ev
 
     summary: dict[str, Any] = {
-        "design": named(design),
-        "ev_design": named(ev.design) if ev else None,
+        "design": design,
+        "ev_design": ev.design if ev else None,
         **found.figures(cost),
         "lower_bound": finite(bound),
         "gap": finite(relative_gap(cost, bound)),
@@ -204,6 +210,7 @@ def values(job: Job) -> None:
         "reasons": found.reasons,
         "currency": job.config.currency,
         "method": solved["method"],
+        "subproblems": solved["subproblems"],
         "ranks": solved["ranks"],
         "annual_limits": case.sizing.annual_limits,
         "scenarios": len(case.scenarios),
@@ -220,11 +227,9 @@ def values(job: Job) -> None:
         if part and part.status == "time_limit"
     ]
     warnings += [
-        f"The design has the most {unit} allowed; more may pay. Raise hub.{unit[:-1]}.max_units."
-        for unit, count, fewest, most in zip(
-            UNITS, design, case.fewest_units, case.most_units, strict=True
-        )
-        if fewest < count == most
+        f"The design has the most {name} allowed; more may pay. Raise {size.most_key}."
+        for name, size in case.sizes.items()
+        if case.least[name] < design[name] == size.most
     ]
     job.write("summary", summary | {"warnings": warnings})
 
@@ -234,4 +239,9 @@ def check(job: Job, notes: list[str]) -> Rows:
     made = job.read("sizing")
     if "backtest" in checks_to_run(job.config)[0]:
         split_years(price_years(job)[1].first_years, job.config.backtest.test_years)
+    if job.config.sizing.hook.path:
+        route_of(case := load_case(job)).limits_of(case)
+        notes.append(
+            f"With {case.sizing.hook.path}, every step solves LPs: allow seconds for each year."
+        )
     yield "Sizing", f"{made['scenarios']:,} scenarios of {made['hours']:,} hours ({made['source']})"

@@ -13,11 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from h2hub.errors import InfeasibleError
+from h2hub.optimize.highs import Point
 from h2hub.studies.transition import grid, search
 from h2hub.studies.transition.case import Case
 from h2hub.studies.transition.model import build_model, set_rates
 from h2hub.studies.transition.plan import Plan
-from h2hub.studies.transition.program import Point, Program
+from h2hub.studies.transition.program import Program
 from h2hub.studies.transition.region import Moment
 
 # As shares of the period's largest price.

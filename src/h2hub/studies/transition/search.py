@@ -9,13 +9,14 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-import highspy
 import numpy as np
 
-from h2hub.studies.transition.program import Point, Program, Status, failure, new_highs
+from h2hub.errors import SolveError
+from h2hub.optimize.highs import Highs, Point
+from h2hub.studies.transition.program import Program
 
 _WHOLE = 1e-7
-_NONE = Point(math.inf, -math.inf, np.empty(0))
+_NONE = Point(math.inf, -math.inf)
 _MOST_STEPS = 400
 # After a dive, these take over half the time and find nothing.
 _SLOW = (
@@ -39,7 +40,7 @@ def minimise(
     `starts` are tighter bounds to dive within."""
     if math.isinf(root.cost) or not len(_fractional(program, root)):
         return root
-    reduced = np.array(program.highs.getSolution().col_dual)
+    reduced = program.highs.reduced_costs()
     best = best_dive(program, starts, deadline)
     if math.isfinite(best.cost) and best.cost - root.cost <= tolerance(best.cost):
         return Point(best.cost, root.cost, best.values)
@@ -101,26 +102,15 @@ def _narrowed(
 def _branch(
     program: Program, bounds: np.ndarray, start: Point, gap: float, deadline: float
 ) -> Point:
-    highs, whole = new_highs(program.highs.getLp()), program.integers
+    highs = Highs(program.highs.getLp(), **dict.fromkeys(_SLOW, False))
     every = np.arange(len(program.columns), dtype=np.int32)
-    highs.changeColsBounds(len(every), every, *bounds)
-    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+    highs.bound(every, bounds)
+    highs.integral(program.integers)
     # The integers are to be fixed and solved again, within an LP's tolerance.
-    highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("mip_abs_gap", min(gap, 1e20))
-    highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0))
+    highs.options(mip_feasibility_tolerance=1e-8, mip_rel_gap=0.0, mip_abs_gap=min(gap, 1e20))
     if math.isfinite(start.cost):
         highs.setSolution(len(every), every, start.values)
-    for option in _SLOW:
-        highs.setOptionValue(option, False)
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible) and math.isinf(start.cost):
-        return Point(math.inf, math.inf, np.empty(0))
-    if status not in (Status.kOptimal, Status.kTimeLimit):
-        raise failure(highs)
-    solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    cost = info.objective_function_value if solved else math.inf
-    values = np.array(highs.getSolution().col_value)
-    return Point(cost, info.mip_dual_bound, values, status == Status.kTimeLimit)
+    found = highs.optimise(deadline)
+    if found.bound == math.inf and math.isfinite(start.cost):
+        raise SolveError("HiGHS lost a feasible plan. Look for settings or data of extreme size.")
+    return found

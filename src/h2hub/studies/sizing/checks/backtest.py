@@ -13,7 +13,7 @@ from h2hub.scenarios.generate import PRICE, Generator
 from h2hub.scenarios.prices import fit_prices
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks.out_of_sample import CHECK_SOLVER, against_hindsight
-from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.reduction import reduced
 from h2hub.timeseries.years import split_years
 
@@ -35,7 +35,7 @@ def backtest(
         scenarios = known.historical_years()
     case = Case.of(config, scenarios)
     case = case.on(reduced(case, config.reduction, executor)[0])
-    problem = FastSizing(case, CHECK_SOLVER, executor)
+    problem = BendersSizing(case, CHECK_SOLVER, executor)
     try:
         designs = {"planned": problem.solve().design}
     except InfeasibleError as error:

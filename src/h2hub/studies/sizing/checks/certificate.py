@@ -12,12 +12,13 @@ from scipy import special
 from h2hub.errors import InfeasibleError
 from h2hub.finance.appraisal import net_revenue, present_outlay
 from h2hub.hub.accounts import levelised_cost
+from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.progress import progress
-from h2hub.studies.sizing.case import Case, named
+from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks import out_of_sample
 from h2hub.studies.sizing.config import Certificate
-from h2hub.studies.sizing.fast import FastSizing
+from h2hub.studies.sizing.problem import BendersSizing
 
 _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _SMALLER_SETS = (1, 3, 10, 30, 100, 300)
@@ -34,6 +35,8 @@ class _Batch:
 
 @dataclass(frozen=True)
 class Certified:
+    """The certificate, and the years behind it."""
+
     summary: dict[str, Any]
     years: pd.DataFrame
     designs: pd.DataFrame
@@ -42,8 +45,8 @@ class Certified:
 
 def certify(
     fresh: Callable[[int, int], Case],
-    design: np.ndarray,
-    ev_design: np.ndarray | None,
+    design: Design,
+    ev_design: Design | None,
     value_at_risk: float,
     settings: Certificate,
     executor: Executor = SERIAL,
@@ -75,7 +78,7 @@ def certify(
     failed = years["unmet_limits"][years["unmet_limits"] != ""]
     vss = [b.vss for b in batches]
     summary = {
-        "design": named(design),
+        "design": design,
         "confidence": settings.confidence,
         "replications": settings.replications,
         "fresh_years": len(years),
@@ -94,20 +97,18 @@ def certify(
 
 
 def _replicate(
-    case: Case, number: int, design: np.ndarray, ev_design: np.ndarray | None, value_at_risk: float
+    case: Case, number: int, design: Design, ev_design: Design | None, value_at_risk: float
 ) -> _Batch:
     count, risk = len(case.scenarios), case.sizing.risk
     unmet = out_of_sample.unmet_limits(case, design)
     years = out_of_sample.run(case, design, unmet)
     years.insert(0, "replication", number)
-    years["unmet_limits"] = out_of_sample.describe(unmet, count)
+    years["unmet_limits"] = out_of_sample.describe(case, unmet)
 
     cost = years["cost"].to_numpy()
     tail = value_at_risk + np.maximum(cost - value_at_risk, 0).mean() / (1 - risk.level)
     objective = (1 - risk.weight) * cost.mean() + risk.weight * tail
-    relaxed = FastSizing(
-        case, out_of_sample.CHECK_SOLVER, allowance=out_of_sample.waived(case, unmet)
-    )
+    relaxed = BendersSizing(case, out_of_sample.CHECK_SOLVER, allowance=out_of_sample.waived(unmet))
     best = relaxed.solve(design)
 
     vss = None
@@ -117,7 +118,7 @@ def _replicate(
             either = unmet | ev_unmet
             ours = years if (either == unmet).all() else out_of_sample.run(case, design, either)
             vss = float((out_of_sample.run(case, ev_design, either)["cost"] - ours["cost"]).mean())
-            years["ev_unmet_limits"] = out_of_sample.describe(ev_unmet, count)
+            years["ev_unmet_limits"] = out_of_sample.describe(case, ev_unmet)
 
     designs = []
     for size in [*(n for n in _SMALLER_SETS if n < count), count]:
@@ -125,9 +126,9 @@ def _replicate(
         try:
             found = best
             if size < count or unmet.any():
-                part = case.on(case.scenarios.take(range(size)))
-                found = FastSizing(part, out_of_sample.CHECK_SOLVER).solve(design)
-            designs.append(row | named(found.design) | {"cost": found.cost})
+                part = case.take(range(size))
+                found = BendersSizing(part, out_of_sample.CHECK_SOLVER).solve(design)
+            designs.append(row | found.design | {"cost": found.cost})
         except InfeasibleError:
             designs.append(row | {"feasible": False})
     return _Batch(years, max(float(objective - best.lower_bound), 0.0), vss, designs)

@@ -13,56 +13,55 @@ import pandas as pd
 from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError
 from h2hub.hub.accounts import gross_cost
+from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.optimize.risk import NEUTRAL
-from h2hub.studies.sizing.accounts import accounts, expected
-from h2hub.studies.sizing.case import LIMITS, Case, named
-from h2hub.studies.sizing.fast import FastSizing
-from h2hub.studies.sizing.infeasible import check_curtailment
-from h2hub.studies.sizing.kernel.recourse import Recourse
+from h2hub.studies.sizing.case import Case, expected
+from h2hub.studies.sizing.problem import BendersSizing
+from h2hub.studies.sizing.recourse import recourse_of, route_of
 
 # Checks on a design are far less exact than this, being samples.
 CHECK_SOLVER = Solver(gap=1e-5)
-# Tried in turn. The most blending margin is always met by not blending.
-_WAIVERS = ([0], [1], [0, 1])
 
 
-def unmet_limits(case: Case, design: np.ndarray, executor: Executor = SERIAL) -> np.ndarray:
-    """Which limits must go for the design to run: by group of scenarios and LIMITS."""
-    check_curtailment(case, design[0])
-    failing = np.isinf(Recourse(case, executor).price(design, 1.0).cost)
-    unmet = np.zeros((len(failing), len(LIMITS)), bool)
-    for limits in _WAIVERS:
-        if not failing.any():
-            break
-        unmet[failing] = np.isin(range(len(LIMITS)), limits)
-        part = case if case.pooled else case.on(case.scenarios.take(np.flatnonzero(failing)))
-        recourse = Recourse(part, executor, waived(case, unmet[failing]))
-        failing[failing] = np.isinf(recourse.price(design, 1.0).cost)
+def unmet_limits(case: Case, design: Design, executor: Executor = SERIAL) -> np.ndarray:
+    """Which limits must go for the design to run, by group of scenarios: one, or else all."""
+    case.check_needs(design)
+    whole, vector = recourse_of(case, executor), case.vector(design)
+    failing = np.isinf(whole.price(vector, 1.0).cost)
+    unmet = np.zeros(whole.enforced.shape, bool)
+    can_fail = ~np.isin(list(whole.limits), [x.name for x in case.limits if not x.can_fail])
+    for limits in (*np.eye(len(can_fail), dtype=bool)[can_fail], can_fail):
+        if failing.any():
+            unmet[failing] = limits
+            part = case if case.pooled else case.take(np.flatnonzero(failing))
+            recourse = recourse_of(part, executor, waived(unmet[failing]))
+            failing[failing] = np.isinf(recourse.price(vector, 1.0).cost)
     return unmet
 
 
-def waived(case: Case, unmet: np.ndarray) -> np.ndarray:
+def waived(unmet: np.ndarray) -> np.ndarray:
     """As the `allowance` of a Recourse."""
-    return np.where(unmet | (case.sizing.annual_limits == "none"), np.inf, 0.0)
+    return np.where(unmet, np.inf, 0.0)
 
 
-def run(
-    case: Case, design: np.ndarray, unmet: np.ndarray, executor: Executor = SERIAL
-) -> pd.DataFrame:
+def run(case: Case, design: Design, unmet: np.ndarray, executor: Executor = SERIAL) -> pd.DataFrame:
     """The design's accounts, with the limits `unmet` waived."""
-    problem = FastSizing(case, CHECK_SOLVER, executor, waived(case, unmet))
-    return accounts(case, design, problem.schedules(design, CHECK_SOLVER.gap / 10))
+    problem = BendersSizing(case, CHECK_SOLVER, executor, waived(unmet))
+    return case.accounts(design, problem.schedules(design, CHECK_SOLVER.gap / 10))
 
 
-def describe(unmet: np.ndarray, scenarios: int) -> list[str]:
+def describe(case: Case, unmet: np.ndarray) -> list[str]:
     """The limits at fault in each scenario; empty where there is none."""
-    rows = np.broadcast_to(unmet, (scenarios, len(LIMITS)))
-    return [" and ".join(np.array(LIMITS)[row]) for row in rows]
+    names = np.array(list(route_of(case).limits_of(case)), object)
+    return [
+        " and ".join(names[row])
+        for row in np.broadcast_to(unmet, (len(case.scenarios), len(names)))
+    ]
 
 
 def against_hindsight(
-    case: Case, designs: Mapping[str, np.ndarray], executor: Executor = SERIAL
+    case: Case, designs: Mapping[str, Design], executor: Executor = SERIAL
 ) -> tuple[dict[str, dict], pd.DataFrame]:
     """Each design's expected cost beside that of the best design for these very years."""
     results: dict[str, dict] = {}
@@ -71,11 +70,11 @@ def against_hindsight(
         try:
             unmet[name] = unmet_limits(case, design, executor)
         except InfeasibleError as error:
-            results[name] = {"design": named(design), "cost": None, "reason": str(error)}
+            results[name] = {"design": design, "cost": None, "reason": str(error)}
     if not unmet:
         return results, pd.DataFrame({"design": list(designs)})
     either = np.any(list(unmet.values()), axis=0)
-    problem = FastSizing(case, CHECK_SOLVER, executor, waived(case, either))
+    problem = BendersSizing(case, CHECK_SOLVER, executor, waived(either))
     runnable = {name: designs[name] for name in unmet}
     runnable["hindsight"] = problem.solve(next(iter(runnable.values())), NEUTRAL).design
     unmet["hindsight"] = unmet_limits(case, runnable["hindsight"], executor)
@@ -84,10 +83,10 @@ def against_hindsight(
     best = expected(tables["hindsight"])
     for name, table in tables.items():
         table.insert(0, "design", name)
-        table["unmet_limits"] = describe(unmet[name], len(table))
+        table["unmet_limits"] = describe(case, unmet[name])
         cost = expected(table)["cost"]
         results[name] = {
-            "design": named(runnable[name]),
+            "design": runnable[name],
             "cost": cost,
             "regret": cost - best["cost"],
             "regret_share_of_gross_cost": (cost - best["cost"]) / max(abs(gross_cost(best)), 1),

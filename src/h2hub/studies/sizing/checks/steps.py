@@ -5,7 +5,7 @@ import pandas as pd
 from h2hub.job import Job
 from h2hub.optimize.executor import Executor
 from h2hub.scenarios.steps import load_generator
-from h2hub.studies.sizing.case import Case, counts
+from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks.backtest import backtest
 from h2hub.studies.sizing.checks.certificate import certify
 from h2hub.studies.sizing.checks.frontier import frontier
@@ -15,16 +15,19 @@ from h2hub.studies.sizing.steps import load_case, load_design
 
 
 def risk_frontier(job: Job) -> None:
+    """Size for each risk weight."""
     weights = job.config.frontier.weights
     job.write_table("table", frontier(load_case(job), weights, Executor(job.threads)))
 
 
 def certificate(job: Job) -> None:
+    """Run the design on fresh years."""
     generator, ev_design = load_generator(job), job.read("summary")["ev_design"]
+    case = Case.of(job.config, generator.fresh_years(0, 1))
     certified = certify(
-        lambda first, count: Case.of(job.config, generator.fresh_years(first, count)),
+        lambda first, count: case.on(generator.fresh_years(first, count)),
         load_design(job),
-        counts(ev_design) if ev_design else None,
+        ev_design,
         job.read("operation")["value_at_risk"],
         job.config.certificate,
         Executor(job.threads),
@@ -35,6 +38,7 @@ def certificate(job: Job) -> None:
 
 
 def validation(job: Job) -> None:
+    """Compare generated with historical years."""
     real = load_generator(job).historical_years()
     table, designs = validate(load_case(job), real, load_design(job), Executor(job.threads))
     job.write_table("table", table)
@@ -43,12 +47,14 @@ def validation(job: Job) -> None:
 
 
 def run_backtest(job: Job) -> None:
+    """Size on some years of the history and run on the others."""
     summary, table = backtest(load_generator(job), job.config, Executor(job.threads))
     job.write_table("table", pd.DataFrame([summary]) if table is None else table)
     job.write("summary", summary)
 
 
 def run_replay(job: Job) -> None:
+    """Run the design with a short look-ahead."""
     summary, table = replay(
         load_case(job), load_design(job), job.config.replay, Executor(job.threads)
     )

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from h2hub.hub.accounts import gross_cost
+from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.scenarios.set import ScenarioSet
 from h2hub.scenarios.statistics import price_statistics
@@ -14,7 +14,7 @@ from h2hub.studies.sizing.checks import out_of_sample
 
 
 def validate(
-    generated: Case, real: ScenarioSet, design: np.ndarray, executor: Executor = SERIAL
+    generated: Case, real: ScenarioSet, design: Design, executor: Executor = SERIAL
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """A table of statistics, and the design's cost on the real years beside the best for them."""
     columns = {}

@@ -12,9 +12,9 @@ cost of reaching each stock level. Each hour's demand takes the cheapest offers,
 hour they came; then the dearest are dropped until the rest would fit in the tanks. Offers that were
 taken are the schedule.
 
-A backward pass turns the prices at which the list was cut into the marginal value of stock in each
-hour. Priced so, the hours separate, and their sum is a plane under the cost of every design. That
-plane is valid by weak duality for any values; as they are optimal, it touches the cost.
+A backward pass turns the prices at which the list was trimmed into the marginal value of stock in
+each hour. Priced so, the hours separate, and their sum is a cut under the cost of every design.
+It is valid by weak duality for any values; as they are optimal, it touches the cost.
 
 The functions call each other, and Numba's cache only notices changes in a function's own file.
 """
@@ -90,12 +90,12 @@ def _forward(
     """The amount taken of each offer, and four prices for each hour.
 
     `size` is the output per hour, the storage and the compressors' flow per hour, in kg. The prices
-    are those at which the list was cut below and above, and those of the hour's own offers where
-    they meet its demand and where they fill the compressors.
+    are those at which the list was trimmed below and above, and those of the hour's own offers
+    where they meet its demand and where they fill the compressors.
     """
     hours = series.shape[1]
     taken = np.zeros(3 * hours + 1)
-    cuts = np.empty((hours, 4))
+    edges = np.empty((hours, 4))
     price, amount = np.empty(4 * hours + 2), np.empty(4 * hours + 2)
     origin = np.empty(4 * hours + 2, np.int64)
     price[0], amount[0], origin[0] = -np.inf, first_stock, 3 * hours
@@ -143,8 +143,8 @@ def _forward(
                 listed = size[1]
             else:
                 tail, listed = tail - 1, listed - amount[tail - 1]
-        cuts[t, 0], cuts[t, 1], cuts[t, 2], cuts[t, 3] = below, above, meets, fills
-    return taken, cuts
+        edges[t, 0], edges[t, 1], edges[t, 2], edges[t, 3] = below, above, meets, fills
+    return taken, edges
 
 
 @njit(cache=True, nogil=True, inline="always")
@@ -164,14 +164,14 @@ def _backward(
     size: np.ndarray,
     prices: np.ndarray,
     taken: np.ndarray,
-    cuts: np.ndarray,
+    edges: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Add up the schedule and the plane into `out`. COST is at `prices`."""
+    """Add up the schedule and the cut into `out`. COST is at `prices`."""
     # Any value under every offer will do for stock after the last hour that has demand.
     value = np.inf
     for t in range(series.shape[1]):
-        value = min(value, cuts[t, 2], cuts[t, 0] if cuts[t, 0] > -np.inf else 0.0)
+        value = min(value, edges[t, 2], edges[t, 0] if edges[t, 0] > -np.inf else 0.0)
     cost = total_made = margin = constant = per_output = per_storage = per_flow = 0.0
     for t in range(series.shape[1] - 1, -1, -1):
         hour, demand = _hour(series, t, r, size[0], prices), series[DEMAND, t]
@@ -181,10 +181,10 @@ def _backward(
         total_made += made
         margin += blended * hour.margin
 
-        later, value = value, min(max(value, cuts[t, 0]), cuts[t, 1])
+        later, value = value, min(max(value, edges[t, 0]), edges[t, 1])
         per_storage += min(value - later, 0.0)
         # Marginal values of hydrogen at the dispenser and at the electrolysers' outlet.
-        dispenser = min(max(cuts[t, 2], value - hour.store), value, cuts[t, 3])
+        dispenser = min(max(edges[t, 2], value - hour.store), value, edges[t, 3])
         outlet = max(dispenser, -hour.blend)
         if hour.output > hour.pipeline:
             outlet = max(dispenser, min(hour.make, -hour.blend))
@@ -205,8 +205,8 @@ def trials(
     out = np.empty((len(which), 7))
     for i in range(len(which)):
         series = values[which[i]]
-        taken, cuts = _forward(series, r, sizes[i], prices[i], 0.0)
-        _backward(series, r, sizes[i], prices[i], taken, cuts, out[i])
+        taken, edges = _forward(series, r, sizes[i], prices[i], 0.0)
+        _backward(series, r, sizes[i], prices[i], taken, edges, out[i])
     return out
 
 
@@ -221,3 +221,11 @@ def schedule(
         hour = _hour(series, t, r, size[0], prices)
         out[0, t], out[1, t], out[2, t], out[3, t] = _flows(hour, taken, t, series[DEMAND, t])
     return out
+
+
+def hours(series: np.ndarray, r: Rates, output_kg: float) -> np.ndarray:
+    """The fields of `Hour` for each hour, with no limit priced."""
+    prices = np.array([1.0, 0, 0])
+    return np.array(
+        [_hour.py_func(series, t, r, output_kg, prices) for t in range(series.shape[1])]
+    ).T

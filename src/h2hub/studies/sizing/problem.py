@@ -1,28 +1,46 @@
-"""The sizing problem on the dispatch kernel: Benders, fixed designs and wait-and-see."""
+"""The sizing problem by Benders decomposition, and the choice among the methods."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from h2hub.config.solver import Risk, Solver
 from h2hub.errors import InfeasibleError, InputError, SolveError
-from h2hub.optimize.benders import Benders, Cuts, StoppingTest
+from h2hub.hub.component import Design
+from h2hub.optimize.benders import Cuts, StoppingTest
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.optimize.multipliers import Priced, Trials, price_limits
 from h2hub.optimize.risk import NEUTRAL, measure
 from h2hub.optimize.solution import Solution, status_of
 from h2hub.optimize.value import combine
 from h2hub.progress import progress
-from h2hub.studies.sizing.case import Case
-from h2hub.studies.sizing.infeasible import check_curtailment, explain
-from h2hub.studies.sizing.kernel.recourse import Recourse
+from h2hub.studies.sizing.case import Case, Flows
+from h2hub.studies.sizing.infeasible import benders_for, explain
+from h2hub.studies.sizing.recourse import recourse_of
+
+if TYPE_CHECKING:
+    from h2hub.studies.sizing.extensive import PyomoSizing
 
 # Larger sets first size a few of their scenarios, and start from there.
 _PILOT_SCENARIOS = 6
 
 
-class FastSizing:
+def sizing_problem(
+    case: Case, solver: Solver, executor: Executor = SERIAL
+) -> "BendersSizing | PyomoSizing":
+    """By the configured method."""
+    if case.sizing.method == "benders":
+        return BendersSizing(case, solver, executor)
+    from h2hub.studies.sizing.extensive import PyomoSizing  # Its imports are slow.
+
+    return PyomoSizing(case, solver, executor)
+
+
+class BendersSizing:
+    """Solves, fixed designs and wait-and-see, on the second stage that `recourse_of` chooses."""
+
     def __init__(
         self,
         case: Case,
@@ -31,36 +49,32 @@ class FastSizing:
         allowance: np.ndarray | None = None,
     ):
         self.case, self.solver, self.executor = case, solver, executor
-        self.recourse = Recourse(case, executor, allowance)
-        self.benders = Benders(
-            self.recourse.cuts,
-            self.recourse.probability,
-            case.fewest_units,
-            case.most_units,
-            executor,
-        )
+        self.recourse = recourse_of(case, executor, allowance)
+        self.benders = benders_for(case, self.recourse.cuts, self.recourse.probability, executor)
 
     def solve(
-        self, start: np.ndarray | None = None, risk: Risk | None = None, *, verbose: bool = False
+        self, start: Design | None = None, risk: Risk | None = None, *, verbose: bool = False
     ) -> Solution:
-        check_curtailment(self.case, self.case.most_units[0])
-        risk = risk or self.case.sizing.risk
-        if self.case.pooled and risk.weight:
+        """The best design, under the case's risk measure unless another is given."""
+        case, risk = self.case, risk or self.case.sizing.risk
+        case.check_needs(case.most)
+        if case.pooled and risk.weight:
             raise InputError(
                 "This step cannot do annual_limits: on_average with a risk weight. "
                 "Use annual_limits: each_scenario."
             )
-        start = self._first_guess() if start is None else start
+        first = case.vector(start or self._first_guess())
         try:
-            return self.benders.minimise(start, self.solver, risk, verbose=verbose)
+            found = self.benders.minimise(first, self.solver, risk, verbose=verbose)
         except InfeasibleError as error:
-            raise InfeasibleError(explain(self.case) or str(error)) from None
+            raise InfeasibleError(explain(case) or str(error)) from None
+        return replace(found, design=case.named(found.design))
 
-    def _first_guess(self) -> np.ndarray:
+    def _first_guess(self) -> Design:
         scenarios = self.case.scenarios
         if len(scenarios) > 3 * _PILOT_SCENARIOS:
             few = np.linspace(0, len(scenarios) - 1, _PILOT_SCENARIOS).astype(int)
-            pilot = FastSizing(self.case.on(scenarios.take(few)), Solver(gap=1e-4), self.executor)
+            pilot = BendersSizing(self.case.take(few), Solver(gap=1e-4), self.executor)
             try:
                 design = pilot.solve(risk=NEUTRAL).design
             except SolveError:
@@ -68,61 +82,70 @@ class FastSizing:
             else:
                 self.recourse.multipliers[:] = np.median(pilot.recourse.multipliers, axis=0)
                 return design
-        # Some spare power, five hours of storage and an hour's flow.
         hourly_kg = scenarios.probability @ scenarios["hydrogen_demand_kg"].mean(axis=1)
-        return np.ceil(hourly_kg * np.array([1.3, 5, 1]) / self.recourse.kg_per_unit).astype(int)
+        return {name: np.ceil(hourly_kg * size.guess) for name, size in self.case.sizes.items()}
 
-    def price(self, design: np.ndarray, gap: float) -> Priced:
-        """Raises InfeasibleError unless every limit is met."""
-        check_curtailment(self.case, design[0])
-        priced = self.recourse.price(design, gap, lambda bounds: bool(np.isinf(bounds).any()))
+    def price(self, design: Design, gap: float) -> Priced:
+        """Each scenario's cost. Raises InfeasibleError unless every limit is met."""
+        self.case.check_needs(design)
+        vector = self.case.vector(design)
+        priced = self.recourse.price(vector, gap, lambda bounds: bool(np.isinf(bounds).any()))
         if np.isinf(priced.cost).any():
             raise InfeasibleError(explain(self.case, design) or "It only just fails a limit.")
         return priced
 
-    def cost_of(self, design: np.ndarray) -> float:
+    def cost_of(self, design: Design) -> float:
+        """Under the risk measure."""
         costs = self.price(design, self.solver.gap / 4).cost
         return measure(costs, self.recourse.probability, self.case.sizing.risk)
 
-    def schedules(self, design: np.ndarray, gap: float | None = None) -> Iterator[np.ndarray]:
-        """Each scenario's best operation, as the rows of FLOWS."""
+    def schedules(self, design: Design, gap: float | None = None) -> Iterator[Flows]:
+        """Each scenario's best operation."""
         priced = self.price(design, min(self.solver.gap / 100, 1e-7) if gap is None else gap)
-        return (self.recourse.flows(design, priced, s) for s in range(len(self.case.scenarios)))
+        vector = self.case.vector(design)
+        return (self.recourse.flows(vector, priced, s) for s in range(len(self.case.scenarios)))
 
-    def mean_value(self) -> "FastSizing":
-        return FastSizing(self.case.on(self.case.scenarios.mean()), self.solver)
+    def mean_value(self) -> "BendersSizing":
+        """The problem on the mean scenario."""
+        return BendersSizing(self.case.on(self.case.scenarios.mean()), self.solver)
 
-    def wait_and_see(self, start: np.ndarray) -> Solution:
+    def wait_and_see(self, start: Design) -> Solution:
+        """With each scenario sized alone."""
         if self.case.pooled:
             return self._wait_and_see_pooled(start)
         scenarios, risk = self.case.scenarios, self.case.sizing.risk
 
         def alone(s: int) -> Solution:
-            return FastSizing(self.case.on(scenarios.take([s])), self.solver).solve(start)
+            return BendersSizing(self.case.take([s]), self.solver).solve(start)
 
         each = self.executor.each(alone, range(len(scenarios)))
         solved = list(progress(each, "Wait and see", len(scenarios)))
         return combine(solved, scenarios.probability, risk)
 
-    def _wait_and_see_pooled(self, start: np.ndarray) -> Solution:
+    def _wait_and_see_pooled(self, start: Design) -> Solution:
         """The limits still tie the scenarios, so price them and size each scenario at those prices.
 
         That gives a bound; running the designs it picks under the limits gives a cost.
         """
         recourse, scenarios = self.recourse, self.case.scenarios
         at_start = self.price(start, self.solver.gap / 4)
-        designs = np.tile(start, (len(scenarios), 1))
+        designs = np.tile(self.case.vector(start), (len(scenarios), 1))
         candidates = {}
+        shared = np.isin(list(recourse.limits), [x.name for x in self.case.limits if x.on_average])
 
         def alone(s: int, multipliers: np.ndarray) -> tuple[np.ndarray, float]:
-            case = self.case.on(scenarios.take([s]))
-            own = Recourse(case)
+            case = self.case.take([s])
+            own = recourse_of(case)
 
             def oracle(design: np.ndarray, gap: float, enough: StoppingTest) -> Cuts:
                 found = own.trial(design, np.arange(1), multipliers, 1.0)
-                return Cuts(found.bound, found.plane, {})
+                if np.isinf(found.bound[0]):
+                    return Cuts(
+                        found.bound, np.r_[-np.inf, 0 * design][None], {0: found.optimality[0]}
+                    )
+                return Cuts(found.bound, found.optimality, {})
 
-            benders = Benders(oracle, np.ones(1), case.fewest_units, case.most_units)
+            benders = benders_for(case, oracle, np.ones(1))
             solution = benders.minimise(designs[s], Solver(gap=0))
             return solution.design, solution.lower_bound
 
@@ -135,10 +158,10 @@ class FastSizing:
             candidates[float(bound[0])] = designs.copy()
             return replace(recourse.trial(designs, groups, multipliers, 1.0), bound=bound)
 
-        scale = recourse.scale(start)
+        scale = recourse.scale(self.case.vector(start))
         tolerance = max(self.solver.gap, 1e-7) * abs(at_start.cost[0])
         priced = price_limits(
-            trial, at_start.multipliers, recourse.enforced, scale, lambda _: tolerance
+            trial, at_start.multipliers, recourse.enforced & shared, scale, lambda _: tolerance
         )
         bound = priced.bound[0]
         best = [candidates[key] for key in sorted(candidates)[-3:]]

@@ -1,0 +1,161 @@
+"""A component is a unit or a rule: its settings, sizes, flows, constraints and accounts.
+
+Its methods are written once, on whole years. They are given Pyomo's variables to make the model,
+and numbers to make the accounts, so the two cannot differ.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from h2hub.config.base import Section, Whole
+from h2hub.config.finance import Cost
+
+Design = Mapping[str, float]
+"""Sizes by name, such as {"electrolysers": 20, "tanks": 29, "compressors": 6}."""
+
+
+@dataclass(frozen=True)
+class Size:
+    """A design variable."""
+
+    name: str
+    least: float
+    most: float
+    cost: Cost
+    """Of one unit of it."""
+    most_key: str
+    """The setting that gives `most`."""
+    integer: bool = True
+    guess: float = 0
+    """Where a search starts, per kg an hour of mean demand."""
+    step: float = 0.3
+    """A share of it by which a design differs plainly."""
+
+
+class Line(NamedTuple):
+    """A line of the accounts, by hour. Production costs make up the levelised cost."""
+
+    name: str
+    kind: Literal["production", "cost", "revenue", "quantity"]
+    hourly: Any
+
+
+class Limit(NamedTuple):
+    """An annual limit: the hours of `achieved` add up to at least those of `required`."""
+
+    name: str
+    achieved: Any
+    required: Any
+    worth: float
+    """Roughly the money that one unit stands for, which scales the limit's multiplier."""
+    description: str
+    on_average: bool = False
+    """Whether it holds over all scenarios, and not in each."""
+    can_fail: bool = True
+    """False where some operation of every design meets it."""
+
+
+class Need(NamedTuple):
+    """The least of a size that each scenario calls for, and the message for `{scenario}` when
+    `{size}` is too few."""
+
+    size: str
+    least: np.ndarray
+    message: str
+
+
+class Component(Section):
+    """The base of every unit and rule. A method that is left out adds nothing."""
+
+    flows: ClassVar[tuple[str, ...]] = ()
+    """Its second-stage variables: one for each hour, never negative."""
+
+    def sizes(self, key: str) -> Iterable[Size]:
+        """Its first-stage variables. `key` is its place in the configuration."""
+        return ()
+
+    def needs(self, hub: Any, scenarios: Any) -> Iterable[Need]:
+        """Bounds on sizes that follow from its constraints."""
+        return ()
+
+    def quantities(self, year: "Operation") -> dict[str, Any]:
+        """Linear terms that others may use. Those of one name add up, in the order of `Hub`."""
+        return {}
+
+    def constraints(self, year: "Operation") -> dict[str, Any]:
+        """Its Pyomo block: relations by name, each one alone or one for each hour."""
+        return {}
+
+    def bounds(self, year: "Operation") -> dict[str, np.ndarray]:
+        """The most of a flow in each hour, where no size bears on it."""
+        return {}
+
+    def end_levels(self, year: "Operation") -> dict[str, Any]:
+        """What its stores hold after the last hour."""
+        return {}
+
+    def limits(self, year: "Operation") -> Iterable[Limit]:
+        """Its annual limits."""
+        return ()
+
+    def lines(self, year: "Operation") -> Iterable[Line]:
+        """Its lines of the accounts. Their money is the model's objective."""
+        return ()
+
+    def netted(self, flows: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """An LP's flows less any that cancel at no cost."""
+        return {}
+
+
+class Operation(dict[str, Any]):
+    """A scenario's series, sizes, flows and quantities by name, as numbers or Pyomo expressions.
+
+    A quantity that is given stands in place of the components' own.
+    """
+
+    def __init__(self, hub: Any, components: Iterable[Component], given: Mapping[str, Any]):
+        super().__init__(given)
+        self.hub, self.components = hub, list(components)
+        for component in self.components:
+            for name, term in component.quantities(self).items():
+                if name not in given:
+                    self[name] = self[name] + term if name in self else term
+
+    def lines(self) -> list[Line]:
+        """Of all components."""
+        return [line for component in self.components for line in component.lines(self)]
+
+    def limits(self) -> list[Limit]:
+        """Of all components."""
+        return [limit for component in self.components for limit in component.limits(self)]
+
+
+def previous(levels: Any, first: Any) -> Any:
+    """A store's level before each hour."""
+    hour = np.arange(len(levels))
+    return levels[hour - 1] * (hour > 0) + (0 * levels + first) * (hour == 0)
+
+
+class Equipment(Cost, Component):
+    """A kind of unit whose number the sizing study chooses."""
+
+    min_units: Whole = Field(default=0, ge=0, le=10_000)
+    """Fewest units to build."""
+    max_units: Whole = Field(ge=0, le=10_000)
+    """Most units to build."""
+
+    @model_validator(mode="after")
+    def _counts_in_order(self) -> Self:
+        if self.min_units > self.max_units:
+            raise ValueError(
+                f"min_units ({self.min_units}) is above max_units ({self.max_units}); change one"
+            )
+        return self
+
+    def counted(self, name: str, key: str, **more: float) -> Iterator[Size]:
+        """Its number as a size."""
+        yield Size(name, self.min_units, self.max_units, self, f"{key}.max_units", True, **more)
