@@ -40,7 +40,7 @@ class Models:
     `sized`        optionally True, where these are a few sizes and not a long schedule
     `design_cost`  what a step of one in each is worth, which scales progressive hedging
     `cost`         an expression for the whole cost
-    `on_average`   optionally, names in `slack` whose expected values may not be negative
+    `on_average`   optionally, names in `limit_slack` whose expected values may not be negative
     `trial_bounds` optionally, pairs of a variable and bounds for a first solve that is likely to
                    end near the optimum. They change the time taken, not the optimum
     """

@@ -52,7 +52,7 @@ def solve_extensive(
         form.ef.EF_Obj.expr += models.coupling(form.ef.shared, weighted)
     form.ef.on_average = pyo.Constraint(
         getattr(scenarios[0], "on_average", []),
-        rule=lambda _, limit: sum(p * model.slack[limit] for p, model in weighted) >= 0,
+        rule=lambda _, limit: sum(p * model.limit_slack[limit] for p, model in weighted) >= 0,
     )
     first = list(scenarios[0].design.values())
     box = backend.box_of(first)

@@ -46,10 +46,12 @@ def define(case: Case, scenario: int) -> tuple[Any, Operation]:
                 variable.setub(value)
 
     names = [limit.name for limit in case.limits]
-    m.slack = pyo.Expression(names, initialize=dict(zip(names, case.slack(year), strict=True)))
+    m.limit_slack = pyo.Expression(
+        names, initialize=dict(zip(names, case.slack(year), strict=True))
+    )
     m.on_average = [x.name for x in case.limits if x.on_average and case.pooled]
     alone = [name for name in names if name not in m.on_average]
-    m.annual_limit = pyo.Constraint(alone, rule=lambda _, name: m.slack[name] >= 0)
+    m.annual_limit = pyo.Constraint(alone, rule=lambda _, name: m.limit_slack[name] >= 0)
 
     m.design_cost = {name: cost.per_year for name, cost in case.unit_costs.items()}
     money: Any = sum(x.hourly * _SIGNS[x.kind] for x in year.lines() if x.kind in _SIGNS)

@@ -50,7 +50,8 @@ def _compile(case: Case, scenario: int) -> Subproblem:
     m.annual_limit.deactivate()
     # Further objectives give further rows of coefficients. The last keeps every variable.
     every = pyo.quicksum(m.component_data_objects(pyo.Var))
-    m.goals = pyo.ObjectiveList(rule=[m.cost, m.hook_cost, *m.slack.values(), every])
+    goals = dict(enumerate([m.cost, m.hook_cost, *m.limit_slack.values(), every]))
+    m.goals = pyo.Objective(list(goals), rule=goals)
     try:
         program, form = compile_model(m)
     except InfeasibleConstraintException as error:
@@ -72,15 +73,15 @@ def _compile(case: Case, scenario: int) -> Subproblem:
     names = np.array([x.local_name for x in rows], object)
     inside = np.array([id(x.parent_block()) in ours for x in rows])
     names[~operated | inside & [not name.startswith("last_") for name in names]] = ""
-    goals, offsets = form.c.tocsr(), form.c_offset
-    limits = np.array([-offsets[2:-1], np.full(len(m.slack), np.inf)])
+    costs, offsets = form.c.tocsr(), form.c_offset
+    limits = np.array([-offsets[2:-1], np.full(len(m.limit_slack), np.inf)])
     program = replace(
         program,
-        matrix=sparse.vstack([program.matrix, goals[2:-1]], "csc"),
+        matrix=sparse.vstack([program.matrix, costs[2:-1]], "csc"),
         row_bounds=np.c_[program.row_bounds, limits],
     )
-    hook_cost = sparse.hstack([goals[[1]], [[offsets[1]]]], "csr")
-    return Subproblem(program, design, flows, hook_cost, np.r_[names, list(m.slack)], hours)
+    hook_cost = sparse.hstack([costs[[1]], [[offsets[1]]]], "csr")
+    return Subproblem(program, design, flows, hook_cost, np.r_[names, list(m.limit_slack)], hours)
 
 
 def _pool(parts: list[Subproblem], weights: np.ndarray, shared: list[str]) -> Subproblem:
