@@ -5,9 +5,13 @@ import pandas as pd
 
 from h2hub.config.load import load_config
 from h2hub.config.solver import Solver
+from h2hub.job import Job
+from h2hub.output import write_json
 from h2hub.scenarios.generate import History
-from h2hub.scenarios.set import COLUMNS, ScenarioSet
+from h2hub.scenarios.set import COLUMNS, ScenarioSet, write_scenarios
+from h2hub.studies.sizing import steps
 from h2hub.studies.sizing.case import Case
+from h2hub.studies.sizing.finance import finance
 from h2hub.timeseries.years import whole_years
 
 EXACT = Solver(gap=0)
@@ -105,3 +109,23 @@ def history_of(prices, zone="UTC", **series):
     }
     columns |= {"price_per_mwh": prices.to_numpy(), **series}
     return History(whole_years(prices.index, zone, "prices"), columns)
+
+
+def run_steps(folder, scenarios, settings):
+    """The sizing study's steps from the solve to the finance, in this process."""
+    write_scenarios(folder / "scenarios.parquet", scenarios)
+    write_json(folder / "reduction.json", {"kept": len(scenarios)})
+    files = {n: folder / f"{n}.json" for n in ("reduction", "solution", "settings", "operation")}
+    files |= {n: folder / f"{n}.csv" for n in ("convergence", "accounts", "premium", "cash_flows")}
+    files |= {
+        "scenarios": folder / "scenarios.parquet",
+        "hourly": folder / "operation.parquet",
+        "hourly_csv": folder / "operation.csv",
+    }
+    for step, name in (
+        (steps.solve, ""),
+        (steps.operate, "operation"),
+        (steps.values, "summary"),
+        (finance, "finance"),
+    ):
+        step(Job(load_config(settings), files, files | {"summary": folder / f"{name}.json"}))

@@ -3,18 +3,24 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
-from hubs import EXACT, case_of, design_of, ordinary, scenarios_of
+from hubs import EXACT, case_of, design_of, history_of, hours_of, ordinary, scenarios_of
 from scipy import stats
 
+from h2hub.config.load import load_config
 from h2hub.config.scenarios import Reduction
 from h2hub.errors import InputError
 from h2hub.optimize.executor import SERIAL, Executor
+from h2hub.scenarios.generate import Generator
+from h2hub.scenarios.refuelling import from_settings
 from h2hub.scenarios.set import equally_likely
 from h2hub.studies.sizing.checks import out_of_sample
+from h2hub.studies.sizing.checks.backtest import backtest
 from h2hub.studies.sizing.checks.certificate import certify
 from h2hub.studies.sizing.checks.frontier import frontier
 from h2hub.studies.sizing.checks.replay import replay, rolling_schedule
+from h2hub.studies.sizing.checks.validation import validate
 from h2hub.studies.sizing.config import Certificate, Replay
 from h2hub.studies.sizing.kernel.second_stage import FLOWS, KernelRecourse
 from h2hub.studies.sizing.problem import BendersSizing
@@ -167,3 +173,97 @@ def test_test_years_are_held_out():
     assert split_years([2003, 2004, 2005], [2003]) == ([1, 2], [0])
     with pytest.raises(InputError, match=r"backtest\.test_years"):
         split_years([2003, 2004], [2009])
+
+
+def test_the_certificates_npv_discounts_from_the_first_years_end():
+    """One module makes 10 kg an hour at 2 per kg, which sell at 8; it costs 120,000 a year."""
+    found = certify(
+        drawn_from(by_hand()), design_of(1, 0, 0), None, 0, Certificate(replications=2, scenarios=2)
+    )
+    cash, factor = 87_600 * (8 - 2) - 12_000, 1 / 1.1 + 1 / 1.1**2
+    for name in ("npv_if_every_year_alike", "npv_over_independent_years"):
+        figures = found.summary[name]
+        assert figures.pop("share_below_zero") == 0
+        assert list(figures.values()) == pytest.approx([(cash - 108_000) * factor] * 6)
+    assert found.summary["levelised_cost_per_kg"]["q50"] == pytest.approx(2 + 120_000 / 87_600)
+    assert found.summary["annual_cost"]["mean"] == pytest.approx(108_000 - cash)
+
+
+def by_hand(prices=(40,), demand=10):
+    hub = {
+        "electrolyser": {"energy_kwh_per_kg": 50, "water_price_per_l": 0},
+        "grid": {"charge_per_mwh": 0},
+        "carbon": {"price_per_t": 0},
+        "blending": {"max_mole_fraction": 0},
+    }
+    scenarios = scenarios_of(price_per_mwh=np.outer(prices, [1] * 24), hydrogen_demand_kg=demand)
+    return case_of(scenarios, hub=hub, sizing=FREE, finance={"discount_rate": 0.1, "life_years": 2})
+
+
+def test_the_certificates_quantiles_gap_and_vss_by_hand():
+    """Year n has power at 5 n, so a kg costs n / 4. The design has a tank that it never uses."""
+    case = by_hand(5.0 * np.arange(21))
+    fresh = lambda first, count: case.take(range(first, first + count))  # noqa: E731
+    settings = Certificate(replications=3, scenarios=7)
+    found = certify(fresh, design_of(1, 1, 0), design_of(2, 1, 0), 0, settings).summary
+    cost = 150_421.5 + 87_600 * (np.array([1, 5, 10, 15, 19]) / 4 - 8)
+    assert [found["annual_cost"][f"q{q:02}"] for q in (5, 25, 50, 75, 95)] == pytest.approx(cost)
+    assert found["annual_cost"]["share_below_zero"] == 1 and found["fresh_years"] == 21
+    assert list(found["vss"].values()) == pytest.approx([120_000] * 3)
+    assert list(found["optimality_gap"].values()) == pytest.approx([30_421.5, 0, 30_421.5], abs=5)
+
+
+def test_regret_frontier_and_validation_by_hand():
+    case, spare = by_hand([20, 60]), design_of(1, 1, 0)
+    result = out_of_sample.against_hindsight(case, {"spare": spare})[0]["spare"]
+    assert result["regret"] == pytest.approx(30_421.5)
+    assert result["regret_share_of_gross_cost"] == pytest.approx(30_421.5 / (120_000 + 87_600 * 2))
+    row = frontier(case, [0]).iloc[0]
+    assert (row["expected_cost"], row["cvar"]) == pytest.approx(
+        (120_000 - 6 * 87_600, 120_000 - 5 * 87_600)
+    )
+    long = [by_hand(p).scenarios for p in ([20, 60], [100])]
+    long = [replace(s, values=np.tile(s.values, 8)) for s in long]
+    table = validate(case.on(long[0]), long[1], spare)[0].set_index("statistic")
+    assert table.loc["operating_cost_before_sales"].to_dict() == pytest.approx(
+        {"history": 5 * 87_600, "generated": 2 * 87_600}
+    )
+    assert table.loc["operating_cost_sd"].to_dict() == pytest.approx(
+        {"history": 0, "generated": 87_600}
+    )
+
+
+def test_the_replay_by_hand():
+    """Power is free in the first hour and 100 after. Only foresight fills the tank with 10 kg."""
+    case = by_hand()
+    case = case.on(scenarios_of(price_per_mwh=[0, 100], hydrogen_demand_kg=10))
+    summary = replay(case, design_of(1, 1, 1), Replay(look_ahead_hours=1, step_hours=1))[0]
+    foresight = 120_000 + 30_421.5 + 25_442 - 8 * 87_600
+    assert summary["cost_with_foresight"] == pytest.approx(foresight)
+    assert (
+        summary["overstated_profit"] == pytest.approx(4380 * 10 * 5) == summary["cost"] - foresight
+    )
+    assert summary["overstated_share"] == pytest.approx(4380 * 50 / -foresight)
+
+
+@pytest.mark.parametrize("source", ["generated", "history"])
+def test_the_backtests_design_cannot_see_the_held_out_year(source):
+    hours = hours_of("2021-01-01", "2023-01-01")
+    prices = pd.Series(np.random.default_rng(0).normal(30, 8, len(hours)), hours)
+    config = load_config(
+        {
+            "scenarios": {"source": source, **({"count": 2} if source == "generated" else {})},
+            "sizing": FREE,
+            "fit": {"distribution": "normal"},
+        }
+    )
+    found = []
+    for factor in (1, 20):
+        history = history_of(prices.where(hours.year == 2021, factor * prices))
+        fills = from_settings(config.refuelling)
+        found.append(
+            backtest(Generator(history, None, fills, config.scenarios, 0, 1), config)[0]["designs"]
+        )
+    usual, dear = ({name: result["design"] for name, result in one.items()} for one in found)
+    assert (usual["planned"], usual["mean_value"]) == (dear["planned"], dear["mean_value"])
+    assert dear["hindsight"]["electrolysers"] == 1 < usual["hindsight"]["electrolysers"]

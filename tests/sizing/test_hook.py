@@ -69,15 +69,18 @@ def test_five_megawatts_hold_in_every_check(hooked):
         settings = Certificate(replications=2, scenarios=3)
         certified = certify(fresh, small, design_of(5, 0, 0), 0, settings)
         hindsight = out_of_sample.against_hindsight(case, {"small": small})[0]
-        table, replayed = frontier(case, [0, 1]), replay(case, small, Replay())[0]
+        table, replayed = (
+            frontier(case, [0, 1]),
+            replay(case, small, Replay(look_ahead_hours=4, step_hours=2))[0],
+        )
+        short_sighted = replayed["overstated_profit_without_limits"]
+        assert short_sighted > 1000 and replayed["overstated_profit"] > 0
         assert set(table["electrolysers"]) == set(certified.designs["electrolysers"]) == {5}
         assert hindsight["hindsight"]["design"]["electrolysers"] == 5
         assert len(reduced(case, Reduction(keep=2))[0]) == 2
         gap, regret = certified.summary["optimality_gap"]["mean"], hindsight["small"]["regret"]
-        found.append(
-            [gap, regret, *table["cvar"], replayed["cost"], replayed["cost_with_foresight"]]
-        )
-    assert found[0] == pytest.approx(found[1], rel=2e-3)
+        found.append([gap, regret, *table["cvar"], short_sighted])
+    assert found[0] == pytest.approx(found[1], rel=1e-4)
 
 
 @pytest.mark.parametrize("method", ["benders", "ef", "ph"])
@@ -178,7 +181,7 @@ def _late(m):
         lambda m: m.design["electrolysers"].setub(5),
         lambda m: m.made_kg.setub(150),
         lambda m: m.made_kg[30].fix(10),
-        lambda m: m.stock_kg[5].setlb(100),
+        lambda m: m.stock_kg[0].setlb(100),
         lambda m: m.parts["hub.tank"].tank_capacity.deactivate(),
         lambda m: m.cost.set_value(m.cost.expr + 9000 * m.design["tanks"]),
     ],

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -69,9 +68,6 @@ def reduce_scenarios(job: Job) -> None:
     job.write("notes", notes)
 
 
-_PACKAGES = ("h2hub", "numpy", "numba", "pyomo", "mpi-sppy", "highspy")
-
-
 def solve(job: Job) -> None:
     """Solve the sizing problem, here or on MPI ranks."""
     sizing = job.config.sizing
@@ -86,7 +82,7 @@ def solve(job: Job) -> None:
         )
     bounds = pd.DataFrame(solution.pop("progress"), columns=["lower_bound", "best_cost"])
     job.write_table("convergence", bounds.rename_axis("iteration").reset_index())
-    job.write("settings", {**settings, "versions": {name: version(name) for name in _PACKAGES}})
+    job.write_settings("numba", "pyomo", "mpi-sppy")
     job.write("solution", solution)
 
 
