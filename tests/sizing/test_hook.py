@@ -1,15 +1,21 @@
 """The Pyomo model is the definition: what is added to it reaches every method and check."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hubs import EXACT, awkward, case_of, design_of, ordinary, scenarios_of
+from hubs import EXACT, awkward, case_of, design_of, ordinary, run_steps, scenarios_of
 
+from h2hub.config.load import load_config
 from h2hub.config.scenarios import Reduction
 from h2hub.errors import InfeasibleError, InputError
 from h2hub.hub.grid import Grid
 from h2hub.hub.storage import Tank
 from h2hub.optimize.value import values_of
+from h2hub.output import read_json
+from h2hub.runner import plan
 from h2hub.studies.sizing import model
 from h2hub.studies.sizing.case import expected
 from h2hub.studies.sizing.checks import out_of_sample
@@ -229,3 +235,26 @@ def test_both_routes_give_the_same_figures(seed, limits):
         except InfeasibleError:
             found.append([np.inf] * 4)
     assert found[1] == pytest.approx(found[0], rel=1e-6, abs=0.05)
+
+
+@pytest.mark.parametrize("method", ["benders", "ef"])
+def test_the_manuals_hook_through_the_steps(tmp_path, method):
+    """Five modules run flat out against a demand that they cannot meet."""
+    page = (Path(__file__).parents[2] / "docs/sizing.md").read_text("utf-8")
+    (path := tmp_path / "rules.py").write_text(re.search("```python\n(.*?)```", page, re.S)[1])
+    sizing = {"method": method, "annual_limits": "none", "hook": {"path": path}}
+    run_steps(tmp_path, scenarios_of(hydrogen_demand_kg=[[200] * 3, [300] * 3]), {"sizing": sizing})
+    summary, operation = (read_json(tmp_path / f"{n}.json") for n in ("summary", "operation"))
+    assert summary["design"] == summary["ev_design"] == design_of(5, 0, 0)
+    assert summary["subproblems"] == "lp" and summary["evpi"] == pytest.approx(0, abs=0.01)
+    assert operation["costs"]["hook_cost"] == pytest.approx(5 * 40_000)
+
+
+def test_an_edited_hook_reruns_the_steps_that_use_it(hooked):
+    steps = []
+    for body in (FIVE_MW, "pass"):
+        plan._digest.cache_clear()
+        hook = {"path": hooked(body).sizing.hook.path}
+        planned = plan.Plan(load_config({"sizing": {"hook": hook}}))
+        steps.append([planned.step("studies.sizing.steps:solve", s) for s in ("sizing", "fit")])
+    assert steps[0][0] != steps[1][0] and steps[0][1] == steps[1][1]
