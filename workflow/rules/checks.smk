@@ -102,15 +102,18 @@ rule replay:
 rule plot_frontier:
     """Expected cost against risk."""
     input:
-        table=f"{OUT}/sizing/frontier.csv",
+        results=[
+            f"{OUT}/sizing/frontier.csv",
+            f"{OUT}/sizing/summary.json",
+        ],
     output:
-        figure=f"{OUT}/sizing/frontier.png",
+        frontier=f"{OUT}/sizing/frontier.png",
     log:
         f"{OUT}/logs/plot_frontier.log",
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("studies.sizing.plots:frontier", "currency"),
+        **plot_params("studies.sizing.checks.report", "currency"),
     script:
         "../scripts/step.py"
 
@@ -118,15 +121,18 @@ rule plot_frontier:
 rule plot_certificate:
     """The design on fresh years."""
     input:
-        years=f"{OUT}/sizing/certificate_years.csv",
-        designs=f"{OUT}/sizing/certificate_designs.csv",
+        results=[
+            f"{OUT}/sizing/certificate_years.csv",
+            f"{OUT}/sizing/certificate_designs.csv",
+            f"{OUT}/sizing/summary.json",
+        ],
     output:
-        figure=f"{OUT}/sizing/certificate.png",
+        certificate=f"{OUT}/sizing/certificate.png",
     log:
         f"{OUT}/logs/plot_certificate.log",
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("studies.sizing.plots:certificate", "currency"),
+        **plot_params("studies.sizing.checks.report", "currency"),
     script:
         "../scripts/step.py"

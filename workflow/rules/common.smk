@@ -55,6 +55,12 @@ def step(call, *sections, **options):
     return or_exit(lambda: PLAN.step(call, *sections, **options))
 
 
+def plot_params(charts, *sections, **options):
+    """For a rule whose outputs are named after charts in the module `charts`."""
+    drawing = step("report.png:draw", *sections, **options)
+    return {"step": drawing, "charts": charts, "code_of_charts": step(charts)["code"]}
+
+
 def scenario_inputs():
     return {"file": HISTORY, "history": DRAWS, "generated": DRAWS | PRICE_MODEL}[
         SETTINGS.scenarios.source

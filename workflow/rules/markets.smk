@@ -74,9 +74,11 @@ rule markets_backtest:
 rule plot_markets:
     """Day-ahead against real-time operation, and cost against budget."""
     input:
-        schedule=f"{OUT}/markets/schedule.csv",
-        regulation=f"{OUT}/markets/regulation.csv",
-        table=f"{OUT}/markets/budgets.csv",
+        results=[
+            f"{OUT}/markets/schedule.csv",
+            f"{OUT}/markets/regulation.csv",
+            f"{OUT}/markets/budgets.csv",
+        ],
     output:
         operation=f"{OUT}/markets/operation.png",
         stores=f"{OUT}/markets/stores.png",
@@ -86,7 +88,7 @@ rule plot_markets:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=markets_step("studies.markets.plots:plot_day", "currency"),
+        **plot_params("studies.markets.report", "currency", sample=SETTINGS.markets.sample),
     script:
         "../scripts/step.py"
 
@@ -94,14 +96,14 @@ rule plot_markets:
 rule plot_markets_backtest:
     """The backtest by day."""
     input:
-        table=f"{OUT}/markets/backtest.csv",
+        results=f"{OUT}/markets/backtest.csv",
     output:
-        figure=f"{OUT}/markets/backtest.png",
+        backtest=f"{OUT}/markets/backtest.png",
     log:
         f"{OUT}/logs/plot_markets_backtest.log",
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=markets_step("studies.markets.plots:plot_backtest", "currency"),
+        **plot_params("studies.markets.report", "currency", sample=SETTINGS.markets.sample),
     script:
         "../scripts/step.py"

@@ -62,11 +62,13 @@ rule pricing_summary:
 rule plot_pricing:
     """The pricing study's plots."""
     input:
-        hourly=f"{OUT}/pricing/operation.csv",
-        summary=f"{OUT}/pricing/summary.json",
-        tornado=f"{OUT}/pricing/tornado.csv",
-        trade=f"{OUT}/pricing/trade.csv",
-        by_year=f"{OUT}/pricing/premium_by_year.csv",
+        results=[
+            f"{OUT}/pricing/summary.json",
+            f"{OUT}/pricing/operation.csv",
+            f"{OUT}/pricing/tornado.csv",
+            f"{OUT}/pricing/trade.csv",
+            f"{OUT}/pricing/premium_by_year.csv",
+        ],
     output:
         energy=f"{OUT}/pricing/energy.png",
         pipeline=f"{OUT}/pricing/pipeline.png",
@@ -80,6 +82,6 @@ rule plot_pricing:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("studies.pricing.plots:plots", "currency", *PRICING, of_prices=True),
+        **plot_params("studies.pricing.report", "currency", *PRICING, of_prices=True),
     script:
         "../scripts/step.py"

@@ -9,7 +9,7 @@ rule summary:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("runner.steps:summary", "name", "currency", "studies"),
+        step=step("report.text:summary", *vars(SETTINGS), of_each_study="report"),
         skipped=SKIPPED,
     script:
         "../scripts/step.py"
@@ -28,7 +28,7 @@ rule report:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("runner.steps:report", *vars(SETTINGS), of_each_study="report"),
+        step=step("report.page:report", *vars(SETTINGS), of_each_study="report"),
         skipped=SKIPPED,
     script:
         "../scripts/step.py"

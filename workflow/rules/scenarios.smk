@@ -70,17 +70,20 @@ rule scenario_fan:
 rule plot_price_fits:
     """The fitted distributions against the history."""
     input:
-        **PRICES,
-        model=f"{OUT}/fit/prices.json",
-        table=f"{OUT}/fit/prices.csv",
+        results=[
+            f"{OUT}/data/prices.csv",
+            f"{OUT}/data/prices.json",
+            f"{OUT}/fit/prices.json",
+            f"{OUT}/fit/prices.csv",
+        ],
     output:
-        figure=f"{OUT}/fit/prices.png",
+        price_fits=f"{OUT}/fit/prices.png",
     log:
         f"{OUT}/logs/plot_price_fits.log",
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("studies.sizing.plots:price_fits", "currency", of_prices=True),
+        **plot_params("scenarios.charts", "currency", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -88,15 +91,15 @@ rule plot_price_fits:
 rule plot_refuelling:
     """Hydrogen demand by hour and by day."""
     input:
-        model=f"{OUT}/fit/refuelling.json",
+        results=f"{OUT}/fit/refuelling.json",
     output:
-        figure=f"{OUT}/fit/refuelling.png",
+        refuelling=f"{OUT}/fit/refuelling.png",
     log:
         f"{OUT}/logs/plot_refuelling.log",
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("studies.sizing.plots:refuelling"),
+        **plot_params("scenarios.charts"),
     script:
         "../scripts/step.py"
 
@@ -104,15 +107,18 @@ rule plot_refuelling:
 rule plot_validation:
     """Generated years against the history."""
     input:
-        **PRICES,
-        scenarios=f"{OUT}/scenarios/all.parquet",
+        results=[
+            f"{OUT}/data/prices.csv",
+            f"{OUT}/data/prices.json",
+            f"{OUT}/scenarios/all.parquet",
+        ],
     output:
-        figure=f"{OUT}/scenarios/validation.png",
+        validation=f"{OUT}/scenarios/validation.png",
     log:
         f"{OUT}/logs/plot_validation.log",
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("studies.sizing.plots:validation", "currency", "scenarios"),
+        **plot_params("scenarios.charts", "currency", "scenarios"),
     script:
         "../scripts/step.py"

@@ -109,14 +109,14 @@ rule finance:
 rule plot_operation:
     """A week of operation."""
     input:
-        table=f"{OUT}/sizing/operation.csv",
+        results=f"{OUT}/sizing/operation.csv",
     output:
-        figure=f"{OUT}/sizing/operation.png",
+        week=f"{OUT}/sizing/operation.png",
     log:
         f"{OUT}/logs/plot_operation.log",
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("studies.sizing.plots:operation", "currency"),
+        **plot_params("studies.sizing.report", "currency"),
     script:
         "../scripts/step.py"

@@ -114,10 +114,12 @@ rule transition_summary:
 rule plot_transition:
     """The network with the plan, growth by year, the sweeps and the ranking."""
     input:
-        **transition_files(["layout", "years", "capacity", "flows", "routes", "budgets"], "csv"),
-        **transition_files(SWEEPS, "csv"),
-        **transition_files(["draws"] if TRANSITION.sensitivity.draws else [], "csv"),
-        **transition_files(["case", "solution"], "json"),
+        results=[
+            f"{OUT}/transition/summary.json",
+            *(f"{OUT}/transition/{name}.csv" for name in ("layout", *PLAN_TABLES, "budgets")),
+            *(f"{OUT}/transition/{name}.csv" for name in SWEEPS),
+            *[f"{OUT}/transition/draws.csv"] * ("sensitivity" in SWEEPS),
+        ],
     output:
         **transition_files(["network", "growth", "budgets", *SWEEPS], "png"),
     log:
@@ -125,6 +127,6 @@ rule plot_transition:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("studies.transition.plots:draw", sample=False),
+        **plot_params("studies.transition.report", sample=False),
     script:
         "../scripts/step.py"

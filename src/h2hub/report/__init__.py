@@ -1,1 +1,1 @@
-"""Figures and text for people."""
+"""Figures and charts, each described once (blocks, charts), and rendered as page, PNG or text."""

@@ -8,8 +8,9 @@ import pandas as pd
 
 from h2hub.errors import InputError
 from h2hub.output import read_json, write_csv, write_text
-from h2hub.report.page.blocks import MISSING, Exhibit, Fact, Section
-from h2hub.report.page.page import render
+from h2hub.report.blocks import MISSING, Exhibit, Fact, Section
+from h2hub.report.page import render
+from h2hub.report.text import aligned
 
 _FILE, _DATA = "comparison.csv", "Data"
 _Key = tuple[str, str, str]
@@ -47,7 +48,7 @@ def write_comparison(folders: Sequence[Path], into: Path) -> str:
         lines += [[], [title, *cases], *([f"  {row[0]}", *row[1:]] for row in rows)]
     notes = [f"{name}: {note}" for name, case in cases.items() for note in case["notes"]]
     write_text(into / "comparison.html", render("Cases side by side", sections, notes))
-    return f"{_aligned(lines)}\n\nThe comparison is in {into / _FILE} and comparison.html"
+    return f"{aligned(lines)}\n\nThe comparison is in {into / _FILE} and comparison.html"
 
 
 def _read(folders: Sequence[Path]) -> dict[str, dict[str, Any]]:
@@ -80,11 +81,3 @@ def _facts(case: Mapping[str, Any], differing: set[str]) -> dict[_Key, Fact]:
             facts.insert(0, Fact(_DATA, section["data"]))
         found |= {(section["title"], fact.name, fact.unit): fact for fact in facts}
     return found
-
-
-def _aligned(lines: Sequence[Sequence[str]]) -> str:
-    first, *widths = (max(map(len, column)) for column in zip(*filter(None, lines), strict=True))
-    return "\n".join(
-        "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) if line else ""
-        for line in lines
-    )

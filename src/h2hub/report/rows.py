@@ -1,35 +1,20 @@
-"""What the studies' lines of the closing table share."""
+"""Labelled lines of text for the terminal."""
 
 import textwrap
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 Rows = Iterator[tuple[str, str]]
 """A label and its text."""
 
-STATUS = {
-    "optimal": "optimal",
-    "time_limit": "NOT PROVEN OPTIMAL: time limit",
-    "gap_not_closed": "NOT PROVEN OPTIMAL: the gap is wider than asked",
-}
-_LABEL, _WIDTH = 32, 100
-UNITS = ("electrolysers", "tanks", "compressors")
 
-
-def units_of(design: Mapping[str, int]) -> list[str]:
-    return [f"{count} {unit[:-1] if count == 1 else unit}" for unit, count in design.items()]
-
-
-def figure(part: Mapping[str, Any], key: str, form: str = "{:z,.0f}") -> str:
-    return part["reasons"].get(key, "unknown") if part[key] is None else form.format(part[key])
-
-
-def row(label: str, text: str) -> str:
-    return wrap(text, f"  {label:<{_LABEL}}")
+def row(label: str, text: str, label_width: int = 32) -> str:
+    """A label, with its text in a column beside it."""
+    return wrap(text, f"  {label:<{label_width - 1}} ")
 
 
 def wrap(text: str, lead: str) -> str:
+    """Text that follows `lead`, and hangs below itself if it is long."""
     indent = " " * len(lead)
     return textwrap.fill(
-        text, _WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
+        text, 100, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
     )

@@ -1,37 +1,50 @@
-"""The short table that ends a run."""
+"""The closing table: the sections' figures as text."""
 
-from collections.abc import Mapping
-from typing import Any
+import re
+from collections.abc import Iterator, Sequence
 
+from h2hub.job import Job
+from h2hub.output import write_text
+from h2hub.report.blocks import Exhibit, Fact, Run, Section, caveat, notes_of
 from h2hub.report.rows import row, wrap
-from h2hub.studies.markets import text as markets_text
-from h2hub.studies.pricing import text as pricing_text
-from h2hub.studies.sizing import text as sizing_text
-from h2hub.studies.transition import text as transition_text
-
-# For each study: its heading, and the lines for each of its JSON results.
-_STUDIES = {
-    "sizing": ("Sizing ({money} a year; a negative cost is a profit)", sizing_text.SECTIONS),
-    "pricing": ("Pricing ({money})", pricing_text.SECTIONS),
-    "markets": ("Markets ({money} for one day)", markets_text.SECTIONS),
-    "transition": ("Transition ({money}, present values)", transition_text.SECTIONS),
-}
 
 
-def summary_text(
-    name: str, money: str, folder: str, parts: Mapping[str, Any], notes: list[str]
-) -> str:
-    """`parts` holds the JSON results of the steps that ran."""
-    lines = [f"h2hub: {name}"]
-    for study, (heading, sections) in _STUDIES.items():
-        if study not in parts:
-            continue
-        lines += ["", heading.format(money=parts[study].get("currency", money))]
-        if parts[study]["sample"]:
-            lines.append("  SAMPLE DATA: synthetic prices. Do not decide on them.")
-        for key, rows in sections.items():
-            for label, text in rows(parts[key]) if key in parts else ():
-                lines.append(row(label, text))
-    lines += ["", *(wrap(note, "Note: ") for note in notes)]
-    lines.append(f"Results are in {folder}/; start with report.html.")
-    return "\n".join(lines) + "\n"
+def summary(job: Job) -> None:
+    """The step that writes summary.txt."""
+    run, target = Run(job.config, job.files("results")), job.output("text")
+    lines = [f"h2hub: {job.config.name}", *(x for one in run.sections() for x in _lines(one)), ""]
+    lines += [wrap(note, "Note: ") for note in notes_of(job, run.files.values())]
+    lines.append(f"Results are in {target.parent}/; start with report.html.\n")
+    write_text(target, "\n".join(lines))
+
+
+def _lines(section: Section) -> Iterator[str]:
+    if section.figures:
+        yield f"\n{section.title}" + (f" ({caveat(section.data)})" if section.data else "")
+    for line in section.figures:
+        if isinstance(line, Exhibit):
+            yield wrap(f"{line.title}. {line.note}", "  ")
+            if line.rows:  # A heading's unit goes below it.
+                names, _, units = zip(*(x.partition(", ") for x in line.columns), strict=True)
+                yield aligned([[f"    {x}", *rest] for x, *rest in (names, units, *line.rows)])
+        else:
+            others = (f"{fact.name}: {_value(fact)}" for fact in line[1:])
+            text = "; ".join([_value(line[0]), *others])
+            whole = re.sub(r"(?<=\d) (?!\()", "\0", text)  # A number stays beside its unit.
+            yield row(line[0].name, whole, 42).replace("\0", " ")
+
+
+def _value(fact: Fact) -> str:
+    shown = fact.reason if fact.value is None else f"{fact.text} {fact.unit}".rstrip()
+    return f"{shown} ({fact.note})" if fact.note else shown
+
+
+def aligned(lines: Sequence[Sequence[str]]) -> str:
+    """Cells in columns, the first to the left and the others to the right."""
+    first, *widths = (max(map(len, column)) for column in zip(*filter(None, lines), strict=True))
+    return "\n".join(
+        "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]).rstrip()
+        if line
+        else ""
+        for line in lines
+    )

@@ -4,8 +4,8 @@ from importlib import import_module
 
 from h2hub.job import Job
 from h2hub.output import write_text
+from h2hub.report.blocks import notes_of
 from h2hub.report.rows import Rows, row, wrap
-from h2hub.runner.steps import notes_of
 from h2hub.timeseries.stored import price_years
 
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from h2hub.report.colours import BLUE, GREY
-from h2hub.report.page import charts
-from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, number, origin
+from h2hub.report.blocks import Exhibit, Fact, Run, Section, number, origin
+from h2hub.report.charts import BLUE, GREY, SKY, Chart, Panel, Trace
 
 _ORIGINS = {
     "generated": "Years drawn by the {generator} generator, which was fitted to the history.",
@@ -28,70 +27,59 @@ _STATISTICS = {
 
 
 def section(run: Run) -> Section:
-    made, kept = run.json("scenarios/all.json"), run.json("scenarios/reduction.json")
-    return Section(
-        "Scenarios",
-        _ORIGINS[made["source"]].format(**made),
-        facts=[Fact("Scenarios made", made["scenarios"]), Fact("Scenarios kept", kept["kept"])],
-        summaries=["scenarios/all.json", "scenarios/reduction.json"],
-        exhibits=list(_exhibits(run)),
-        data=origin(made),
-    )
+    """How the scenarios were made."""
+    files, sources = ["scenarios/all.json", "scenarios/reduction.json"], []
+    made, kept = map(run.json, files)
+    facts = [Fact("Scenarios made", made["scenarios"]), Fact("Scenarios kept", kept["kept"])]
+    if "fit/refuelling.json" in run and not run.config.refuelling.hourly.path:
+        fills = run.json("fit/refuelling.json")["model"]["fills_per_day"]
+        basis = "from your log" if run.config.refuelling.fill_log.path else "assumed"
+        sources.append(("The scenarios' hydrogen demand", f"{fills:,.0f} fills a day, {basis}"))
+    how = _ORIGINS[made["source"]].format(**made)
+    return Section("Scenarios", how, [facts], files, _exhibits(run), origin(made), sources=sources)
 
 
-def _exhibits(run: Run) -> Iterator[Exhibit]:
+def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:
     for by, rows in run.table("scenarios/fan.csv").groupby("by", sort=False):
         yield _fan(run, str(by), rows)
     if "fit/quantiles.csv" in run:
         yield _fit(run)
-    if "scenarios/validation.csv" in run:
-        found = run.table("scenarios/validation.csv").set_index("statistic")
+    if (file := "scenarios/validation.csv") in run:
+        found, headings = run.table(file).set_index("statistic"), ["", "History", "Generated"]
         rows = [
             [label.format(money=run.money)]
             + [number(factor * found.loc[key, side], places) for side in ("history", "generated")]
             for key, (label, factor, places) in _STATISTICS.items()
         ]
-        yield Exhibit(
-            "Generated years against the history",
-            files=["scenarios/validation.csv"],
-            columns=["", "History", "Generated"],
-            rows=rows,
-        )
+        yield Exhibit("Generated years against the history", "", [file], headings, rows)
 
 
-def _fan(run: Run, by: str, rows: pd.DataFrame) -> Exhibit:
+def _fan(run: Run, by: str, rows: pd.DataFrame) -> Chart:
     x, past = rows["position"], [name for name in rows if name.startswith("history_")]
     traces = [
-        *charts.band(x, rows["q05"], rows["q95"], "5 to 95 %"),
-        *charts.band(x, rows["q25"], rows["q75"], "25 to 75 %", 0.35),
-        *(
-            charts.line(x, rows[name], "Years of history", GREY, width=0.6)
-            | {"showlegend": name == past[0], "legendgroup": "past", "hovertext": name[8:]}
-            for name in past
-        ),
-        charts.line(x, rows["q50"], "Median", BLUE, width=2.5),
+        Trace("band", x, rows["q95"], "5 to 95 %", SKY, rows["q05"]),
+        Trace("band", x, rows["q75"], "25 to 75 %", BLUE, rows["q25"]),
     ]
-    shift = run.config.scenarios.price_shift_per_mwh
-    return Exhibit(
-        f"Scenario prices by {by}",
-        "Each scenario's mean price, as a fan over all scenarios."
-        + (f" Scenarios are shifted by {shift:g}; the history is not." if shift and past else ""),
-        ["scenarios/fan.csv"],
-        chart=charts.chart(traces, by.capitalize(), f"{run.money} per MWh"),
-    )
+    for name in past:
+        year = [name.removeprefix("history_")] * len(x)
+        traces.append(Trace("line", x, rows[name], "Past years", GREY, width=0.6, labels=year))
+    traces.append(Trace("line", x, rows["q50"], "Median", BLUE, width=2.5))
+    note = "Each scenario's mean price, as a fan over all scenarios."
+    if past and (shift := run.config.scenarios.price_shift_per_mwh):
+        note += f" Scenarios are shifted by {shift:g}; the history is not."
+    panel = Panel(by.capitalize(), f"{run.money} per MWh", traces)
+    return Chart(f"Scenario prices by {by}", note, ["scenarios/fan.csv"], [panel])
 
 
-def _fit(run: Run) -> Exhibit:
-    rows = run.table("fit/quantiles.csv")
+def _fit(run: Run) -> Chart:
+    rows, traces = run.table("fit/quantiles.csv"), []
+    for share, own in rows.groupby("quantile"):
+        cells = list(own["season"] + ", " + own["hour"].astype(str) + ":00, " + own["family"])
+        name = f"{100 * share:g} %"
+        traces.append(Trace("dots", own["history"], own["fitted"], name, labels=cells))
     ends = [rows["history"].min(), rows["history"].max()]
-    traces = [charts.line(ends, ends, colour=GREY, width=1)]
-    for place, (share, own) in enumerate(rows.groupby("quantile")):
-        labels = own["season"] + ", " + own["hour"].astype(str) + ":00, " + own["family"]
-        name, colour = f"{100 * share:g} %", charts.colour_of(place)
-        traces.append(charts.dots(own["history"], own["fitted"], name, colour, labels=labels))
-    return Exhibit(
-        "Quality of the price fits",
-        "Quantiles of the fit for each season and hour. A perfect fit lies on the line.",
-        ["fit/quantiles.csv", "fit/prices.csv"],
-        chart=charts.chart(traces, f"History, {run.money} per MWh", f"Fit, {run.money} per MWh"),
-    )
+    traces.append(Trace("line", ends, ends, colour=GREY, width=1))
+    panel = Panel(f"History, {run.money} per MWh", f"Fit, {run.money} per MWh", traces)
+    note = "Quantiles of the fit for each season and hour. A perfect fit lies on the line."
+    files = ["fit/quantiles.csv", "fit/prices.csv"]
+    return Chart("Quality of the price fits", note, files, [panel])

@@ -7,7 +7,7 @@ from h2hub.studies.study import Files, Study
 
 
 def _files(config: Any) -> Files:
-    results = ["summary.json", "schedule.csv", "regulation.csv", "budgets.csv", "stores.png"]
+    results = ["summary.json", "schedule.csv", "regulation.csv", "budgets.csv"]
     plots = ["operation", "stores", "budgets"]
     if config.markets.backtest.enabled:
         results += ["backtest.json", "backtest.csv"]

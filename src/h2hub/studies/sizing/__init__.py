@@ -6,7 +6,7 @@ from h2hub.studies.sizing.config import Backtest, Certificate, Frontier, Replay,
 from h2hub.studies.study import MARKET_SERIES, PRICES, Files, Study
 
 _CHECKED = {
-    "certificate": ["sizing/certificate.json", "sizing/certificate_years.csv"],
+    "certificate": [f"sizing/certificate{end}" for end in (".json", "_years.csv", "_designs.csv")],
     "backtest": ["sizing/backtest.json", "sizing/backtest.csv"],
     "replay": ["sizing/replay.json"],
     "frontier": ["sizing/frontier.csv"],

@@ -1,79 +1,83 @@
 """The sizing study: what to build, what it earns, and how it runs."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
-from h2hub.report.colours import BLUE, GREEN, GREY, ORANGE, PINK
-from h2hub.report.page import charts
-from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, amount, listed, origin, words
-from h2hub.report.page.shared import premium_table, solve_facts, unproven
-from h2hub.report.rows import units_of
+from h2hub.report import blocks
+from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, amount, words
+from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, SKY, Chart, Panel, Trace
 from h2hub.scenarios import report as scenarios
-from h2hub.studies.sizing.checks import report as risk
+from h2hub.studies.sizing.checks import report as checks
 
+_FILES = [f"sizing/{name}.json" for name in ("summary", "finance", "operation")]
+_SUBPROBLEMS = {"kernel": "dispatch kernel", "lp": "LPs of the Pyomo model"}
 _WEEK = 168
 
 
-def section(run: Run) -> Section:
-    summary, finance = run.json("sizing/summary.json"), run.json("sizing/finance.json")
-    operation = run.json("sizing/operation.json")
-    return Section(
+def sections(run: Run) -> list[Section]:
+    """The design, its checks and its scenarios."""
+    summary, finance, operation = map(run.json, _FILES)
+    own = Section(
         "Sizing",
         f"The equipment that does best over {summary['scenarios']} scenario(s) of "
         f"{summary['hours']:,} hours, each run with its prices and demand known in advance. "
         "Profit is after the equipment's annual capital charge.",
+        list(_figures(run, summary, finance, operation["expected_year"])),
+        _FILES,
+        _exhibits(run, summary, operation),
+        blocks.origin(summary),
         list(_answer(run, summary, finance, operation)),
-        list(_facts(run, summary, finance, operation["expected_year"])),
-        ["sizing/summary.json", "sizing/finance.json", "sizing/operation.json"],
-        [
-            _streams(run, operation),
-            _convergence(run, summary),
-            premium_table(run, "sizing/premium.csv", run.table("sizing/premium.csv")),
-            _week(run),
-        ],
-        origin(summary),
+        ["sizing.annual_limits", "sizing.min_capacity_factor"],
     )
+    return [own, checks.section(run), scenarios.section(run)]
 
 
-def outcome(cost: float, money: str) -> str:
+def _outcome(cost: float, money: str) -> str:
     return f"a {'loss' if cost > 0 else 'profit'} of {amount(abs(cost), money)}"
 
 
-def _megawatts(run: Run, summary: Mapping[str, Any]) -> float:
-    return summary["design"]["electrolysers"] * run.config.hub.electrolyser.module_mw
+def _megawatts(run: Run, design: Part) -> float:
+    return design.get("electrolysers", 0) * run.config.hub.electrolyser.module_mw
 
 
-def _answer(
-    run: Run, summary: Mapping[str, Any], finance: Mapping[str, Any], operation: Mapping[str, Any]
-) -> Iterator[str]:
-    money, units = run.money, units_of(summary["design"])
-    units[0] += f" ({_megawatts(run, summary):g} MW)"
-    outlay = amount(finance["outlay"], money)
-    if not any(summary["design"].values()):
+def _listed(run: Run, design: Part) -> str:
+    items = []
+    for key, size in zip(design, checks.sizes(design), strict=True):
+        name = size.name.lower()
+        if size.unit:
+            items.append(f"{size.text} {size.unit} of {name}")
+        else:
+            power = f" ({_megawatts(run, design):g} MW)" if key == "electrolysers" else ""
+            items.append(
+                f"{size.text} {name.removesuffix('s') if size.value == 1 else name}{power}"
+            )
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def _answer(run: Run, summary: Part, finance: Part, operation: Part) -> Iterator[str]:
+    money, design = run.money, summary["design"]
+    hub = f"{_listed(run, design)}, for an outlay (CAPEX) of {amount(finance['outlay'], money)}"
+    if not any(design.values()):
         yield "Build nothing: buying the hydrogen is the cheapest plan that was found."
     elif finance["npv"] < 0:
-        yield (
-            f"The best hub found does not pay back. It has {listed(units)}, for an outlay of "
-            f"{outlay}."
-        )
+        yield f"The best hub found does not pay back. It has {hub}."
     else:
-        yield f"Build {listed(units)}, for an outlay of {outlay}."
-    yield from unproven(summary, "design")
+        yield f"Build {hub}."
+    yield from blocks.unproven(summary, "design")
     yield (
         f"It costs {amount(sum(operation['costs'].values()), money)} a year to own and run, and "
-        f"after its revenue makes {outcome(summary['expected_cost'], money)} on average."
+        f"after its revenue makes {_outcome(summary['expected_cost'], money)} on average."
     )
     if "sizing/certificate.json" in run:
         checked = run.json("sizing/certificate.json")
-        worst, best = (outcome(checked["annual_cost"][q], money) for q in ("q95", "q05"))
+        worst, best = (_outcome(checked["annual_cost"][q], money) for q in ("q95", "q05"))
         yield f"Nine years in ten lie between {worst} and {best}."
         if unmet := checked["years_with_unmet_limits"]:
             yield f"In {unmet} of {checked['fresh_years']} years it cannot meet an annual limit."
     elif summary["scenarios"] > 1:
         costs = run.table("sizing/accounts.csv")["cost"]
-        worst, best = outcome(costs.max(), money), outcome(costs.min(), money)
+        worst, best = _outcome(costs.max(), money), _outcome(costs.min(), money)
         yield f"Its scenarios range from {worst} to {best}."
     if (price := finance["break_even_price_per_kg"]) is not None:
         hydrogen = run.config.hub.hydrogen
@@ -84,108 +88,93 @@ def _answer(
         )
     if summary["vss"] is None:
         yield f"Planning for uncertainty has no figure. {summary['reasons'].get('vss', '')}"
-    elif summary["ev_design"] == summary["design"]:
+    elif summary["ev_design"] == design:
         yield "Planning for uncertainty gains nothing here: the mean year wants the same hub."
     else:
         weighted = " in risk-weighted cost" if summary["risk"]["weight"] else ""
         yield (
             f"Planning for uncertainty is worth {amount(summary['vss'], money)} a year{weighted}, "
-            f"against sizing for the mean year ({listed(units_of(summary['ev_design']))})."
+            f"against sizing for the mean year: {_listed(run, summary['ev_design'])}."
         )
 
 
-def _facts(
-    run: Run, summary: Mapping[str, Any], finance: Mapping[str, Any], year: Mapping[str, Any]
-) -> Iterator[Fact]:
+def _figures(run: Run, summary: Part, finance: Part, year: Part) -> Figures:
     money, yearly, per_kg = run.money, f"{run.money} a year", f"{run.money} per kg"
-    yield Fact("Electrolysis", _megawatts(run, summary), "MW", 1)
-    yield from (Fact(words(unit), count) for unit, count in summary["design"].items())
-    yield Fact("Expected profit", -summary["expected_cost"], yearly)
+    design = summary["design"]
+    yield [Fact("Electrolysis", _megawatts(run, design), "MW", 1), *checks.sizes(design)]
+    yield [Fact("Expected profit", -summary["expected_cost"], yearly)]
     worst = f"{100 * (1 - summary['risk']['level']):.4g} %"
-    yield Fact(f"Profit in the worst {worst} of years (CVaR)", -summary["cvar"], yearly)
-    yield Fact.of("Outlay", finance, "outlay", money)
-    yield Fact.of("Net present value", finance, "npv", money)
-    yield Fact.of("Internal rate of return", finance, "irr", "%", 1)
-    yield Fact.of("Discounted payback", finance, "payback_years", "years", 1)
-    yield Fact.of("Break-even price", finance, "break_even_price_per_kg", per_kg, 2)
-    yield Fact.of("Levelised cost", finance, "levelised_cost_per_kg", per_kg, 2)
-    yield Fact.of("Planning for uncertainty (VSS)", summary, "vss", yearly)
-    yield Fact.of("Perfect information (EVPI)", summary, "evpi", yearly)
-    yield Fact("Hydrogen made", year["made_kg"] / 1000, "t a year")
-    yield Fact("Hydrogen bought", year["bought_kg"] / 1000, "t a year")
-    yield Fact.of("Capacity factor", year, "capacity_factor", "%", 1)
-    yield Fact.of("CO2 offset", year, "co2_offset_t", "t a year")
-    yield from solve_facts(summary)
+    yield [Fact(f"Profit in the worst {worst} of years (CVaR)", -summary["cvar"], yearly)]
+    if summary["risk"]["weight"]:
+        yield [Fact.of("Risk-weighted cost (RP)", summary, "rp", yearly)]
+    yield [Fact.of("Outlay", finance, "outlay", money, note="CAPEX")]
+    yield [Fact.of("Net present value", finance, "npv", money)]
+    payback = Fact.of("Discounted payback", finance, "payback_years", "years", 1)
+    yield [Fact.of("Internal rate of return", finance, "irr", "%", 1), payback]
+    levelised = Fact.of("Levelised cost", finance, "levelised_cost_per_kg", per_kg, 2)
+    yield [Fact.of("Break-even price", finance, "break_even_price_per_kg", per_kg, 2), levelised]
+    for target in finance["premium"][:3]:
+        name = f"Price to pay back in {target['years']} years"
+        yield [Fact.of(name, target, "hydrogen_price_per_kg", per_kg, 2)]
+    if summary["ev_design"]:
+        yield [Fact("Mean-value design", _listed(run, summary["ev_design"]))]
+    yield from blocks.value_facts(summary, yearly)
+    yield [Fact(f"Hydrogen {x}", year[f"{x}_kg"] / 1000, "t a year") for x in ("made", "bought")]
+    offset = Fact.of("CO2 offset", year, "co2_offset_t", "t a year")
+    yield [Fact.of("Capacity factor", year, "capacity_factor", "%", 1), offset]
+    size = f"{summary['scenarios']} scenarios x {summary['hours']:,} hours"
+    how = summary["method"], _SUBPROBLEMS.get(summary.get("subproblems", "")), size
+    yield blocks.solve_facts(summary, ", ".join(filter(None, how)))
 
 
-def _streams(run: Run, operation: Mapping[str, Any]) -> Exhibit:
+def _exhibits(run: Run, summary: Part, operation: Part) -> Iterator[Exhibit | Chart]:
     traces = [
-        charts.lying(map(words, operation[kind]), operation[kind].values(), words(kind), colour)
+        Trace("bars", [*map(words, streams)], [*streams.values()], words(kind), colour)
         for kind, colour in (("revenues", GREEN), ("costs", ORANGE))
+        for streams in [operation[kind]]
     ]
-    return Exhibit(
-        "Revenues and costs",
-        "The scenarios' mean, weighted by probability.",
-        ["sizing/accounts.csv"],
-        chart=charts.chart(traces, f"{run.money} a year", "", names_on="y", barmode="relative"),
-    )
+    panel = Panel("", f"{run.money} a year", traces, stacked=True, horizontal=True)
+    note = "The scenarios' mean, weighted by probability."
+    yield Chart("Revenues and costs", note, ["sizing/accounts.csv"], [panel])
+    yield _convergence(run, summary)
+    yield blocks.premium_table(run, "sizing/premium.csv", run.table("sizing/premium.csv"))
+    yield week(run)
 
 
-def _convergence(run: Run, summary: Mapping[str, Any]) -> Exhibit:
-    steps = run.table("sizing/convergence.csv")
-    if steps.empty:
+def _convergence(run: Run, summary: Part) -> Chart:
+    if (steps := run.table(file := "sizing/convergence.csv")).empty:
         last = {"iteration": 0, "best_cost": summary["rp"], "lower_bound": summary["lower_bound"]}
         steps = pd.DataFrame([last])
-    traces = [
-        charts.dots(steps["iteration"], steps[column], name, colour, joined=True)
-        for column, name, colour in (
-            ("best_cost", "Best design so far", BLUE),
-            ("lower_bound", "Proven bound", ORANGE),
-        )
-    ]
-    return Exhibit(
-        "Convergence",
-        f"Method {summary['method']}. No design can cost less than the bound; a negative cost is "
-        "a profit.",
-        ["sizing/convergence.csv"],
-        chart=charts.chart(traces, "Iteration", f"Cost, {run.money} a year"),
-    )
+    names = {"best_cost": "Best design so far", "lower_bound": "Proven bound"}
+    traces = [Trace("joined", steps["iteration"], steps[key], name) for key, name in names.items()]
+    panel = Panel("Iteration", f"Cost, {run.money} a year", traces)
+    note = "No design can cost less than the bound; a negative cost is a profit."
+    return Chart("Convergence", f"Method {summary['method']}. {note}", [file], [panel])
 
 
-def _week(run: Run) -> Exhibit:
-    hourly = run.table("sizing/operation.csv")
-    name = hourly["scenario"].iloc[0]
-    year = hourly[hourly["scenario"] == name]
-    week = year.iloc[max(len(year) - _WEEK, 0) // 48 * 24 :][:_WEEK]
-    hour, called = week["hour"], week[week["demand_response"] > 0]
+def week(run: Run) -> Chart:
+    """Prices, flows of hydrogen and stock in the middle week of the first scenario."""
+    hourly = run.table(file := "sizing/operation.csv")
+    year = hourly[hourly["scenario"] == (name := hourly["scenario"].iloc[0])]
+    rows = year.iloc[max(len(year) - _WEEK, 0) // 48 * 24 :][:_WEEK]
+    hour, called = rows["hour"], rows[rows["demand_response"] > 0]
     prices = [
-        charts.line(hour, week["price_per_mwh"], "Price", GREY, shape="hvh", width=1.5),
-        charts.dots(called["hour"], called["price_per_mwh"], "Demand response", PINK),
+        Trace("line", hour, rows["price_per_mwh"], "Price", GREY, step="mid"),
+        Trace("dots", called["hour"], called["price_per_mwh"], "Demand response", PINK),
     ]
+    direct = rows["made_kg"] - rows["stored_kg"] - rows["blended_kg"]
     flows = [
-        charts.bars(hour, week.eval(formula), label, colour)
-        for formula, label, colour in (
-            ("made_kg - stored_kg - blended_kg", "Straight to vehicles", BLUE),
-            ("withdrawn_kg", "From the tanks", GREEN),
-            ("bought_kg", "Bought", ORANGE),
-            ("-stored_kg", "Into the tanks", "#8fd3bf"),
-            ("-blended_kg", "Blended", "#bbbbbb"),
-        )
+        Trace("bars", hour, direct, "Straight to vehicles", BLUE),
+        Trace("bars", hour, rows["withdrawn_kg"], "From the tanks", GREEN),
+        Trace("bars", hour, rows["bought_kg"], "Bought", ORANGE),
+        Trace("bars", hour, -rows["stored_kg"], "Into the tanks", SKY),
+        Trace("bars", hour, -rows["blended_kg"], "Blended", PALE),
     ]
-    return Exhibit(
-        "A week of operation",
-        f"The middle week of the likeliest scenario, {name}. Hydrogen below zero does not go to "
-        "vehicles. Drag across the chart to zoom, and double-click to return.",
-        ["sizing/operation.csv"],
-        chart=charts.panels(
-            "Hour of the scenario",
-            (f"{run.money} per MWh", 0.27, prices),
-            ("kg per hour", 0.48, flows),
-            ("Stock, kg", 0.25, [charts.line(hour, week["stock_kg"], colour=GREEN)]),
-        ),
-        wide=True,
-    )
-
-
-def sections(run: Run) -> list[Section]:
-    return [section(run), risk.section(run), scenarios.section(run)]
+    panels = [
+        Panel("", f"{run.money} per MWh", prices),
+        Panel("", "kg per hour", flows, stacked=True),
+        Panel("Hour of the scenario", "Stock, kg", [Trace("line", hour, rows["stock_kg"])]),
+    ]
+    note = f"The middle week of the likeliest scenario, {name}."
+    note += " Hydrogen below zero does not go to vehicles."
+    return Chart("A week of operation", note, [file], panels)

@@ -20,6 +20,7 @@ def sweeps_to_run(settings: Transition) -> list[str]:
 def _files(config: Any) -> Files:
     sweeps = sweeps_to_run(config.transition)
     tables = [f"transition/{name}.csv" for name in (*PLAN_TABLES, "budgets", *sweeps)]
+    tables += ["transition/draws.csv"] * ("sensitivity" in sweeps)
     return Files(
         ["transition/summary.json", "transition/network.png", *tables],
         [f"transition/{name}.png" for name in ("network", "growth", "budgets", *sweeps)],

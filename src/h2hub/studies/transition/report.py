@@ -1,198 +1,198 @@
 """The transition study: how many vehicles the grid can carry."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
+from functools import partial
 
-import pandas as pd
+from h2hub.report import blocks
+from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, any_unproven, words
+from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, Chart, Panel, Trace
 
-from h2hub.report.colours import BLUE, GREEN, GREY, ORANGE
-from h2hub.report.page import charts
-from h2hub.report.page.blocks import (
-    Exhibit,
-    Fact,
-    Run,
-    Section,
-    amount,
-    origin,
-    picture,
-    table,
-    words,
+_SUMMARY, _CAPACITY, _CARBON, _RANKING = (
+    f"transition/{x}" for x in ("summary.json", "capacity.csv", "carbon.csv", "sensitivity.csv")
 )
-from h2hub.report.page.shared import solve_facts, unproven
-
-_SUMMARY, _CARBON, _RANKING = (
-    f"transition/{name}" for name in ("summary.json", "carbon.csv", "sensitivity.csv")
+_SETTINGS = (
+    "carbon.vehicles_per_t",
+    "carbon.plants_per_t",
+    "vehicles.km_per_year",
+    "vehicles.km_per_kg",
+    "electrolysis.cost_per_mw_year",
+    "robust.deviation_share",
+    "discount_rate",
 )
-_SHOWN_PARAMETERS = 10
+_LIMITS = {"line": "line", "route": "route", "build_rate": "building in", "electrolysis": "room in"}
+_MOST_ZONES = 10
 
 
-def section(run: Run) -> Section:
-    summary = run.json(_SUMMARY)
-    behind = [f"transition/{name}.csv" for name in ("capacity", "flows", "routes")]
-    exhibits = [
-        picture("The plan on the network", "", behind, run.files["transition/network.png"]),
-        _vehicles(run),
-        _zones(run, summary),
-        *_budgets(run, summary),
-        *([_carbon(run, summary)] if _CARBON in run else []),
-        *([_ranking(run, summary)] if _RANKING in run else []),
-        _limits(summary),
-    ]
-    return Section(
+def sections(run: Run) -> list[Section]:
+    """The one section of this study."""
+    summary, settings = run.json(_SUMMARY), run.config.transition
+    shipped = ("Transition's tables", f"The shipped case {settings.case}")
+    own = Section(
         "Transition",
         f"Off-peak electrolysis and trucking in {summary['zones']} zone(s), from "
         f"{summary['first_year']} to {summary['last_year']}. Money is in present values. The net "
         "benefit is the credit for petrol's CO2, less the cost that the vehicles add.",
-        list(_answer(summary)),
-        list(_facts(summary)),
+        [*_figures(summary), *_causes(summary)],
         [_SUMMARY],
-        exhibits,
-        origin(summary),
+        _exhibits(run, summary),
+        blocks.origin(summary),
+        list(_answer(summary)),
+        [f"transition.{key}" for key in _SETTINGS],
+        [] if settings.region.path else [shipped],
     )
+    return [own]
 
 
-def _answer(summary: Mapping[str, Any]) -> Iterator[str]:
-    money, nominal = summary["currency"], summary["deterministic"]
-    if summary["vehicles"]:
+def _answer(summary: Part) -> Iterator[str]:
+    money, vehicles = summary["currency"], summary["vehicles"]
+    share = f"by {summary['last_year']}, {100 * summary['penetration']:.2f} % of the fleet"
+    carried = f"{vehicles:,} fuel-cell vehicles {share}" if vehicles else "no fuel-cell vehicles"
+    yield f"The robust plan carries {carried}."
+    yield from blocks.unproven(summary, "plan")
+    if vehicles:
         yield (
-            f"The robust plan carries {summary['vehicles']:,} fuel-cell vehicles by "
-            f"{summary['last_year']}, {100 * summary['penetration']:.2f} % of the fleet."
+            f"It takes {summary['electrolysis_mw']:,.0f} MW of electrolysis and {summary['trucks']}"
+            f" truck(s), for a net benefit of {blocks.amount(summary['net_benefit'], money)}."
         )
-    else:
-        yield "The robust plan carries no fuel-cell vehicles."
-    yield from unproven(summary, "plan")
-    if summary["vehicles"]:
-        yield (
-            f"It takes {summary['electrolysis_mw']:,.0f} MW of electrolysis and "
-            f"{summary['trucks']} truck(s), for a net benefit of "
-            f"{amount(summary['net_benefit'], money)}."
-        )
-    yield f"A plan that ignored uncertainty would carry {nominal['vehicles']:,}."
+    yield f"A plan that ignored uncertainty would carry {summary['deterministic']['vehicles']:,}."
     price = summary["break_even_price_per_kg"]
     yield f"An off-peak plant breaks even at {price:z,.2f} {money} per kg."
 
 
-def _facts(summary: Mapping[str, Any]) -> Iterator[Fact]:
-    money, last = summary["currency"], summary["last_year"]
-    yield Fact.of(f"Vehicles in {last}", summary, "vehicles", "")
-    yield Fact.of("Share of the fleet", summary, "penetration", "%", 2)
-    yield Fact.of("Electrolysis", summary, "electrolysis_mw", "MW")
-    yield Fact.of("Trucks", summary, "trucks", "")
-    yield Fact.of("Net benefit", summary, "net_benefit", money)
-    yield Fact.of("Protected cost, with the base load", summary, "cost", money)
-    yield Fact.of("Budget of uncertainty", summary, "budget", "terms", 1)
-    yield Fact.of("Chance of a higher cost, in theory", summary, "violation_probability", "%", 2)
-    lasting = "Chance of a higher cost, if errors last"
-    yield Fact.of(lasting, summary, "simulated_violation_lasting", "%", 2)
-    yield Fact.of("Break-even price", summary, "break_even_price_per_kg", f"{money} per kg", 2)
-    yield from solve_facts(summary)
+def _share(plan: Part) -> str:
+    return f"{100 * plan['penetration']:.2f} %" + ", not proven" * (plan["status"] != "optimal")
 
 
-def _vehicles(run: Run) -> Exhibit:
-    years = run.table("transition/years.csv")
-    trace = charts.bars(years["year"].astype(str), years["vehicles"])
-    return Exhibit(
-        "Vehicles by year",
-        files=["transition/years.csv"],
-        chart=charts.chart([trace], "", "Fuel-cell vehicles", names_on="x"),
-    )
+def _figures(summary: Part) -> Figures:
+    def fact(name: str, key: str, unit: str = "", decimals: int = 0, note: str = "") -> Fact:
+        return Fact.of(name, summary, key, unit, decimals, note)
+
+    money, nominal = summary["currency"], summary["deterministic"]
+    share = fact("Share of the fleet", "penetration", "%", 2)
+    yield [fact(f"Vehicles in {summary['last_year']}", "vehicles"), share]
+    yield [fact("Electrolysis", "electrolysis_mw", "MW"), fact("Trucks", "trucks")]
+    yield [fact("Net benefit", "net_benefit", money, note="present value")]
+    yield [fact("Protected cost, with the base load", "cost", money, note="present value")]
+    yield [fact("Budget of uncertainty", "budget", "terms", 1, f"of {summary['uncertain_terms']}")]
+    yield [fact("Chance of a higher cost, in theory", "violation_probability", "%", 2)]
+    yield [fact("Chance of a higher cost, simulated", "simulated_violation", "%", 2)]
+    yield [fact("Chance of a higher cost, if errors last", "simulated_violation_lasting", "%", 2)]
+    yield [fact("Break-even price", "break_even_price_per_kg", f"{money} per kg", 2, "off-peak")]
+    yield blocks.solve_facts(summary, gap_of="of the net benefit")
+    yield [Fact("Vehicles without uncertainty", nominal["vehicles"], note=_share(nominal))]
+    shares = (f"{plan['budget']:g}: {_share(plan)}" for plan in summary["budgets"])
+    yield [Fact("Share of the fleet by budget", "; ".join(shares))]
 
 
-def _zones(run: Run, summary: Mapping[str, Any]) -> Exhibit:
-    rows = run.table("transition/capacity.csv")
-    return table(
-        f"The zones in {summary['last_year']}",
-        "",
-        "transition/capacity.csv",
-        rows[rows["year"] == summary["last_year"]],
-        {
-            "zone": ("Zone", 0),
-            "electrolysis_mw": ("Electrolysis, MW", 1),
-            "made_kg_per_day": ("Made, kg a day", 0),
-            "vehicles": ("Vehicles", 0),
-        },
-    )
-
-
-def _marked(rows: pd.DataFrame, note: str = "") -> str:
-    count = (rows["status"] != "optimal").sum()
-    return f"{note} {count} of these plans are NOT PROVEN OPTIMAL.".strip() if count else note
-
-
-def _budgets(run: Run, summary: Mapping[str, Any]) -> Iterator[Exhibit]:
-    rows, files = pd.DataFrame(summary["budgets"]), ["transition/budgets.csv"]
-    budget, axis = rows["budget"], f"Budget, of {summary['uncertain_terms']} cost terms"
-    labels = [f"{count:,} vehicles" for count in rows["vehicles"]]
-    cost = charts.dots(budget, rows["cost"], joined=True, labels=labels)
-    yield Exhibit(
-        "What protection costs",
-        _marked(rows, "The budget is the number of terms that may be at their worst at once."),
-        files,
-        chart=charts.chart([cost], axis, f"Protected cost, {summary['currency']}"),
-    )
-    chances = [
-        charts.dots(budget, 100 * rows[column], name, colour, joined=True)
-        for column, name, colour in (
-            ("violation_probability", "In theory", GREY),
-            ("simulated_violation", "Simulated", GREEN),
-            ("simulated_violation_lasting", "If errors last", ORANGE),
-        )
+def _causes(summary: Part) -> Figures:
+    last, ranking = summary["last_year"], summary["sensitivity"]
+    reached = [
+        "the adoption curve" if x["kind"] == "adoption" else f"{_LIMITS[x['kind']]} {x['where']}"
+        for x in summary["binding_limits"]
+        if last in x["years"] and x["kind"] in (*_LIMITS, "adoption")
     ]
-    yield Exhibit(
-        "The chance that the cost is higher still",
-        "The theory takes the years' errors as independent.",
-        files,
-        chart=charts.chart(chances, axis, "%"),
-    )
+    if reached := list(dict.fromkeys(reached)):
+        more = f"; {len(reached) - 5} more" if len(reached) > 5 else ""
+        yield [Fact(f"At their limit in {last}", "; ".join(reached[:5]) + more)]
+    if resolved := [row for row in ranking["parameters"] if row["resolved"]]:
+        reordered = sorted(resolved, key=lambda row: -row["vehicle_index"])
+        first, own = ("; ".join(x["parameter"] for x in rows[:3]) for rows in (resolved, reordered))
+        yield [Fact("Most sensitive to", first, note=_draws(ranking))]
+        if own != first:
+            yield [Fact("Most sensitive to, less the base load", own)]
 
 
-def _carbon(run: Run, summary: Mapping[str, Any]) -> Exhibit:
-    rows = run.table(_CARBON)
-    trace = charts.dots(rows["carbon_value_per_t"], 100 * rows["penetration"], joined=True)
-    return Exhibit(
-        "Vehicles against the value of carbon",
-        _marked(rows, "Plans that ignore uncertainty."),
-        [_CARBON],
-        chart=charts.chart(
-            [trace],
-            f"{summary['currency']} per t",
-            f"Share of the fleet in {summary['last_year']}, %",
-        ),
-    )
+def _draws(ranking: Part) -> str:
+    return f"from {ranking['draws']} draw(s)" + ", so the order is rough" * ranking["rough"]
 
 
-def _ranking(run: Run, summary: Mapping[str, Any]) -> Exhibit:
-    rows, ranking = run.table(_RANKING).head(_SHOWN_PARAMETERS), summary["sensitivity"]
-    traces = [
-        charts.lying(rows["parameter"], rows[column], name, colour)
-        for column, name, colour in (
-            ("deviation_index", "All cost", BLUE),
-            ("vehicle_index", "Less the base load's", ORANGE),
-        )
-    ]
-    rough = ", so the order is rough" if ranking["rough"] else ""
-    return Exhibit(
-        "The parameters that matter most",
-        f"The average deviation index, from {ranking['draws']} draw(s){rough}.",
-        [_RANKING],
-        chart=charts.chart(traces, summary["currency"], "", names_on="y", barmode="group"),
-    )
-
-
-def _limits(summary: Mapping[str, Any]) -> Exhibit:
-    rows = [
-        [words(limit["kind"]), limit["where"], str(min(years)), str(len(years))]
+def _exhibits(run: Run, summary: Part) -> Iterator[Exhibit | Chart]:
+    behind = [f"transition/{name}.csv" for name in ("capacity", "flows", "routes")]
+    picture = run.files["transition/network.png"]
+    yield Exhibit("The plan on the network", "", behind, png=picture, wide=True)
+    yield from (growth(run), budgets(run))
+    rows, last = run.table(_CAPACITY), summary["last_year"]
+    columns = {"zone": ("Zone", 0), "electrolysis_mw": ("Electrolysis, MW", 1)}
+    columns |= {"made_kg_per_day": ("Made, kg a day", 0), "vehicles": ("Vehicles", 0)}
+    yield blocks.table(f"The zones in {last}", "", _CAPACITY, rows[rows["year"] == last], columns)
+    limits = [
+        [words(limit["kind"]), limit["where"], str(min(limit["years"])), str(len(limit["years"]))]
         for limit in summary["binding_limits"]
-        for years in [limit["years"]]
     ]
-    return Exhibit(
-        "Limits that bind",
-        "" if rows else "None does.",
-        ["transition/limits.csv"],
-        ["Limit", "Where", "First in", "Years"],
-        rows,
+    note, headings = "" if limits else "None does.", ["Limit", "Where", "First in", "Years"]
+    yield Exhibit("Limits that bind", note, ["transition/limits.csv"], headings, limits)
+    yield from (x(run) for x, file in ((carbon, _CARBON), (sensitivity, _RANKING)) if file in run)
+
+
+def network(run: Run) -> Chart:
+    """The map of the last year."""
+    from h2hub.studies.transition.map import draw  # Only a PNG may pay for matplotlib.
+
+    summary = run.json(_SUMMARY)
+    title, unproven = f"The plan in {summary['last_year']}", summary["status"] != "optimal"
+    return Chart(title, "", [], [], unproven=unproven, by_hand=partial(draw, run))
+
+
+def growth(run: Run) -> Chart:
+    """Vehicles, and each zone's electrolysis, by year."""
+    years, capacity = map(run.table, files := ["transition/years.csv", _CAPACITY])
+    built = capacity.pivot(index="year", columns="zone", values="electrolysis_mw")
+    order = built.iloc[-1].sort_values(ascending=False, kind="stable").index
+    stack = [(zone, built[zone]) for zone in order]
+    if len(stack) > _MOST_ZONES:
+        stack[_MOST_ZONES - 1 :] = [("Others", built[order[_MOST_ZONES - 1 :]].sum(axis=1))]
+    plants = [Trace("bars", built.index.astype(str), mw, zone) for zone, mw in stack]
+    fleet = [Trace("bars", years["year"].astype(str), years["vehicles"], colour=GREY)]
+    panels = Panel("", "Fuel-cell vehicles", fleet), Panel("", "Electrolysis, MW", plants, "", True)
+    return Chart(
+        "The plan by year", "", files, panels, 2, run.json(_SUMMARY)["status"] != "optimal"
     )
 
 
-def sections(run: Run) -> list[Section]:
-    return [section(run)]
+def budgets(run: Run) -> Chart:
+    """Protected cost, the chance of a higher one, and the share of the fleet, by budget."""
+    summary, plans = run.json(_SUMMARY), run.table(file := "transition/budgets.csv")
+    robust, costs, shares = plans[plans["budget"].notna()], [], []
+    for paid, word in ((False, "Without"), (True, "With")):
+        rows, name = robust[robust["emission_cost"] == paid], f"{word} the cost of plants' CO2"
+        trace = partial(Trace, "joined", rows["budget"], name=name, colour=BLUE if paid else ORANGE)
+        costs.append(trace(rows["cost"] / 1e6, dotted=not paid))
+        shares.append(trace(100 * rows["penetration"], dotted=not paid))
+    chances = [
+        trace(100 * rows["violation_probability"], name="In theory", colour=GREY),
+        trace(100 * rows["simulated_violation"], name="Simulated", colour=GREEN),
+        trace(100 * rows["simulated_violation_lasting"], name="If errors last", colour=PINK),
+    ]
+    axis = f"Budget, of {summary['uncertain_terms']} cost terms"
+    panels = [
+        Panel(axis, f"Protected cost, million {summary['currency']}", costs),
+        Panel(axis, "Chance that the cost is higher still, %", chances),
+        Panel(axis, f"Share of the fleet in {summary['last_year']}, %", shares),
+    ]
+    note = "The budget is the number of terms that may be at their worst at once. "
+    note += "The theory and the simulation take the years' errors as independent."
+    return Chart("What protection costs", note, [file], panels, 3, any_unproven(plans))
+
+
+def carbon(run: Run) -> Chart:
+    """The share of the fleet against the credit for petrol's CO2."""
+    summary, rows = run.json(_SUMMARY), run.table(_CARBON)
+    trace = Trace("joined", rows["carbon_value_per_t"], 100 * rows["penetration"])
+    credit = f"Credit for petrol's CO2, {summary['currency']} per t"
+    panel = Panel(credit, f"Share of the fleet in {summary['last_year']}, %", [trace])
+    title, note = "Vehicles against the value of carbon", "Plans that ignore uncertainty."
+    return Chart(title, note, [_CARBON], [panel], unproven=any_unproven(rows))
+
+
+def sensitivity(run: Run) -> Chart:
+    """How a wrong estimate of each parameter moves the plan's true cost."""
+    summary, rows, traces = run.json(_SUMMARY), run.table(_RANKING), []
+    for resolved, name, colour in ((True, "All cost", BLUE), (False, "Within the gaps", PALE)):
+        if (own := rows["resolved"] == resolved).any():
+            index, error = rows["deviation_index"].where(own), rows["standard_error"].fillna(0)
+            traces.append(Trace("bars", rows["parameter"], index, name, colour, error=error))
+    own = Trace("dots", rows["parameter"], rows["vehicle_index"], "Less the base load's", ORANGE)
+    panel = Panel("", summary["currency"], [*traces, own], stacked=True, horizontal=True, log=True)
+    note = f"The average deviation index and its standard error, {_draws(summary['sensitivity'])}."
+    unproven = any_unproven(run.table("transition/draws.csv"))
+    return Chart("The parameters that matter most", note, [_RANKING], [panel], unproven=unproven)

@@ -2,144 +2,137 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
+from h2hub.report import blocks
+from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, words
+from h2hub.report.charts import Chart, Panel, Trace, histogram
 
-from h2hub.report.colours import BLUE, ORANGE
-from h2hub.report.page import charts
-from h2hub.report.page.blocks import Exhibit, Fact, Run, Section, origin, table, words
-from h2hub.report.rows import UNITS, units_of
-
-_CERTIFICATE, _BACKTEST, _REPLAY = (
-    f"sizing/{name}.json" for name in ("certificate", "backtest", "replay")
+_SUMMARY, _CERTIFICATE, _BACKTEST, _REPLAY = (
+    f"sizing/{name}.json" for name in ("summary", "certificate", "backtest", "replay")
 )
 
 
 def section(run: Run) -> Section:
-    exhibits = [_fresh_years(run) if _CERTIFICATE in run else _scenario_years(run)]
-    if "sizing/frontier.csv" in run:
-        exhibits.append(_frontier(run))
-    if _BACKTEST in run:
-        exhibits.append(_backtest(run))
+    """The checks that ran."""
     return Section(
         "Risk and backtests",
         "How the design does in bad years, and on years that it was not sized on. Intervals cover "
         "sampling, not a future unlike the history.",
-        facts=list(_facts(run)),
-        summaries=[name for name in (_CERTIFICATE, _REPLAY) if name in run],
-        exhibits=exhibits,
-        data=origin(run.json("sizing/summary.json")),
+        list(_figures(run)),
+        [name for name in (_CERTIFICATE, _REPLAY) if name in run],
+        _exhibits(run),
+        blocks.origin(run.json(_SUMMARY)),
     )
 
 
-def _facts(run: Run) -> Iterator[Fact]:
+def sizes(design: Part) -> list[Fact]:
+    """A design's sizes: counts, or amounts in the unit that their names end in."""
+    labels = map(blocks.with_unit, design)
+    return [
+        Fact(name, size, unit, 1 if unit or size % 1 else 0)
+        for (name, unit), size in zip(labels, design.values(), strict=True)
+    ]
+
+
+def _headings(run: Run) -> dict[str, tuple[str, int]]:
+    design = run.json(_SUMMARY)["design"]
+    named = zip(design, sizes(design), strict=True)
+    return {key: (f"{x.name}, {x.unit}".removesuffix(", "), x.decimals) for key, x in named}
+
+
+def _figures(run: Run) -> Figures:
     yearly = f"{run.money} a year"
     if _CERTIFICATE in run:
         checked = run.json(_CERTIFICATE)
         level, cost = f"{100 * checked['confidence']:g} % confidence", checked["cost"]
-        yield Fact("Fresh years", checked["fresh_years"])
-        yield Fact("Fresh years with a limit unmet", checked["years_with_unmet_limits"])
-        yield Fact(f"Expected profit at least ({level})", -cost["high"], yearly)
-        yield Fact(f"Expected profit at most ({level})", -cost["low"], yearly)
-        gap = checked["optimality_gap"]["high"]
-        yield Fact(f"Short of the best design by at most ({level})", gap, yearly)
-        losses = checked["npv_if_every_year_alike"]
-        yield Fact.of("Fresh years that would never pay back", losses, "share_below_zero", "%", 1)
+        unmet = Fact("Fresh years with a limit unmet", checked["years_with_unmet_limits"])
+        yield [Fact("Fresh years", checked["fresh_years"]), unmet]
+        yield [Fact(f"Expected profit at least ({level})", -cost["high"], yearly)]
+        yield [Fact(f"Expected profit at most ({level})", -cost["low"], yearly)]
+        gap, npv = checked["optimality_gap"]["high"], checked["npv_if_every_year_alike"]
+        yield [Fact(f"Short of the best design by at most ({level})", gap, yearly)]
+        yield [Fact.of("Fresh years that would never pay back", npv, "share_below_zero", "%", 1)]
     if _REPLAY in run:
         replay = run.json(_REPLAY)
         ahead = f"seeing only {replay['look_ahead_hours']} hours ahead"
-        yield Fact.of(f"Profit lost by {ahead}", replay, "overstated_profit", yearly)
-        yield Fact.of(
-            f"Chance to miss a limit, {ahead}", replay, "probability_of_unmet_limits", "%", 1
-        )
-
-
-def _fresh_years(run: Run) -> Exhibit:
-    years = run.table("sizing/certificate_years.csv")
-    met = years["unmet_limits"].isna()
-    traces = [
-        charts.histogram(-years["cost"][rows], f"{name} ({rows.sum()})", colour)
-        for rows, name, colour in ((met, "Limits met", BLUE), (~met, "A limit unmet", ORANGE))
-        if rows.any()
-    ]
-    return Exhibit(
-        "Profit in fresh years",
-        "New years from the generator. A limit that cannot be met is waived, which flatters that "
-        "year.",
-        ["sizing/certificate_years.csv"],
-        chart=charts.chart(traces, f"Profit, {run.money} a year", "Years", barmode="stack"),
-    )
-
-
-def _scenario_years(run: Run) -> Exhibit:
-    years = run.table("sizing/accounts.csv").sort_values("cost", ascending=False)
-    chance = 100 * years["probability"].cumsum()
-    trace = charts.dots(-years["cost"], chance, joined=True, labels=years["scenario"])
-    return Exhibit(
-        "Profit by scenario",
-        "The scenarios that the hub was sized on, from the worst.",
-        ["sizing/accounts.csv"],
-        chart=charts.chart(
-            [trace | {"line": {"shape": "hv"}}],
-            f"Profit, {run.money} a year",
-            "Chance of this or less, %",
-        ),
-    )
-
-
-def _frontier(run: Run) -> Exhibit:
-    rows = run.table("sizing/frontier.csv")
-    labels = [
-        f"Weight {row['risk_weight']:g}: {', '.join(units_of({unit: row[unit] for unit in UNITS}))}"
-        for row in rows.to_dict("records")
-    ]
-    trace = charts.dots(-rows["cvar"], -rows["expected_cost"], joined=True, labels=labels)
-    return Exhibit(
-        "What less risk costs",
-        "The best design for each weight on the worst years. Point at one to see it.",
-        ["sizing/frontier.csv"],
-        chart=charts.chart(
-            [trace], f"Profit in the worst years, {run.money}", f"Expected profit, {run.money}"
-        ),
-    )
+        share = f"{blocks.number(100 * replay['overstated_share'], 1)} %"
+        yield [Fact.of(f"Profit lost by {ahead}", replay, "overstated_profit", yearly, 0, share)]
+        years = f"{replay['years_with_unmet_limits']} of {replay['scenarios']} years"
+        name = f"Chance to miss a limit, {ahead}"
+        yield [Fact.of(name, replay, "probability_of_unmet_limits", "%", 1, years)]
+    if _BACKTEST in run:
+        yield _backtest(run)
 
 
 def _backtest(run: Run) -> Exhibit:
-    tested, title = run.json(_BACKTEST), "Backtest on real years"
-    if run.json("sizing/summary.json")["sample"]:
-        title = "Backtest on years of the sample"
+    tested, sample = run.json(_BACKTEST), run.json(_SUMMARY)["sample"]
+    title = f"Backtest on {'years of the sample' if sample else 'real years'}"
     if "reason" in tested:
         return Exhibit(title, tested["reason"])
-    designs = tested["designs"]
-    rows = [
-        {"name": words(name), **result["design"]}
-        | (
-            {}
-            if "reason" in result
-            else {
-                "profit": -result["cost"],
-                "regret": result["regret"],
-                "unmet": len(result["years_with_unmet_limits"]),
-            }
-        )
-        for name, result in designs.items()
-        if result.get("design")
-    ]
-    reasons = [
-        f"{words(name)}: {one['reason']}" for name, one in designs.items() if "reason" in one
-    ]
-    method = (
-        f"Sized on {', '.join(tested['sized_on'])}, and run on {', '.join(tested['tested_on'])}."
-    )
-    return table(
-        title,
-        " ".join([method, *reasons]),
-        "sizing/backtest.csv",
-        pd.DataFrame(rows),
-        {
-            "name": ("Design", 0),
-            **{unit: (words(unit), 0) for unit in UNITS},
-            "profit": (f"Profit, {run.money} a year", 0),
-            "regret": (f"Short of hindsight, {run.money} a year", 0),
-            "unmet": ("Years with a limit unmet", 0),
-        },
-    )
+    note = f"Sized on {', '.join(tested['sized_on'])}, and run on {', '.join(tested['tested_on'])}."
+    rows = []
+    for name, result in tested["designs"].items():
+        row = {"name": words(name)}
+        if "reason" in result:
+            note += f" {words(name)}: {result['reason']}"
+        else:
+            unmet = len(result["years_with_unmet_limits"])
+            row |= result | {"profit": -result["cost"], "unmet": unmet}
+        rows += [row | result["design"]] if result.get("design") else []
+    columns = {"name": ("Design", 0), **_headings(run)}
+    columns["profit"] = (f"Profit, {run.money} a year", 0)
+    columns["regret"] = (f"Short of hindsight, {run.money} a year", 0)
+    columns["unmet"] = ("A limit unmet, years", 0)
+    return blocks.table(title, note, "sizing/backtest.csv", rows, columns)
+
+
+def _exhibits(run: Run) -> Iterator[Chart]:
+    yield certificate(run) if _CERTIFICATE in run else _scenario_years(run)
+    if "sizing/frontier.csv" in run:
+        yield frontier(run)
+
+
+def certificate(run: Run) -> Chart:
+    """The design's results in fresh years, and the best sizes for fresh sets of scenarios."""
+    files, money = ["sizing/certificate_years.csv", "sizing/certificate_designs.csv"], run.money
+    years, designs = map(run.table, files)
+    met, panels = years["unmet_limits"].isna(), []
+    groups = {f"Limits met ({met.sum()})": met, f"A limit unmet ({(~met).sum()})": ~met}
+    for values, title in (
+        (-years["cost"] / 1e6, f"Profit, million {money} a year"),
+        (years["npv_if_every_year_alike"] / 1e6, f"NPV if every year were alike, million {money}"),
+        (years["levelised_cost_per_kg"], f"Levelised cost, {money} per kg"),
+    ):
+        panels.append(histogram(title, "Years", {name: values[x] for name, x in groups.items()}))
+    for key, (heading, _) in _headings(run).items():
+        if key in designs:  # It is not, if no set had a feasible design.
+            found = designs.groupby(["scenarios", key]).size().reset_index(name="times")
+            across = (200 * found["times"] / designs["replication"].max() + 10) ** 0.5
+            dots = Trace("dots", found["scenarios"].astype(str), found[key], size=across)
+            panels.append(Panel("Scenarios sized on (dot area: replications)", heading, [dots]))
+    title = f"The design on {len(years)} fresh years, and the best design for fresh sets"
+    note = "A limit that cannot be met is waived, which flatters that year."
+    return Chart(title, f"New years from the generator. {note}", files, panels, 3)
+
+
+def _scenario_years(run: Run) -> Chart:
+    years = run.table(file := "sizing/accounts.csv").sort_values("cost", ascending=False)
+    chance, names = 100 * years["probability"].cumsum(), list(years["scenario"])
+    trace = Trace("joined", -years["cost"], chance, step="post", labels=names)
+    panel = Panel(f"Profit, {run.money} a year", "Chance of this or less, %", [trace])
+    note = "The scenarios that the hub was sized on, from the worst."
+    return Chart("Profit by scenario", note, [file], [panel])
+
+
+def frontier(run: Run) -> Chart:
+    """Expected profit against that of the worst years, for the best design at each risk weight."""
+    headings, rows = _headings(run), run.table(file := "sizing/frontier.csv")
+    designs, labels = rows.groupby(list(headings), sort=False), []
+    for _, own in designs:
+        design = " / ".join(blocks.number(own[k].iloc[0], n) for k, (_, n) in headings.items())
+        labels.append(f"{design}, weight {', '.join(f'{w:g}' for w in own['risk_weight'])}")
+    first = designs.first()
+    trace = Trace("joined", -first["cvar"], -first["expected_cost"], labels=labels)
+    yearly, key = f"{run.money} a year", " / ".join(heading for heading, _ in headings.values())
+    panel = Panel(f"Profit in the worst years, {yearly}", f"Expected profit, {yearly}", [trace])
+    note = f"The best design for each weight on the worst years (CVaR). Each point gives {key}."
+    return Chart("What less risk costs", note, [file], [panel])
