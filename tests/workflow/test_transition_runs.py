@@ -26,7 +26,7 @@ def test_a_users_region_and_what_reruns(project):
     }
     settings = {"studies": ["transition"], "transition": own}
     output = project.run(settings)
-    assert "15,000 vehicles (6.00%)" in output and "line 001 - =$" in output
+    assert "15,000; Share of the fleet: 6.00 %" in output and "line 001 - =$" in output
     assert {path.name for path in project.results.glob("[!.]*") if path.is_dir()} == {
         "logs",
         "transition",
@@ -69,7 +69,7 @@ def test_ontario_is_marked_as_a_reconstruction(project):
     }
     settings = {"studies": ["transition"], "currency": "EUR", "transition": short}
     output = project.run(settings, "summary.txt")
-    assert "RECONSTRUCTION" in output and "Transition (CAD" in output and "SAMPLE" not in output
+    assert "RECONSTRUCTION" in output and "CAD (present value)" in output and "SAMPLE" not in output
     summary = project.json("transition/summary.json")
     assert summary["data"] == "reconstruction" and summary["currency"] == "CAD"
     assert round(summary["break_even_price_per_kg"], 2) == 6.4

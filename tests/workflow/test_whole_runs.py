@@ -78,11 +78,11 @@ def test_from_the_sample_and_what_reruns(project, tmp_path):
 
     shutil.copytree(Path(h2hub.__file__).parent, code := tmp_path / "code/h2hub")
     project.env["PYTHONPATH"] = str(code.parent)
-    with (code / "report/figures.py").open("a") as file:
+    with (code / "report/png.py").open("a") as file:
         file.write("# edited\n")
     after_plot = project.would_run(settings)
     assert after_plot and all(rule.startswith("plot_") for rule in after_plot)
-    with (code / "report/page/page.css").open("a") as file:
+    with (code / "report/page.css").open("a") as file:
         file.write("/* edited */\n")
     assert project.would_run(settings) == after_plot | {"report"}
     with (code / "studies/sizing/model.py").open("a") as file:
@@ -107,7 +107,7 @@ def test_from_the_sample_and_what_reruns(project, tmp_path):
         answer = page.inner_text("#answer")
         assert f"Build {summary['design']['electrolysers']} electrolysers" in answer
         assert f"a profit of {-summary['rp'] / 1e6:.2f} million CAD on average" in answer
-        assert page.locator(".chart").count() == 8
+        assert page.locator(".chart").count() == 13
         week = page.locator(".chart.zooms")
         week.scroll_into_view_if_needed()
         box, hours_shown = week.bounding_box(), "c => c.layout.xaxis.range.reduce((a, b) => b - a)"

@@ -1,5 +1,7 @@
 """The charts that need the fitted models. Apart from report.py, which is spared their imports."""
 
+from functools import partial
+
 import numpy as np
 from scipy import special
 
@@ -59,12 +61,13 @@ def validation(run: Run) -> Chart:
     generated = read_scenarios(run.files["scenarios/all.parquet"])["price_per_mwh"]
     shares, lags = np.linspace(0.005, 0.995, 199), np.arange(1, 200)
     quantiles, memory, means, weeks = [], [], [], []
-    for prices, *style in ((real, "History", GREY), (generated, "Generated", BLUE)):
-        quantiles.append(Trace("line", 100 * shares, np.quantile(prices, shares), *style))
-        memory.append(Trace("line", lags, correlation(prices, lags), *style))
+    for prices, name, colour in ((real, "History", GREY), (generated, "Generated", BLUE)):
+        line = partial(Trace, "line", name=name, colour=colour)
+        quantiles.append(line(100 * shares, np.quantile(prices, shares)))
+        memory.append(line(lags, correlation(prices, lags)))
         yearly, below = np.sort(prices.mean(axis=1)), np.linspace(0, 1, len(prices) + 1)
-        means.append(Trace("line", np.r_[yearly[0], yearly], below, *style, step="post"))
-        weeks.append(Trace("line", range(336), prices[0, 2400 : 2400 + 336], *style, width=0.9))
+        means.append(line(np.r_[yearly[0], yearly], below, step="post"))
+        weeks.append(line(range(336), prices[0, 2400 : 2400 + 336], width=0.9))
     price = f"{run.money} per MWh"
     panels = [
         Panel("Percentile of hours", price, quantiles),

@@ -1,0 +1,90 @@
+"""The page and a PNG show a chart's values where its description puts them."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import h2hub
+from h2hub.report.charts import Chart, Panel, Trace
+from h2hub.report.page import plots_of
+from h2hub.report.png import figure_of
+from h2hub.runner.plan import code_of
+from h2hub.studies import STUDIES
+
+PACKAGE = Path(h2hub.__file__).parent
+
+
+def drawn(*panels):
+    chart = Chart("Title", "", [], panels)
+    return figure_of(chart).axes, plots_of(chart)[0]
+
+
+def test_bars_stack_away_from_zero():
+    bars = [Trace("bars", [10], [y], f"<{y}>") for y in (2, -3, 5, -7)]
+    (ax,), plot = drawn(Panel("Hour", "kg", bars, stacked=True))
+    assert [(bar.get_y(), bar.get_height()) for bar in ax.patches] == [
+        (0, 2),
+        (0, -3),
+        (2, 5),
+        (-3, -7),
+    ]
+    assert {round(bar.get_center()[0], 9) for bar in ax.patches} == {10}
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Hour", "kg")
+    assert plot["layout"]["barmode"] == "relative"
+    assert [plot["data"][1][key] for key in ("name", "x", "y")] == ["&lt;-3&gt;", [10], [-3]]
+
+
+def test_horizontal_bars_stand_beside_their_names():
+    traces = [
+        Trace("bars", ["b", "a"], [1, 2], error=[0.5, 0.25]),
+        Trace("bars", ["a"], [-4]),
+        Trace("dots", ["a"], [3]),
+    ]
+    (ax,), plot = drawn(Panel("", "EUR", traces, horizontal=True))
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["b", "a"]
+    assert [bar.get_width() for bar in ax.patches] == [1, 2, -4] and ax.yaxis_inverted()
+    places = [bar.get_center()[1] for bar in ax.patches]
+    assert places == pytest.approx([-0.2125, 1 - 0.2125, 1 + 0.2125])
+    assert ax.collections[-1].get_offsets().tolist() == [[3, 1]] and ax.get_xlabel() == "EUR"
+    first = plot["data"][0]
+    assert (first["x"], first["y"], first["orientation"]) == ([1, 2], ["b", "a"], "h")
+    assert first["error_x"]["array"] == [0.5, 0.25]
+    assert plot["layout"]["xaxis"]["title"]["text"] == "EUR"
+
+
+def test_a_column_of_panels_with_a_band_and_steps():
+    band = Panel("", "MW", [Trace("band", [0, 1], [5, 6], "Range", low=[2, 3])])
+    steps = Panel("Hour", "kg", [Trace("line", [0, 1], [7, float("nan")], step="post")])
+    (top, bottom), plot = drawn(band, steps)
+    corners = {tuple(point) for point in top.collections[0].get_paths()[0].vertices}
+    assert corners == {(0, 2), (1, 3), (0, 5), (1, 6)}
+    assert bottom.lines[0].get_drawstyle() == "steps-post" and bottom.lines[0].get_ydata()[0] == 7
+    assert [(one["y"], one["yaxis"], one.get("fill")) for one in plot["data"]] == [
+        ([2, 3], "y", None),
+        ([5, 6], "y", "tonexty"),
+        ([7, None], "y2", None),
+    ]
+    assert plot["data"][2]["line"]["shape"] == "hv"
+    upper, lower = plot["layout"]["yaxis"], plot["layout"]["yaxis2"]
+    assert upper["title"]["text"] == "MW" and upper["domain"][0] > lower["domain"][1]
+
+
+def test_the_closing_table_loads_no_plotting_library_and_a_plot_no_plotly():
+    reports = ", ".join(f"h2hub.studies.{name}.report" for name in STUDIES)
+    script = f"""import sys, h2hub.report.text, {reports}
+assert not {{"matplotlib", "plotly", "scipy", "pyomo"}} & set(sys.modules)
+import h2hub.report.png
+assert "plotly" not in sys.modules"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_solves_and_reports_share_no_code(study):
+    def files(module):
+        return {path.relative_to(PACKAGE).as_posix() for path in code_of(module)}
+
+    assert {f for f in files(f"studies.{study}.steps") if "report" in f} <= {"report/rows.py"}
+    models = ("hub/", "optimize/", f"studies/{study}/model.py")
+    assert not [f for f in files(f"studies.{study}.report") if f.startswith(models)]
