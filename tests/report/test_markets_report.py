@@ -1,7 +1,7 @@
 """Every figure of the markets study's report, against values worked out by hand."""
 
 import pytest
-from report.shown import Shown, series
+from reports import Shown, series
 
 from h2hub.studies.markets import report
 

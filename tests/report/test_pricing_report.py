@@ -1,7 +1,7 @@
 """Every figure of the pricing study's report, against values worked out by hand."""
 
 import pytest
-from report.shown import Shown, series, titles
+from reports import Shown, series, titles
 
 from h2hub.studies.pricing import report
 
@@ -181,3 +181,29 @@ def test_tornado_trade_and_years(shown):
         ("To pay back in 9 years", ["2019", "2020"], [4.5, 6.5]),
         ("Base", ["2019", "2020"], [4, 6]),
     ]
+
+
+def test_the_last_day_of_a_year_joins_the_last_week(tmp_path):
+    hours = "".join(f"cost_price,{8 * (hour >= 52 * 168)},1,0\n" for hour in range(8760))
+    header = FILES["pricing/operation.csv"].partition("\n")[0]
+    shown = Shown(tmp_path, {"pricing/operation.csv": f"{header}\n{hours}"}, SETTINGS)
+    ((_, weeks, prices),) = series(report.energy(shown.run).panels[1])
+    assert weeks == list(range(1, 53)) and prices == [0] * 51 + [8 * 24 / (168 + 24)]
+
+
+def test_a_hub_without_prices_gives_reasons(tmp_path):
+    none = target(None, None, None) | {"reason": "No sales."}
+    lead = SUMMARY["mechanisms"]["adjusted_price"] | {
+        "break_even_price_per_kg": None,
+        "reasons": {"break_even_price_per_kg": "No demand."},
+        "bases": {basis: {"premium": [none]} for basis in ("present_value", "sum_of_charges")},
+    }
+    summary = SUMMARY | {"mechanisms": {"adjusted_price": lead}, "premium": [none]}
+    tables = (f"pricing/{name}.csv" for name in ("tornado", "trade", "premium_by_year"))
+    empty = {name: FILES[name].partition("\n")[0] for name in tables}
+    shown = Shown(tmp_path, FILES | empty | {"pricing/summary.json": summary}, SETTINGS)
+    assert "has no break-even price. No demand. No sales." in shown.answer("Pricing")
+    assert "Break-even price: No demand. Price to pay back in 8 years No sales." in shown.text
+    premium, *others = shown.draw("studies.pricing.report", "premium", "tornado", "trade", "years")
+    assert len(premium.axes) == 3 and not any(figure.axes for figure in others)
+    assert "no break-even price to move" in others[0].get_suptitle()

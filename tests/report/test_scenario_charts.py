@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hubs import scenarios_of
-from report.shown import Shown, series
+from reports import Shown, series
 
 from h2hub.scenarios import charts, report
 from h2hub.scenarios.set import write_scenarios

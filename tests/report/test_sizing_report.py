@@ -1,7 +1,7 @@
 """Every figure of the sizing study's report, against values worked out by hand."""
 
 import pytest
-from report.shown import Shown, plain, series, titles
+from reports import Shown, plain, series, titles
 
 from h2hub.report import about
 from h2hub.studies.sizing.checks import report as checks

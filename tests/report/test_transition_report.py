@@ -1,7 +1,7 @@
 """Every figure of the transition study's report, against values worked out by hand."""
 
 import pytest
-from report.shown import Shown, plain, series, titles
+from reports import Shown, plain, series, titles
 
 SUMMARY = {
     "data": "reconstruction",
@@ -185,3 +185,18 @@ def test_the_map_and_the_marks(shown):
     }
     # The power flows back to the town, and the hydrogen to the city.
     assert [tuple(text.xy) for text in texts if not text.get_text()] == [(0, 0), (1, 0.5)]
+
+
+def test_many_zones_and_limits_are_summed_up(tmp_path):
+    zones = "".join(f"2031,z{mw},{mw},0,0\n" for mw in range(1, 13))
+    limits = [{"kind": "line", "where": f"L{i}", "years": [2031]} for i in range(7)]
+    own = {
+        "transition/capacity.csv": f"year,zone,electrolysis_mw,made_kg_per_day,vehicles\n{zones}",
+        "transition/summary.json": SUMMARY | {"binding_limits": limits, "vehicles": 0},
+    }
+    shown = Shown(tmp_path, FILES | own, {"studies": ["transition"]})
+    plants = [(name, mw) for name, _, (mw,) in series(shown.exhibit("The plan by year").panels[1])]
+    assert plants == [*((f"z{mw}", mw) for mw in range(12, 3, -1)), ("Others", 1 + 2 + 3)]
+    assert "line L0; line L1; line L2; line L3; line L4; 2 more" in shown.text
+    assert shown.answer("Transition").startswith("The robust plan carries no fuel-cell vehicles.")
+    assert "truck(s)" not in shown.answer("Transition")

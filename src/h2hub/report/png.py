@@ -74,7 +74,7 @@ def _panel(ax: Any, panel: Panel) -> dict[str, Any]:
             ax.annotate(label, point, (0, 6), **_LABEL)
             ax.margins(0.12)
     along, up = (ax.yaxis, ax.xaxis) if panel.horizontal else (ax.xaxis, ax.yaxis)
-    values = np.nan_to_num([0.0, *(y for trace in panel.traces for y in trace.y)])
+    values = np.nan_to_num(np.array([0, *(y for one in panel.traces for y in one.y)], float))
     along.set_major_locator(MaxNLocator(6, steps=[1, 2, 4, 5, 10], integer=True))
     up.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=not (values % 1).any()))
     if panel.log:  # Linear near zero, so that zero has a place.
