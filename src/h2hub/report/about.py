@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from h2hub.config.files import TableFile
 from h2hub.config.load import walk
 from h2hub.config.root import Config, dump_sections
 from h2hub.report.blocks import Exhibit, Fact, Run, Section
@@ -102,5 +101,5 @@ def _sources(run: Run) -> Rows:
         gas = run.json("data/gas_prices.json").get("constant")
         yield "Gas price", "Henry Hub" if gas is None else f"A flat {gas:g} {run.money} per MMBtu"
     for key, part in walk(config):
-        if isinstance(part, TableFile) and part.path and key != "prices":
-            yield key, part.path
+        if (path := getattr(part, "path", None)) and key != "prices":
+            yield key, path
