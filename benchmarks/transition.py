@@ -39,7 +39,8 @@ def solves():
         seconds = time.perf_counter() - started
         met = seconds < TARGET_SECONDS and result.status == "optimal"
         print(
-            f"| {name} | {seconds:.1f} | {result.gap:.4%} | {result.unproven / result.cost:.6%} "
+            f"| {name} | {seconds:.1f} | {result.gap:.4%} "
+            f"| {result.absolute_gap / result.cost:.6%} "
             f"| {TARGET_SECONDS} s: {'met' if met else 'MISSED'} |",
             flush=True,
         )

@@ -5,11 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from h2hub.config.load import load_config
-from h2hub.studies.transition.case import Case
+from h2hub.job import Job
+from h2hub.studies.transition import PLAN_TABLES, steps
+from h2hub.studies.transition.case import Case, Generator, Intertie, Line, Region, Route, Zone
 from h2hub.studies.transition.reading import read_region
-from h2hub.studies.transition.region import Generator, Intertie, Line, Region, Route, Zone
 from h2hub.studies.transition.shipped import copy_case
 from h2hub.studies.transition.sources import open_tables
+from h2hub.studies.transition.summary import summary
 
 BY_HAND = Path(__file__).parents[2] / "config/examples/transition-three-zones.yaml"
 
@@ -37,6 +39,30 @@ def three_zones(folder, settings=None, **tables):
     write_tables(folder, **tables)
     own = {"region": {"path": folder}, "plan_gap": 0}
     return read_case(BY_HAND, {"transition": own}, {"transition": settings or {}})
+
+
+def run_steps(folder, *settings):
+    """The study's steps in turn, on the tables in `folder`/region. Returns the results' folder."""
+    own = {"region": {"path": folder / "region"}, "plan_gap": 0}
+    config = load_config(BY_HAND, *({"transition": layer} for layer in (own, *settings)))
+    out, inputs = folder / "results", {"part": 0}
+
+    def run(step, tables=(), **files):
+        files |= {name: f"{name}.csv" for name in tables}
+        step(Job(config, inputs, {name: out / file for name, file in files.items()}))
+        inputs.update({Path(x).stem: out / x for x in files.values() if x.endswith(".json")})
+
+    run(steps.prepare, case="case.json")
+    tables = [*PLAN_TABLES, "layout", "budgets"]
+    run(steps.solve, tables, solution="solution.json", settings="settings.json")
+    if config.transition.carbon_sweep.values_per_t:
+        run(steps.carbon, table="carbon.csv", sweep="carbon.json")
+    if config.transition.sensitivity.draws:
+        run(steps.draws, draws="0.json")
+        inputs["parts"] = [out / "0.json"]
+        run(steps.rank, ["draws"], table="sensitivity.csv", ranking="sensitivity.json")
+    run(summary, summary="summary.json")
+    return out
 
 
 def random_case(seed):

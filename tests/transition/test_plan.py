@@ -8,7 +8,6 @@ from transition.regions import random_case, read_case, three_zones
 from transition.second_model import optimum
 
 from h2hub.errors import OutOfTimeError
-from h2hub.studies.transition import losses
 from h2hub.studies.transition.adequacy import check_base_load
 from h2hub.studies.transition.planner import Planner
 from h2hub.studies.transition.summary import break_even
@@ -36,9 +35,12 @@ def assert_physical(result):
         line = lines[row.line]
         angle = row.flow_mw / 100 / -(1 / complex(line.resistance_pu, line.reactance_pu)).imag
         square = 100 * (1 / complex(line.resistance_pu, line.reactance_pu)).real * angle**2
-        error = losses.loss_per_mw2(line) * (row.limit_mw / case.settings.loss_blocks) ** 2 / 4
+        error = line.loss_per_mw2 * (row.limit_mw / case.settings.loss_blocks) ** 2 / 4
         assert row.quadratic_loss_mw == pytest.approx(square)
         assert -1e-5 <= row.loss_mw - square <= error + 1e-5
+    hours = dict(zip(case.region.periods, case.region.hours_per_year, strict=True))
+    lost = (flows["loss_mw"] * flows["period"].map(hours)).groupby(flows["year"]).sum()
+    assert list(tables["years"]["losses_mwh"]) == pytest.approx(list(lost))
     assert left.abs().max() < 1e-5 and flows["loading"].max() < 1 + 1e-7
 
 
@@ -142,7 +144,7 @@ def test_ontario():
     case = read_case()
     check_base_load(case)
     result = solved(case.robust(20))
-    assert result.status == "optimal" and result.unproven <= 2e-4 * result.net_benefit
+    assert result.status == "optimal" and result.absolute_gap <= 2e-4 * result.net_benefit
     assert_physical(result)
     assert case.terms == 126 and case.fleet[-1].sum() == pytest.approx(8.6e6, rel=1e-4)
     # Toronto builds 20 MW in each of 17 years, and gets the rest by road.

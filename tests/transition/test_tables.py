@@ -10,8 +10,8 @@ from h2hub.config.load import load_config
 from h2hub.errors import InputError
 from h2hub.studies.transition import ontario_load, shipped
 from h2hub.studies.transition.adequacy import check_base_load
-from h2hub.studies.transition.layout import layout
 from h2hub.studies.transition.sources import open_tables
+from h2hub.studies.transition.tables import layout
 
 LINES = "from_zone,to_zone,limit_mw,resistance_pu,reactance_pu,last_year\n"
 UNITS = "zone,name,min_mw,max_mw,co2_t_per_mwh,first_year\n"

@@ -8,9 +8,8 @@ import pyomo.environ as pyo
 from h2hub.errors import InputError, OutOfTimeError, SolveError
 from h2hub.readers.request import shown
 from h2hub.studies.transition import grid, search
-from h2hub.studies.transition.case import Case
-from h2hub.studies.transition.program import Program
-from h2hub.studies.transition.region import Moment
+from h2hub.studies.transition.case import Case, Snapshot
+from h2hub.studies.transition.search import Program
 
 _SHORT = (
     "the grid cannot serve the base load of {}. Add generation, imports or line capacity, or "
@@ -23,8 +22,9 @@ _SURPLUS = (
 
 
 def check_base_load(case: Case) -> None:
+    """Raise InputError for the first period in which a zone is short of power, or has too much."""
     region = case.region
-    for year, period in region.moments:
+    for year, period in region.snapshots:
         lacking = _imbalance(case, (year, period))
         for sign, word, message in ((1, "short", _SHORT), (-1, "too much", _SURPLUS)):
             zones = [
@@ -37,28 +37,25 @@ def check_base_load(case: Case) -> None:
                 raise InputError(when + message.format(", ".join(zones)))
 
 
-def _imbalance(case: Case, moment: Moment, ordered: bool = False) -> list[float]:
+def _imbalance(case: Case, snapshot: Snapshot, ordered: bool = False) -> list[float]:
     """The least power that each zone would need from nowhere. Negative: to be rid of."""
-    region, (year, period) = case.region, moment
+    region, (year, period) = case.region, snapshot
     zones = range(len(region.zones))
-    units = region.running(year, period).values()
     model = pyo.ConcreteModel()
     model.short = pyo.Var(zones, bounds=(0, None))
     model.surplus = pyo.Var(zones, bounds=(0, None))
     for z in zones:
-        load = region.load_mw[year][period][z]
-        must_run = sum(unit.min_mw for unit in units if unit.zone == z)
+        load, must_run = region.load_mw[year][period][z], region.must_run_mw(year, period, z)
         model.short[z].setub(load + region.trade_mw(year, z, "min_export"))
         model.surplus[z].setub(must_run + region.trade_mw(year, z, "min_import"))
     model.grid = pyo.Block()
-    grid.add_grid(model.grid, case, moment, [model.surplus[z] - model.short[z] for z in zones])
+    grid.add_grid(model.grid, case, snapshot, [model.surplus[z] - model.short[z] for z in zones])
     if ordered:
         grid.order_losses(model.grid, case.settings.loss_blocks)
     slack = sum(model.short.values()) + sum(model.surplus.values())
     # Without binaries, a price on losses keeps them in order wherever wasting power is needless.
-    model.objective = pyo.Objective(
-        expr=slack + (not ordered) * 1e-3 * sum(model.grid.loss.values())
-    )
+    penalty = 0 if ordered else 1e-3 * sum(model.grid.loss.values())
+    model.objective = pyo.Objective(expr=slack + penalty)
     program, deadline = Program(model), time.monotonic() + case.settings.time_limit_seconds
     point = program.relaxed(program.bounds, deadline)
     if math.isfinite(point.cost):
@@ -73,6 +70,8 @@ def _imbalance(case: Case, moment: Moment, ordered: bool = False) -> list[float]
         raise SolveError("HiGHS could not balance the grid. Look for data of extreme size.")
     program.load(point.values)
     lacking = [model.short[z].value - model.surplus[z].value for z in zones]
-    if not ordered and (max(map(abs, lacking)) > 1e-7 or grid.invents_losses(model.grid, case)):
-        return _imbalance(case, moment, True)
+    if not ordered and (
+        max(map(abs, lacking)) > 1e-7 or grid.has_fictitious_losses(model.grid, case)
+    ):
+        return _imbalance(case, snapshot, True)
     return lacking

@@ -12,16 +12,22 @@ Life = Annotated[Whole, Field(ge=1, le=100)]
 
 
 class Folder(TableFile):
+    """The user's folder of tables."""
+
     path: FilePath | None = None
     """A folder with your own [tables](../docs/transition.md#tables), in place of `case`."""
 
 
 class Replacement(TableFile):
+    """A file in place of one table."""
+
     path: FilePath | None = None
     """A file to use for this table."""
 
 
 class Tables(Section):
+    """Files in place of single tables."""
+
     years: Replacement = Replacement()
     periods: Replacement = Replacement()
     zones: Replacement = Replacement()
@@ -35,6 +41,8 @@ class Tables(Section):
 
 
 class Vehicles(Section):
+    """The fuel-cell vehicles and their adoption."""
+
     km_per_year: Number = Field(default=20_000, ge=100, le=1e6)
     """Driven by each vehicle. Assumed."""
     km_per_kg: Number = Field(default=100, ge=1, le=1000)
@@ -51,6 +59,8 @@ class Vehicles(Section):
 
 
 class Electrolysis(Section):
+    """The electrolysis plants."""
+
     efficiency: Number = Field(default=0.7, ge=0.05, le=1)
     """In the first year, on the higher heating value, with compression. Paper."""
     efficiency_gain: Fraction = 0.05
@@ -68,6 +78,8 @@ class Electrolysis(Section):
 
 
 class Trucks(Section):
+    """The trucks that carry hydrogen between zones."""
+
     capacity_kg: Number = Field(default=400, ge=1, le=1e6)
     """A truck makes one round trip a day. Paper."""
     min_route_kg_per_day: NonNegative = 100
@@ -93,6 +105,8 @@ class Trucks(Section):
 
 
 class Carbon(Section):
+    """The values of CO2."""
+
     vehicles_per_t: NonNegative = 125
     """The credit for CO2 that petrol vehicles no longer emit. Paper."""
     plants_per_t: NonNegative = 10
@@ -100,6 +114,8 @@ class Carbon(Section):
 
 
 class Robust(Section):
+    """The uncertainty that the plan is protected against."""
+
     budget: NonNegative = 20
     """How many uncertain cost terms may be at their worst at once, in the plan. Paper."""
     compare_budgets: list[NonNegative] = Field(default=[10, 20, 30, 40, 50, 60, 70], max_length=200)
@@ -115,6 +131,8 @@ class Robust(Section):
 
 
 class CarbonSweep(Section):
+    """Plans over the value of carbon."""
+
     values_per_t: list[NonNegative] = Field(
         default=[10, 50, 75, 100, 110, 125, 150, 175, 200, 250, 300, 400, 500, 700], max_length=200
     )
@@ -124,6 +142,8 @@ class CarbonSweep(Section):
 
 
 class Sensitivity(Section):
+    """The ranking of parameters."""
+
     draws: Whole = Field(default=4, ge=0, le=100_000)
     """For each parameter. 0: no ranking. The paper has 1000."""
     draws_per_job: Whole = Field(default=10, ge=1)
@@ -135,10 +155,13 @@ class Sensitivity(Section):
 
     @property
     def jobs(self) -> int:
+        """How many jobs the draws take."""
         return -(-self.draws // self.draws_per_job)
 
 
 class BreakEven(Section):
+    """The plant whose break-even price is reported."""
+
     electrolyser_price_per_kg_per_hour: NonNegative = 65_000
     """Paper."""
     compressor_price_per_kw: NonNegative = 2500
@@ -156,6 +179,8 @@ class BreakEven(Section):
 
 
 class Transition(Section):
+    """The transition study."""
+
     case: ShippedCase = "ontario"
     """The shipped tables to use without a `region`. `ontario` is a reconstruction, and
     `three-zones` is made up."""

@@ -5,32 +5,28 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from h2hub.studies.transition import losses
-from h2hub.studies.transition.case import Case
-from h2hub.studies.transition.region import Moment
+from h2hub.studies.transition.case import Case, Snapshot
 
-WAYS = (1, -1)
+DIRECTIONS = (1, -1)
 NOISE_MW = 1e-5
 
 
-def add_grid(block: Any, case: Case, moment: Moment, extra_load: Sequence[Any]) -> None:
+def add_grid(block: Any, case: Case, snapshot: Snapshot, extra_load: Sequence[Any]) -> None:
     """Fill an empty block. A line's limits are the widths of its loss blocks."""
-    region, (year, period), count = case.region, moment, case.settings.loss_blocks
+    region, (year, period), count = case.region, snapshot, case.settings.loss_blocks
     zones = range(len(region.zones))
     units, lines = region.running(year, period), region.in_service(year)
-    pieces = {(k, way): losses.blocks(lines[k], way, count) for k in lines for way in WAYS}
+    pieces = {(k, way): lines[k].blocks(way, count) for k in lines for way in DIRECTIONS}
     may_curtail = case.settings.curtailment_cost_per_mwh is not None
 
     def trade(way: str) -> Any:
         return lambda _, z: [region.trade_mw(year, z, f"{end}_{way}") for end in ("min", "max")]
 
-    def must_run(zone: int) -> float:
-        return sum(unit.min_mw for unit in units.values() if unit.zone == zone)
-
     block.output = pyo.Var(list(units), bounds=lambda _, g: (units[g].min_mw, units[g].max_mw))
     block.imported = pyo.Var(zones, bounds=trade("import"))
     block.exported = pyo.Var(zones, bounds=trade("export"))
-    block.curtailed = pyo.Var(zones, bounds=lambda _, z: (0, may_curtail * must_run(z)))
+    spare = [may_curtail * region.must_run_mw(year, period, z) for z in zones]
+    block.curtailed = pyo.Var(zones, bounds=lambda _, z: (0, spare[z]))
     # In hundredths of a radian, which keeps the coefficients near 1.
     block.angle = pyo.Var(zones, bounds=lambda _, z: (None, None) if z else (0, 0))
     block.piece = pyo.Var(
@@ -42,7 +38,7 @@ def add_grid(block: Any, case: Case, moment: Moment, extra_load: Sequence[Any]) 
     def parts(k: int) -> list[tuple[int, float, Any]]:
         return [
             (way, slope, block.piece[k, way, n])
-            for way in WAYS
+            for way in DIRECTIONS
             for n, slope in enumerate(pieces[k, way][1].tolist())
         ]
 
@@ -59,7 +55,7 @@ def add_grid(block: Any, case: Case, moment: Moment, extra_load: Sequence[Any]) 
     def power_flow(b: Any, k: int) -> Any:
         line = lines[k]
         apart = b.angle[line.start] - b.angle[line.end]
-        return b.flow[k] == losses.mw_per_radian(line) / 100 * apart
+        return b.flow[k] == line.mw_per_radian / 100 * apart
 
     block.power_balance = pyo.Constraint(zones, rule=power_balance)
     block.power_flow = pyo.Constraint(list(lines), rule=power_flow)
@@ -111,14 +107,16 @@ def binaries_for(block: Any, flow_mw: Any, import_mw: Any) -> list[tuple[Any, bo
     return pairs
 
 
-def invents_losses(block: Any, case: Case) -> bool:
+def has_fictitious_losses(block: Any, case: Case) -> bool:
+    """Whether a line of the solved block loses more than its flow would."""
     count, lines = case.settings.loss_blocks, case.region.lines
     return any(
-        block.loss[k].value - losses.loss_mw(lines[k], flow.value, count) > NOISE_MW
+        block.loss[k].value - lines[k].loss_mw(flow.value, count) > NOISE_MW
         for k, flow in block.flow.items()
     )
 
 
 def trades_both_ways(block: Any) -> bool:
+    """Whether a zone of the solved block both imports and exports beyond its minimums."""
     pairs = zip(block.imported.values(), block.exported.values(), strict=True)
     return any(min(var.value - var.lb for var in pair) > NOISE_MW for pair in pairs)

@@ -1,16 +1,16 @@
-"""The plan as a Pyomo model. Whatever a sweep or a draw changes is a mutable parameter."""
+"""The Pyomo model, and the plan that is read from it. What a sweep changes is a parameter."""
 
 import math
 from collections.abc import Collection
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import pyomo.environ as pyo
 
-from h2hub.optimize.robust import add_adversary, protection
+from h2hub.optimize.robust import add_adversary, protection, worst_case
 from h2hub.studies.transition import grid
-from h2hub.studies.transition.case import Case
-from h2hub.studies.transition.region import KINDS, Moment
+from h2hub.studies.transition.case import KINDS, Case, Snapshot
 
 PARTS = ("cab", "trailer")
 # Shares are in percent and hydrogen in tonnes, which keeps the coefficients near 1.
@@ -39,6 +39,7 @@ def rates(case: Case, unit: float) -> dict[str, np.ndarray]:
 
 
 def set_rates(model: Any, case: Case) -> None:
+    """Give the mutable parameters this case's values."""
     for name, values in rates(case, model.unit).items():
         for parameter, value in zip(model.component(name).values(), values.flat, strict=True):
             parameter.set_value(float(value))
@@ -47,10 +48,10 @@ def set_rates(model: Any, case: Case) -> None:
 def build_model(
     case: Case,
     robust: bool = False,
-    ordered: Collection[Moment] = (),
-    one_way: Collection[Moment] = (),
+    ordered: Collection[Snapshot] = (),
+    one_way: Collection[Snapshot] = (),
 ) -> pyo.ConcreteModel:
-    """`ordered` and `one_way` are where binaries forbid invented losses and trade both ways."""
+    """`ordered` and `one_way` are where binaries forbid fictitious losses and trade both ways."""
     model = pyo.ConcreteModel()
     model.unit = money_unit(case)
     for name, values in rates(case, model.unit).items():
@@ -59,13 +60,13 @@ def build_model(
     _add_electrolysis(model, case)
     _add_trucks(model, case)
     _add_vehicles(model, case)
-    model.grid = pyo.Block(case.region.moments)
-    for moment, block in model.grid.items():
-        load = [model.capacity[moment[0], z] for z in model.zones]
-        grid.add_grid(block, case, moment, load)
-        if moment in ordered:
+    model.grid = pyo.Block(case.region.snapshots)
+    for snapshot, block in model.grid.items():
+        load = [model.capacity[snapshot[0], z] for z in model.zones]
+        grid.add_grid(block, case, snapshot, load)
+        if snapshot in ordered:
             grid.order_losses(block, case.settings.loss_blocks)
-        if moment in one_way:
+        if snapshot in one_way:
             grid.separate_trade(block)
     _add_cost(model, case, robust)
     return model
@@ -74,20 +75,15 @@ def build_model(
 def _add_electrolysis(model: Any, case: Case) -> None:
     zones = case.region.zones
     model.years, model.zones = range(len(case.age)), range(len(zones))
+    most = [zone.max_electrolysis_mw for zone in zones]
     model.capacity = pyo.Var(
-        model.years,
-        model.zones,
-        bounds=lambda _, y, z: (0, zones[z].max_electrolysis_mw if y else 0),
+        model.years, model.zones, bounds=lambda _, y, z: (0, most[z] if y else 0)
     )
-    model.build_rate = pyo.Constraint(
-        model.years[1:],
-        model.zones,
-        rule=lambda m, y, z: (
-            0,
-            m.capacity[y, z] - m.capacity[y - 1, z],
-            zones[z].max_added_mw_per_year,
-        ),
-    )
+
+    def build_rate(m: Any, y: int, z: int) -> Any:
+        return 0, m.capacity[y, z] - m.capacity[y - 1, z], zones[z].max_added_mw_per_year
+
+    model.build_rate = pyo.Constraint(model.years[1:], model.zones, rule=build_rate)
 
 
 def _add_trucks(model: Any, case: Case) -> None:
@@ -143,7 +139,7 @@ def _add_vehicles(model: Any, case: Case) -> None:
 
 def _add_cost(model: Any, case: Case, robust: bool) -> None:
     region, settings = case.region, case.settings
-    model.power = pyo.Var(region.moments, range(len(KINDS)))
+    model.power = pyo.Var(region.snapshots, range(len(KINDS)))
 
     def power_is(m: Any, y: int, p: int, kind: int) -> Any:
         block = m.grid[y, p]
@@ -157,12 +153,14 @@ def _add_cost(model: Any, case: Case, robust: bool) -> None:
         for y in model.years
     ]
     cost = sum(uncertain)
-    for moment, block in model.grid.items():
+    for snapshot, block in model.grid.items():
         for g, output in block.output.items():
             if rate := region.generators[g].co2_t_per_mwh:
-                cost += model.co2_rate[moment] * rate * output
+                cost += model.co2_rate[snapshot] * rate * output
         if price := settings.curtailment_cost_per_mwh:
-            cost += price * case.present_hours[moment] / model.unit * sum(block.curtailed.values())
+            cost += (
+                price * case.present_hours[snapshot] / model.unit * sum(block.curtailed.values())
+            )
     for (y, r), trucks in model.trucks.items():
         cost += model.driving_rate[y] * region.routes[r].distance_km * trucks
     cost += sum(model.purchase_rate[at] * bought for at, bought in model.bought.items())
@@ -173,3 +171,97 @@ def _add_cost(model: Any, case: Case, robust: bool) -> None:
         add_adversary(model.adversary, [settings.robust.deviation_share * x for x in uncertain])
         cost += protection(model.adversary, model.budget[0])
     model.objective = pyo.Objective(expr=cost)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Arrays go by year first, then by period where they have one."""
+
+    penetration: np.ndarray
+    capacity_mw: np.ndarray
+    carried_kg_per_day: np.ndarray
+    trucks: np.ndarray
+    bought: np.ndarray
+    """Cabs and trailers."""
+    output_mw: np.ndarray
+    import_mw: np.ndarray
+    export_mw: np.ndarray
+    curtailed_mw: np.ndarray
+    flow_mw: np.ndarray
+    loss_mw: np.ndarray
+
+    @classmethod
+    def of(cls, model: Any, case: Case) -> Self:
+        """Read a solved model."""
+        region, years = case.region, len(case.age)
+
+        def array(variable: Any, rows: int = years) -> np.ndarray:
+            values = np.array([var.value for var in variable.values()], float)
+            return _clean(values).reshape(rows, -1)
+
+        def of_grid(name: str, count: int = len(region.zones)) -> np.ndarray:
+            values = np.zeros((years, len(region.periods), count))
+            for snapshot, block in model.grid.items():
+                for index, var in block.component(name).items():
+                    values[snapshot][index] = var.value
+            return _clean(values)
+
+        return cls(
+            penetration=array(model.share)[:, model.group_of] / PERCENT,
+            capacity_mw=array(model.capacity),
+            carried_kg_per_day=array(model.carried) * TONNE,
+            trucks=array(model.trucks).round().astype(int),
+            bought=array(model.bought, len(PARTS)).T.round().astype(int),
+            output_mw=of_grid("output", len(region.generators)),
+            import_mw=of_grid("imported"),
+            export_mw=of_grid("exported"),
+            curtailed_mw=of_grid("curtailed"),
+            flow_mw=of_grid("flow", len(region.lines)),
+            loss_mw=of_grid("loss", len(region.lines)),
+        )
+
+    def vehicles(self, case: Case) -> np.ndarray:
+        """By year and zone."""
+        return self.penetration * case.fleet
+
+    def co2_t_per_hour(self, case: Case) -> np.ndarray:
+        """The plants' emissions, by year and period."""
+        return self.output_mw @ np.array([unit.co2_t_per_mwh for unit in case.region.generators])
+
+    def uncertain_costs(self, case: Case) -> np.ndarray:
+        """By year: each period's generation, imports and exports, then the credit."""
+        parts = (self.output_mw, self.import_mw, self.export_mw)
+        energy = case.energy_rate * np.stack([part.sum(axis=2) for part in parts], axis=2)
+        credit = case.credit_per_vehicle * self.vehicles(case).sum(axis=1)
+        return np.c_[energy.reshape(len(credit), -1), -credit]
+
+    def swings(self, case: Case) -> np.ndarray:
+        """How far each uncertain cost may be off."""
+        return case.settings.robust.deviation_share * self.uncertain_costs(case)
+
+    def costs(self, case: Case) -> dict[str, float]:
+        """Present values, which add up to the cost."""
+        settings, hours, uncertain = case.settings, case.present_hours, self.uncertain_costs(case)
+        km = self.trucks @ np.array([route.distance_km for route in case.region.routes])
+        purchases = sum(case.purchase_cost(x) @ self.bought[:, n] for n, x in enumerate(PARTS))
+        curtailed = (hours * self.curtailed_mw.sum(axis=2)).sum()
+        mw_years = case.discount @ self.capacity_mw.sum(axis=1)
+        costs = {
+            "electricity": uncertain[:, :-1].sum(),
+            "curtailment": curtailed * (settings.curtailment_cost_per_mwh or 0),
+            "emissions": (hours * self.co2_t_per_hour(case)).sum() * settings.carbon.plants_per_t,
+            "petrol_credit": uncertain[:, -1].sum(),
+            "electrolysis_plants": mw_years * settings.electrolysis.cost_per_mw_year,
+            "trucking": case.cost_per_route_km @ km + purchases,
+            "protection": worst_case(self.swings(case).ravel(), case.budget),
+        }
+        return {name: float(cost) + 0.0 for name, cost in costs.items()}
+
+    def cost(self, case: Case) -> float:
+        """The present cost at this case's values, with its protection."""
+        return sum(self.costs(case).values())
+
+
+def _clean(values: np.ndarray) -> np.ndarray:
+    """Without the solver's noise about zero."""
+    return np.where(np.abs(values) < 1e-9, 0.0, values)

@@ -15,6 +15,7 @@ OFF_PEAK_HOURS = {"weekday": 8, "weekend": 14}
 
 
 def derive(folder: Path) -> pd.DataFrame:
+    """Each zone's mean off-peak load, by year and period."""
     rows = []
     for year in YEARS:
         demand = pd.read_csv(folder / f"PUB_DemandZonal_{year}.csv", skiprows=3, thousands=",")

@@ -1,23 +1,27 @@
 """Turn a region's tables into a Region, or say what is wrong with them."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from h2hub.errors import InputError
-from h2hub.readers.request import shown
-from h2hub.studies.transition import network
-from h2hub.studies.transition.columns import COLUMNS, Columns
+from h2hub.readers.request import listed, shown
+from h2hub.studies.transition.case import Generator, Intertie, Line, Region, Route, Zone
 from h2hub.studies.transition.config import Transition
-from h2hub.studies.transition.network import MOST_MW, ZONES, records
-from h2hub.studies.transition.region import Generator, Intertie, Region, Zone
+from h2hub.studies.transition.sources import COLUMNS, Columns
 
+T = TypeVar("T")
+_MOST_MW = 1e6
+_ZONES = "the zones of the fleet table"
+_MOST_LOSS_SHARE = 0.5
 _MOST_PRICE = 1e8
 _SITE_RANGES = {
-    "max_added_mw_per_year": (0, MOST_MW),
-    "max_electrolysis_mw": (0, MOST_MW),
+    "max_added_mw_per_year": (0, _MOST_MW),
+    "max_electrolysis_mw": (0, _MOST_MW),
     "longitude": (-180, 360),
     "latitude": (-90, 90),
 }
@@ -39,10 +43,10 @@ def read_region(tables: Mapping[str, Columns], settings: Transition) -> Region:
         price_per_mwh=_prices(tables["prices"], years, periods),
         generators=_generators(tables["generation"], years, periods, names),
         interties=_interties(tables["interties"], years, names) if "interties" in tables else [],
-        lines=network.lines(tables["lines"], years, names) if "lines" in tables else [],
-        routes=network.routes(tables["routes"], names) if "routes" in tables else [],
+        lines=_lines(tables["lines"], years, names) if "lines" in tables else [],
+        routes=_routes(tables["routes"], names) if "routes" in tables else [],
     )
-    network.refuse_islands(region, tables["lines"].name if "lines" in tables else "lines.csv")
+    _refuse_islands(region, tables["lines"].name if "lines" in tables else "lines.csv")
     return region
 
 
@@ -89,7 +93,7 @@ def _zones(fleet: Columns, table: Columns | None) -> list[Zone]:
         raise InputError(f"{fleet.name} has no vehicles in any zone. Give the number of all fuels.")
     growth = fleet.numbers("growth_per_year", -0.25, 0.25)
     sites = _sites(table, names) if table else {key: [None] * len(names) for key in _SITE_RANGES}
-    return records(Zone, name=names, vehicles=vehicles, growth_per_year=growth, **sites)
+    return _records(Zone, name=names, vehicles=vehicles, growth_per_year=growth, **sites)
 
 
 def _sites(table: Columns, names: list[str]) -> dict[str, list[float | None]]:
@@ -103,7 +107,7 @@ def _sites(table: Columns, names: list[str]) -> dict[str, list[float | None]]:
             placed.index(False), "a coordinate is missing. Give both for every zone, or none."
         )
     rows = table.lookup(
-        table.places("zone", names, ZONES),
+        table.places("zone", names, _ZONES),
         range(len(names)),
         lambda zone: f"the zone {shown(names[zone])}",
     )
@@ -114,7 +118,7 @@ def _load(table: Columns, years: list[int], periods: list[str], zones: list[str]
     keys = zip(
         table.years(),
         table.places("period", periods, "the periods"),
-        table.places("zone", zones, ZONES),
+        table.places("zone", zones, _ZONES),
         strict=True,
     )
     rows = table.lookup(
@@ -122,7 +126,7 @@ def _load(table: Columns, years: list[int], periods: list[str], zones: list[str]
         list(product(years, range(len(periods)), range(len(zones)))),
         lambda key: f"the zone {shown(zones[key[2]])} in {key[0]}, period {shown(periods[key[1]])}",
     )
-    load = np.array(table.numbers("load_mw", 0, MOST_MW))[rows]
+    load = np.array(table.numbers("load_mw", 0, _MOST_MW))[rows]
     return load.reshape(len(years), len(periods), -1).tolist()
 
 
@@ -140,11 +144,11 @@ def _prices(table: Columns, years: list[int], periods: list[str]) -> Any:
 def _generators(
     table: Columns, years: list[int], periods: list[str], zones: list[str]
 ) -> list[Generator]:
-    least, most = table.ordered("min_mw", "max_mw", MOST_MW)
+    least, most = table.ordered("min_mw", "max_mw", _MOST_MW)
     only = table.places("period", periods, "the periods")
-    units = records(
+    units = _records(
         Generator,
-        zone=table.places("zone", zones, ZONES),
+        zone=table.places("zone", zones, _ZONES),
         name=table.text("name"),
         years=table.in_service(years),
         periods=[list(range(len(periods))) if period < 0 else [period] for period in only],
@@ -169,6 +173,77 @@ def _interties(table: Columns, years: list[int], zones: list[str]) -> list[Inter
     bounds = {}
     for way in ("import", "export"):
         low, high = f"min_{way}_mw", f"max_{way}_mw"
-        bounds[low], bounds[high] = table.ordered(low, high, MOST_MW)
-    zone = table.places("zone", zones, ZONES)
-    return records(Intertie, zone=zone, years=table.in_service(years), **bounds)
+        bounds[low], bounds[high] = table.ordered(low, high, _MOST_MW)
+    zone = table.places("zone", zones, _ZONES)
+    return _records(Intertie, zone=zone, years=table.in_service(years), **bounds)
+
+
+def _records(kind: type[T], **columns: Sequence[Any]) -> list[T]:
+    rows = zip(*columns.values(), strict=True)
+    return [kind(**dict(zip(columns, row, strict=True))) for row in rows]
+
+
+def _lines(table: Columns, years: list[int], zones: list[str]) -> list[Line]:
+    starts, ends = _ends(table, zones)
+    limits = table.numbers("limit_mw", 0, _MOST_MW)
+    reverse = table.numbers("reverse_limit_mw", 0, _MOST_MW)
+    names, count = [], Counter[str]()
+    for start, end in zip(starts, ends, strict=True):
+        count[name := f"{zones[start]} - {zones[end]}"] += 1
+        names.append(name if count[name] == 1 else f"{name} ({count[name]})")
+    found = _records(
+        Line,
+        name=names,
+        start=starts,
+        end=ends,
+        years=table.in_service(years),
+        limit_mw=limits,
+        reverse_limit_mw=[a if b is None else b for a, b in zip(limits, reverse, strict=True)],
+        resistance_pu=table.numbers("resistance_pu", 0, 10),
+        reactance_pu=table.numbers("reactance_pu", 1e-6, 10),
+    )
+    for row, line in enumerate(found):
+        limit = max(line.limit_mw, line.reverse_limit_mw)
+        if line.loss_per_mw2 * limit > _MOST_LOSS_SHARE:
+            raise table.fault(
+                row,
+                f"the line would lose over half its power at {limit:,g} MW. Give its real limit, "
+                "and resistance and reactance per unit on 100 MVA, not in ohms.",
+            )
+    return found
+
+
+def _routes(table: Columns, zones: list[str]) -> list[Route]:
+    pairs = list(zip(*_ends(table, zones), strict=True))
+    table.rows_of(
+        [tuple(sorted(pair)) for pair in pairs],
+        lambda pair: f"the route between {shown(zones[pair[0]])} and {shown(zones[pair[1]])}",
+    )
+    return [
+        Route(start=start, end=end, distance_km=km)
+        for (a, b), km in zip(pairs, table.numbers("distance_km", 1, 1e4), strict=True)
+        for start, end in ((a, b), (b, a))
+    ]
+
+
+def _refuse_islands(region: Region, file: str) -> None:
+    for y, year in enumerate(region.years):
+        joined = np.zeros((len(region.zones),) * 2, bool)
+        for line in region.in_service(y).values():
+            joined[line.start, line.end] |= line.limit_mw + line.reverse_limit_mw > 0
+        count, part = connected_components(joined, directed=False)
+        if count > 1:
+            main = np.bincount(part).argmax()
+            apart = [name for name, own in zip(region.names, part, strict=True) if own != main]
+            raise InputError(
+                f"{file}: in {year} no line joins {listed(apart)} to the rest of the grid. Add a "
+                "line that is in service then, or plan the island as a region of its own."
+            )
+
+
+def _ends(table: Columns, zones: list[str]) -> tuple[list[int], list[int]]:
+    starts, ends = (table.places(column, zones, _ZONES) for column in ("from_zone", "to_zone"))
+    for row, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        if start == end:
+            raise table.fault(row, f"both ends are in {shown(zones[start])}. Name two zones.")
+    return starts, ends

@@ -6,14 +6,76 @@ comes first, and that solver takes what it leaves.
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+from scipy.sparse import csc_array
 
 from h2hub.errors import SolveError
-from h2hub.optimize.highs import Highs, Point
-from h2hub.studies.transition.program import Program
+from h2hub.optimize.highs import Highs, LinearProgram, Point, bounds_of
+
+
+class Program:
+    """Parameters may stand in coefficients, and nowhere else."""
+
+    def __init__(self, model: Any):
+        self.model = model
+        self.columns = list(model.component_data_objects(pyo.Var))
+        self._index = {id(var): index for index, var in enumerate(self.columns)}
+        self.integers = self.indices(var for var in self.columns if var.is_integer())
+        self.bounds = bounds_of([var.bounds for var in self.columns])
+        self._bounds = self.bounds
+        self._varying: list[tuple[int, int, Any]] = []
+        entries, sides = [], []
+        for row, constraint in enumerate(model.component_data_objects(pyo.Constraint)):
+            form = generate_standard_repn(constraint.body, compute_values=False, quadratic=False)
+            ends = (constraint.lb, constraint.ub)
+            sides.append([None if end is None else end - pyo.value(form.constant) for end in ends])
+            for var, factor in zip(form.linear_vars, form.linear_coefs, strict=True):
+                entries.append((row, self._index[id(var)], pyo.value(factor)))
+                if not isinstance(factor, int | float):
+                    self._varying.append((row, self._index[id(var)], factor))
+        form = generate_standard_repn(model.objective.expr, compute_values=False, quadratic=False)
+        self._costed, self._costs = self.indices(form.linear_vars), form.linear_coefs
+
+        rows, columns, factors = zip(*entries, strict=True)
+        matrix = csc_array((factors, (rows, columns)), (len(sides), len(self.columns)), float)
+        self.highs = Highs(
+            LinearProgram(np.zeros(matrix.shape[1]), matrix, self.bounds, bounds_of(sides))
+        )
+        self._held = [pyo.value(factor) for _, _, factor in self._varying]
+        self.refresh()
+
+    def indices(self, variables: Iterable[Any]) -> np.ndarray:
+        """The columns of these variables."""
+        return np.array([self._index[id(var)] for var in variables], np.int32)
+
+    def refresh(self, penalty: np.ndarray | float = 0) -> None:
+        """Take up the parameters' present values, and add to the columns' costs."""
+        costs = np.zeros(len(self.columns)) + penalty
+        costs[self._costed] += [pyo.value(cost) for cost in self._costs]
+        self.highs.price(np.arange(len(costs)), costs)
+        for index, (row, column, factor) in enumerate(self._varying):
+            if (value := pyo.value(factor)) != self._held[index]:
+                self.highs.changeCoeff(row, column, value)
+                self._held[index] = value
+
+    def relaxed(self, bounds: np.ndarray, deadline: float) -> Point:
+        """The optimum within these bounds on the columns, with no integers."""
+        changed = np.flatnonzero((bounds != self._bounds).any(axis=0))
+        self.highs.bound(changed, bounds[:, changed])
+        self._bounds = bounds.copy()
+        return self.highs.optimise(deadline)
+
+    def load(self, values: np.ndarray) -> None:
+        """Give the model's variables these values."""
+        for var, value in zip(self.columns, values.tolist(), strict=True):
+            var.set_value(value, skip_validation=True)
+
 
 _WHOLE = 1e-7
 _NONE = Point(math.inf, -math.inf)
@@ -48,7 +110,9 @@ def minimise(
     # Rounding in the last solve must not breach the tolerance.
     gap = 0.99 * tolerance(best.cost if math.isfinite(best.cost) else root.cost)
     deadline = min(deadline, time.monotonic() + branching_seconds)
-    found = _branch(program, _narrowed(program, bounds, root, reduced, best), best, gap, deadline)
+    found = _branch(
+        program, _fix_by_reduced_cost(program, bounds, root, reduced, best), best, gap, deadline
+    )
     if math.isfinite(found.cost):
         exact = _with_integers(program, bounds, found.values)
         best = min(best, exact, key=lambda point: point.cost)
@@ -57,6 +121,7 @@ def minimise(
 
 
 def best_dive(program: Program, starts: Sequence[np.ndarray], deadline: float) -> Point:
+    """The cheapest integer solution that a dive finds within any of these bounds."""
     points = (_dive(program, start, deadline) for start in starts)
     return min(points, key=lambda point: point.cost, default=_NONE)
 
@@ -87,7 +152,7 @@ def _dive(program: Program, bounds: np.ndarray, deadline: float) -> Point:
     return _NONE
 
 
-def _narrowed(
+def _fix_by_reduced_cost(
     program: Program, bounds: np.ndarray, root: Point, reduced: np.ndarray, best: Point
 ) -> np.ndarray:
     """A column cannot leave its bound by more than its reduced cost allows, and beat `best`."""

@@ -9,9 +9,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from h2hub.progress import progress
-from h2hub.studies.transition.case import Case
+from h2hub.studies.transition.case import KINDS, Case
 from h2hub.studies.transition.planner import Planner
-from h2hub.studies.transition.region import KINDS
 
 _SMALLEST_FACTOR = 0.05
 
@@ -36,10 +35,8 @@ def parameters(case: Case) -> dict[str, Callable[[float], Case]]:
         return with_region(petrol_km_per_litre=[km * factor for km in region.petrol_km_per_litre])
 
     def growth(z: int, factor: float) -> Case:
-        zones = list(region.zones)
-        zones[z] = zones[z].model_copy(
-            update={"growth_per_year": zones[z].growth_per_year * factor}
-        )
+        zones = [zone.model_copy() for zone in region.zones]
+        zones[z].growth_per_year *= factor
         return with_region(zones=zones)
 
     return {
@@ -64,8 +61,7 @@ def factors(draws: int, error_share: float, seed: int) -> np.ndarray:
     that luck does not decide their order."""
     generator = np.random.default_rng(seed)
     quantiles = (generator.permutation(draws) + generator.random(draws)) / draws
-    scaled: np.ndarray = np.maximum(1 + error_share * ndtri(quantiles), _SMALLEST_FACTOR)
-    return scaled
+    return np.maximum(1 + error_share * ndtri(quantiles), _SMALLEST_FACTOR)
 
 
 def simulate(case: Case, seed: int, draws: Sequence[int]) -> pd.DataFrame:
@@ -89,7 +85,7 @@ def simulate(case: Case, seed: int, draws: Sequence[int]) -> pd.DataFrame:
                 "factor": scale[draw],
                 "deviation": round(deviation, 2) + 0.0,
                 "vehicle_deviation": round(deviation - anyway, 2) + 0.0,
-                "unproven": round(max(result.unproven, true.unproven), 2),
+                "unproven": round(max(result.absolute_gap, true.absolute_gap), 2),
                 "status": result.status if true.status == "optimal" else true.status,
             }
         )

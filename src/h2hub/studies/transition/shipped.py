@@ -12,6 +12,7 @@ CASES: tuple[str, ...] = get_args(ShippedCase)
 
 
 def files_of(case: str) -> list[Path]:
+    """The tables of a shipped case."""
     if case not in CASES:
         raise InputError(f"There is no transition case {case!r}. Choose {' or '.join(CASES)}.")
     return sorted((Path(__file__).parent / "cases" / case).glob("*.csv"))

@@ -1,36 +1,34 @@
 """The steps of the transition study that read its region and solve."""
 
-from importlib.metadata import version
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from h2hub.config.root import dump_sections
 from h2hub.job import Job
 from h2hub.output import read_json
 from h2hub.report.rows import Rows
 from h2hub.studies.transition import sensitivity, sweeps
 from h2hub.studies.transition.adequacy import check_base_load
-from h2hub.studies.transition.case import Case
-from h2hub.studies.transition.layout import layout
+from h2hub.studies.transition.case import Asset, Case, Region
 from h2hub.studies.transition.reading import read_region
-from h2hub.studies.transition.region import Region
 from h2hub.studies.transition.sources import open_tables
-from h2hub.studies.transition.tables import tables_of
+from h2hub.studies.transition.tables import layout, tables_of
 
 # Two regions can well share their years and periods.
-_TELLING = {"zones", "fleet", "load", "prices", "generation", "lines", "interties", "routes"}
+_DISTINCTIVE = {"zones", "fleet", "load", "prices", "generation", "lines", "interties", "routes"}
 
 
 def prepare(job: Job) -> None:
+    """Read and check the region's tables."""
     settings, currency = job.config.transition, job.config.currency
     sources = open_tables(settings)
     region = read_region(sources.tables, settings)
     check_base_load(Case(region, settings))
 
     warnings = [*sources.notes, *(w for table in sources.tables.values() for w in table.warnings)]
-    cases = {case for kind, case in sources.shipped.items() if kind in _TELLING}
+    cases = {case for kind, case in sources.shipped.items() if kind in _DISTINCTIVE}
     data = "reconstruction" if "ontario" in cases else "example" if cases else "own"
     if sources.shipped.get("prices") == "ontario" and currency != "CAD":
         warnings.append(
@@ -54,15 +52,9 @@ def prepare(job: Job) -> None:
             f"{sources.tables['prices'].name} has negative prices, at which losses pay. Plans are "
             "then slow to prove; fewer transition.loss_blocks help."
         )
-    if idle := [
-        kind
-        for kind, assets in (
-            ("generation", region.generators),
-            ("lines", region.lines),
-            ("interties", region.interties),
-        )
-        if any(not asset.years for asset in assets)
-    ]:
+    assets: dict[str, Sequence[Asset]] = {"generation": region.generators, "lines": region.lines}
+    assets["interties"] = region.interties
+    if idle := [kind for kind, rows in assets.items() if not all(row.years for row in rows)]:
         warnings.append(f"Some rows of {' and '.join(idle)} are in service in no year of the plan.")
     job.write(
         "case",
@@ -80,18 +72,15 @@ def prepare(job: Job) -> None:
     )
 
 
-_PACKAGES = ("h2hub", "numpy", "pyomo", "highspy")
-
-
 def solve(job: Job) -> None:
+    """Write the robust plan, and the plans at other budgets."""
     case, data = _case(job)
     best, rows = sweeps.budget_sweep(case, job.config.seed)
     tables = tables_of(best.plan, best.case)
     tables |= {"budgets": pd.DataFrame(rows), "layout": layout(case.region)}
     for name, table in tables.items():
         _write_table(job, name, table, data)
-    versions = {name: version(name) for name in _PACKAGES}
-    job.write("settings", {**dump_sections(job.config), "versions": versions})
+    job.write_settings("pyomo")
     limits = tables["limits"].groupby(["kind", "where"], sort=False)["year"].unique()
     job.write(
         "solution",
@@ -112,6 +101,7 @@ def solve(job: Job) -> None:
 
 
 def carbon(job: Job) -> None:
+    """Write the plans at each value of carbon."""
     case, data = _case(job)
     rows = sweeps.carbon_sweep(case)
     _write_table(job, "table", pd.DataFrame(rows), data)
@@ -119,6 +109,7 @@ def carbon(job: Job) -> None:
 
 
 def draws(job: Job) -> None:
+    """Solve one job's share of the draws."""
     (case, data), settings = _case(job), job.config.transition.sensitivity
     first = int(job.inputs["part"]) * settings.draws_per_job
     chosen = range(first, min(first + settings.draws_per_job, settings.draws))
@@ -127,20 +118,15 @@ def draws(job: Job) -> None:
 
 
 def rank(job: Job) -> None:
+    """Rank the parameters over all the draws."""
     parts = [read_json(file) for file in job.files("parts") or []]
     table, data = pd.DataFrame([row for part in parts for row in part["rows"]]), parts[0]["data"]
     ranked = sensitivity.rank(table)
     _write_table(job, "draws", table.sort_values("draw", kind="stable"), data)
     _write_table(job, "table", ranked, data)
-    job.write(
-        "ranking",
-        {
-            "data": data,
-            "draws": int(table["draw"].nunique()),
-            "unproven_solves": int((table["status"] != "optimal").sum()),
-            "rows": _records(ranked),
-        },
-    )
+    unproven = int((table["status"] != "optimal").sum())
+    counts = {"draws": int(table["draw"].nunique()), "unproven_solves": unproven}
+    job.write("ranking", {"data": data, **counts, "rows": _records(ranked)})
 
 
 def _case(job: Job) -> tuple[Case, str]:

@@ -7,8 +7,7 @@ import numpy as np
 from h2hub.finance.equipment import annuity_factor
 from h2hub.finance.metrics import Sale, npv, premium_prices
 from h2hub.job import Job
-from h2hub.studies.transition.case import DAYS, Case
-from h2hub.studies.transition.region import Region
+from h2hub.studies.transition.case import DAYS, Case, Region
 
 
 def break_even(case: Case) -> dict[str, float]:
@@ -24,9 +23,8 @@ def break_even(case: Case) -> dict[str, float]:
         + plant.storage_price_per_kg * kg_per_year / DAYS
     )
     upkeep = plant.upkeep_share * outlay
-    electricity = (
-        plant.plant_kw / 1000 * float(hours @ np.array(case.region.price_per_mwh)[0, :, 0])
-    )
+    price_per_mwh = np.array(case.region.price_per_mwh)[0, :, 0]
+    electricity = plant.plant_kw / 1000 * float(hours @ price_per_mwh)
     unsold = npv(outlay, -upkeep - electricity, rate, plant.life_years)
     shortfall = -unsold / annuity_factor(rate, plant.life_years)
     prices = premium_prices({"hydrogen": Sale(0, kg_per_year)}, shortfall, {})
@@ -46,6 +44,7 @@ _FEW_DRAWS = 30
 
 
 def summary(job: Job) -> None:
+    """Write summary.json."""
     settings, saved, solved = job.config.transition, job.read("case"), job.read("solution")
     region = Region.model_validate(saved["region"])
     plant = break_even(Case(region, settings))

@@ -72,6 +72,7 @@ def violations(result: Result, seed: int) -> Row:
 
 
 def carbon_sweep(case: Case) -> list[Row]:
+    """A row for the deterministic plan at each value of carbon."""
     sweep = case.settings.carbon_sweep
     case, values = case.with_emission_cost(sweep.emission_cost), sorted(set(sweep.values_per_t))
     planner, rows = Planner(case), []

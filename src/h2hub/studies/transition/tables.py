@@ -1,4 +1,4 @@
-"""A plan as tidy tables."""
+"""A plan as tidy tables, and where to draw each zone."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import shortest_path
 
-from h2hub.studies.transition import losses
-from h2hub.studies.transition.case import DAYS, Case
-from h2hub.studies.transition.plan import Plan
+from h2hub.studies.transition.case import DAYS, Case, Region
+from h2hub.studies.transition.model import Plan
 
 Rows = Iterator[tuple[Any, ...]]
 
 
 def tables_of(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
+    """The plan's tables, by the names of their files."""
     return {
         name: pd.DataFrame(rows(plan, case), columns=columns.split())
         for name, (rows, columns) in _TABLES.items()
@@ -64,29 +65,21 @@ def _routes(plan: Plan, case: Case) -> Rows:
 
 def _flows(plan: Plan, case: Case) -> Rows:
     region, names = case.region, case.region.names
-    for y, p in region.moments:
+    for y, p in region.snapshots:
         for k, line in region.in_service(y).items():
             flow, loss = plan.flow_mw[y, p, k], plan.loss_mw[y, p, k]
             limit = line.limit_mw if flow >= 0 else line.reverse_limit_mw
-            yield (
-                *(
-                    region.years[y],
-                    region.periods[p],
-                    line.name,
-                    names[line.start],
-                    names[line.end],
-                ),
-                *(flow, loss, losses.loss_per_mw2(line) * flow**2, limit),
-                (abs(flow) + loss / 2) / limit if limit else 1.0,
-            )
+            where = *region.named(y, p), line.name, names[line.start], names[line.end]
+            loading = (abs(flow) + loss / 2) / limit if limit else 1.0
+            yield *where, flow, loss, line.loss_per_mw2 * flow**2, limit, loading
 
 
 def _power(plan: Plan, case: Case) -> Rows:
     region = case.region
     home = np.array([unit.zone for unit in region.generators])
-    for (y, p), (z, zone) in product(region.moments, enumerate(region.names)):
+    for (y, p), (z, zone) in product(region.snapshots, enumerate(region.names)):
         yield (
-            *(region.years[y], region.periods[p], zone, region.load_mw[y][p][z]),
+            *(*region.named(y, p), zone, region.load_mw[y][p][z]),
             *(plan.capacity_mw[y, z], plan.output_mw[y, p, home == z].sum()),
             *(plan.import_mw[y, p, z], plan.export_mw[y, p, z], plan.curtailed_mw[y, p, z]),
         )
@@ -94,9 +87,9 @@ def _power(plan: Plan, case: Case) -> Rows:
 
 def _generation(plan: Plan, case: Case) -> Rows:
     region = case.region
-    for y, p in region.moments:
+    for y, p in region.snapshots:
         for g, unit in region.running(y, p).items():
-            where = (region.years[y], region.periods[p], region.names[unit.zone], unit.name)
+            where = (*region.named(y, p), region.names[unit.zone], unit.name)
             yield *where, plan.output_mw[y, p, g], unit.max_mw
 
 
@@ -122,8 +115,8 @@ def _all_limits(plan: Plan, case: Case) -> Rows:
         yield year, "", "route", f"{start} to {end}", carried, most, "kg a day"
     for year, period, line, *_, limit, loading in _flows(plan, case):
         yield year, period, "line", line, loading * limit, limit, "MW"
-    for (y, p), (z, name) in product(region.moments, enumerate(region.names)):
-        when = (region.years[y], region.periods[p])
+    for (y, p), (z, name) in product(region.snapshots, enumerate(region.names)):
+        when = region.named(y, p)
         units = {g: unit.max_mw for g, unit in region.running(y, p).items() if unit.zone == z}
         made = plan.output_mw[y, p, list(units)].sum()
         yield *when, "generation", name, made, sum(units.values()), "MW"
@@ -153,3 +146,49 @@ _TABLES = {
     "generation": (_generation, "year period zone name output_mw max_mw"),
     "limits": (_limits, "year period kind where limit unit"),
 }
+
+
+def layout(region: Region) -> pd.DataFrame:
+    """A schematic: zones a line apart stand about one unit apart. Coordinates, where given, set
+    the bearings, since on a true map the zones of a city crowd each other."""
+    count = len(region.zones)
+    joined = np.zeros((count, count))
+    for line in region.lines:
+        joined[line.start, line.end] = 1
+    hops = np.minimum(shortest_path(joined, directed=False), count)
+    east = np.array([zone.longitude for zone in region.zones], float)
+    north = np.array([zone.latitude for zone in region.zones], float)
+    places = np.c_[east * np.cos(np.radians(north.mean())), north]
+    mapped = bool(np.isfinite(places).all() and np.ptp(places, axis=0).any())
+    if mapped:
+        places -= places.mean(axis=0)
+        start = places / np.abs(places).max() * hops.max() / 2
+    else:
+        centre = np.eye(count) - 1 / count
+        sizes, axes = np.linalg.eigh(-centre @ hops**2 @ centre / 2)
+        start = np.c_[axes * np.sqrt(np.abs(sizes)), np.zeros(count)][:, [count - 1, count - 2]]
+    # Zones that start on one spot must be able to part.
+    points = _relax(start + np.random.default_rng(0).normal(0, 0.01, start.shape), hops)
+    if mapped:
+        left, _, right = np.linalg.svd(points.T @ places)
+        points = points @ left @ right
+    return pd.DataFrame(
+        {
+            "zone": region.names,
+            "x": points[:, 0].round(4),
+            "y": points[:, 1].round(4),
+            "longitude": east,
+            "latitude": north,
+        }
+    )
+
+
+def _relax(points: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Stress majorisation, with near pairs weighted most."""
+    weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
+    inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
+    for _ in range(60):
+        apart = np.linalg.norm(points[:, None] - points, axis=2)
+        pull = weights * wanted / np.maximum(apart, 1e-9)
+        points = inverse @ (np.diag(pull.sum(axis=1)) - pull) @ points
+    return points
