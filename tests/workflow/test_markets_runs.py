@@ -49,7 +49,7 @@ def test_the_sample_day_adds_up_from_its_files(project):
         + worst_moves(swings, 36) @ swings
     )
     assert summary["cost"] == pytest.approx(paid, abs=0.01) == sum(summary["costs"].values())
-    assert project.would_run(settings | {"sizing": {"method": "ef"}}) == {"report"}
+    assert project.would_run(settings | {"sizing": {"method": "ef"}}) == {"summary", "report"}
     with opened(project.results / "report.html") as page:
         assert f"buy {plan['electricity_purchase_mw'].sum():.1f} MWh" in page.inner_text("#answer")
         assert page.locator("h3:text-is('Backtest')").count() == 1
