@@ -17,7 +17,7 @@ run: .venv/installed
 	@H2HUB_CONFIG="$$CONFIG" $(BIN)/snakemake --cores $(CORES)
 
 test: .venv/installed
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
 generated: .venv/installed
 	$(BIN)/python docs/write_config_reference.py

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,17 +10,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from browser import opened
 from hubs import EXACT, as_table, case_of, hours_of, ordinary
 
 import h2hub
+from h2hub.config.files import TableFile
 from h2hub.runner.launch import launches
 from h2hub.runner.main import main
+from h2hub.scenarios.table import read_scenario_table
 from h2hub.studies.sizing.problem import BendersSizing
 
 ROOT = Path(__file__).parents[2]
-QUICK = {"frontier": {"weights": []}, "replay": {"enabled": False}}
 
 
 @pytest.fixture(autouse=True)
@@ -83,18 +84,12 @@ def test_a_copied_region_is_checked_and_keeps_its_mark():
     assert "3 zones, 2030 to 2032, data: example" in command("check", "grid")
 
 
-def test_several_cases_are_compared():
-    scenarios = ordinary()
-    as_table(scenarios).to_csv("years.csv", index=False)
-    charges = {"cheap": 0, "dear": 150}
-    for name, charge in charges.items():
-        settings = {"name": name, "scenarios": {"path": "years.csv", "source": "file"}, **QUICK}
-        settings["hub"] = {"grid": {"charge_per_mwh": charge}}
-        settings["sizing"] = {"annual_limits": "none"}
-        Path(f"{name}.yaml").write_text(yaml.safe_dump(settings))
-    files = ["cheap.yaml", "dear.yaml"]
+def test_several_cases_are_compared(compared_runs):
+    shutil.copytree(compared_runs.folder, ".", dirs_exist_ok=True)
+    scenarios, _ = read_scenario_table(TableFile(path="years.csv"), None)
+    charges, files = {"cheap": 0, "dear": 150}, ["cheap.yaml", "dear.yaml"]
     assert "would both write" in command("run", *files, "--config", "name=same", status=1)
-    assert "comparison.csv" in command("run", "--cores", "2", *files)
+    assert "comparison.csv" in compared_runs.output
     table = pd.read_csv("results/comparison.csv").set_index("figure")
     for name, charge in charges.items():
         settings = {

@@ -7,25 +7,31 @@ import pandas as pd
 import pytest
 from browser import opened
 from days import assert_tables_hold, worst_moves
+from runs import SAMPLE
 
 from h2hub.config.load import load_config, read_yaml
 from h2hub.studies.markets.inputs import Inputs
 
 EXAMPLES = Path(__file__).parents[2] / "config/examples"
-SMALL = {"scenarios": {"keep": 2}, "regulation": {"compare_budgets_hours": []}}
 
 
-def test_the_sample_day_adds_up_from_its_files(project):
+def test_the_study_reads_neither_the_prices_nor_sizings_settings(project):
     (project.folder / "prices.csv").write_text("only sizing reads this")
-    period = {"enabled": True, "first_day": "2024-01-17"}
     settings = {
         "studies": ["markets"],
         "currency": "EUR",
         "prices": {"path": "prices.csv"},
-        "markets": SMALL | {"backtest": period},
+        "markets": {"scenarios": {"keep": 1}, "regulation": {"compare_budgets_hours": []}},
     }
-    output = project.run(settings)
+    settings["markets"]["regulation"]["budget_hours"] = 0
+    output = project.run(settings, "summary.txt")
     assert "SAMPLE DATA" in output and "does not use `prices`" in output
+    left = project.would_run(settings | {"sizing": {"method": "ef"}})
+    assert {rule for rule in left if not rule.startswith("plot_")} == {"summary", "report"}
+
+
+def test_the_sample_day_adds_up_from_its_files(sample_run):
+    project, settings = sample_run, SAMPLE
     folder = project.results / "markets"
     assert all(project.json(file)["sample"] for file in folder.glob("*.json"))
     assert len(list(folder.glob("*.png"))) == 4
@@ -49,10 +55,11 @@ def test_the_sample_day_adds_up_from_its_files(project):
         + worst_moves(swings, 36) @ swings
     )
     assert summary["cost"] == pytest.approx(paid, abs=0.01) == sum(summary["costs"].values())
-    assert project.would_run(settings | {"sizing": {"method": "ef"}}) == {"summary", "report"}
+    again = project.would_run(settings | {"sizing": {"method": "ef"}})
+    assert "report" in again and not any("markets" in rule for rule in again)
     with opened(project.results / "report.html") as page:
         assert f"buy {plan['electricity_purchase_mw'].sum():.1f} MWh" in page.inner_text("#answer")
-        assert page.locator("h3:text-is('Backtest')").count() == 1
+        assert page.locator("#part-5 h3:text-is('Backtest')").count() == 1
 
 
 @pytest.mark.parametrize(("name", "mean"), [("new-york", 32.4332), ("houston", 1516.4097)])

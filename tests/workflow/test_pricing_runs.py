@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from browser import opened
+from runs import SAMPLE
 
-SETTINGS = {"studies": ["pricing"], "prices": {"years": [2012, 2013]}}
+SETTINGS = SAMPLE | {"studies": ["pricing"]}
 
 
-def test_the_study_and_its_awkward_cases(project):
-    output = project.run(SETTINGS)
+def test_the_study_and_its_awkward_cases(sample_run, project):
+    shutil.copytree(sample_run.folder, project.folder, dirs_exist_ok=True)
+    output = sample_run.output
     summary = project.json("pricing/summary.json")
     assert "SAMPLE DATA" in output and summary["first_day"] == "2012-11-01"
     assert [target["years"] for target in summary["premium"]] == [8, 9, 10]
@@ -27,7 +29,6 @@ def test_the_study_and_its_awkward_cases(project):
     assert set(pd.read_csv(project.results / "pricing/premium_by_year.csv")["year"]) == {2012, 2013}
     again = project.would_run(SETTINGS | {"premium": {"target_years": [12]}})
     assert again == {"pricing_summary", "plot_pricing", "summary", "report"}
-    usual = shutil.copytree(project.results, project.folder / "usual")
 
     no_revenue = {"hydrogen": {"sale_price_per_kg": 1}, "carbon": {"price_per_t": 0}}
     output = project.run(
@@ -39,7 +40,7 @@ def test_the_study_and_its_awkward_cases(project):
     output = project.run(SETTINGS | {"pricing": {"demand": {"busiest_day_kg": 0}}})
     assert "Vehicles take no hydrogen" in output and "nan" not in output.split("h2hub: ")[1]
 
-    with opened(usual / "report.html") as page:
+    with opened(sample_run.results / "report.html") as page:
         price = summary["premium"][0]["hydrogen_price_per_kg"]
         assert f"8 years it must get {price:.2f} CAD per kg" in page.inner_text("#answer")
     with opened(project.results / "report.html") as page:

@@ -14,6 +14,7 @@ import psutil
 import pytest
 from browser import MARKUP, opened
 from hubs import EXACT, as_table, case_of, hours_of, ordinary
+from runs import SAMPLE, Project
 
 import h2hub
 from h2hub.config.load import load_config
@@ -32,22 +33,14 @@ SOLVE_AND_AFTER = {
 
 def table_settings(project, scenarios, name="my {table}; $(touch x).csv"):
     as_table(scenarios).to_csv(project.folder / name, index=False)
-    return {"scenarios": {"source": "file", "path": name}}
+    return {"scenarios": {"source": "file", "path": name}, "prices": {"years": [2013, 2013]}}
 
 
-def test_from_the_sample_and_what_reruns(project, tmp_path):
-    settings = {
-        "studies": ["sizing"],
-        "prices": {"years": [2011, 2012]},
-        "scenarios": {"count": 6},
-        "reduction": {"keep": 3},
-        "certificate": {"replications": 2, "scenarios": 2},
-        "frontier": {"weights": [0, 1]},
-    }
-    output = project.run(settings)
+def test_from_the_sample_and_what_reruns(sample_run, tmp_path):
+    project, settings, output = Project(sample_run.folder), SAMPLE, sample_run.output
     assert "SAMPLE DATA" in output and "Results are in results/default/" in output
     for file in project.results.rglob("*.json"):
-        assert project.json(file)["sample"]
+        assert project.json(file)["sample"] == ("transition" not in file.parts)
     summary = project.json("sizing/summary.json")
     assert summary["status"] == "optimal"
     assert (
@@ -64,12 +57,14 @@ def test_from_the_sample_and_what_reruns(project, tmp_path):
     )
     assert len(pd.read_csv(project.results / "data/prices.csv")) == 8760 + 8784
     backtest = project.json("sizing/backtest.json")
-    assert (backtest["sized_on"], backtest["tested_on"]) == (["2011"], ["2012"])
+    assert (backtest["sized_on"], backtest["tested_on"]) == (["2012"], ["2013"])
     assert backtest["designs"]["planned"]["regret"] > -100
 
     assert project.would_run(settings) == set()
     assert project.would_run(settings | {"premium": {"target_years": [5]}}) == {
         "finance",
+        "pricing_summary",
+        "plot_pricing",
         "summary",
         "report",
     }
@@ -107,8 +102,8 @@ def test_from_the_sample_and_what_reruns(project, tmp_path):
         answer = page.inner_text("#answer")
         assert f"Build {summary['design']['electrolysers']} electrolysers" in answer
         assert f"a profit of {-summary['rp'] / 1e6:.2f} million CAD on average" in answer
-        assert page.locator(".chart").count() == 13
-        week = page.locator(".chart.zooms")
+        assert page.locator(":is(#part-1, #part-2, #part-3) .chart").count() == 13
+        week = page.locator("#part-1 .chart.zooms")
         week.scroll_into_view_if_needed()
         box, hours_shown = week.bounding_box(), "c => c.layout.xaxis.range.reduce((a, b) => b - a)"
         assert week.evaluate(hours_shown) >= 167

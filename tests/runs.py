@@ -1,6 +1,10 @@
+"""Whole runs of the workflow. The longest are made once, for all tests that read them."""
+
+import compileall
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +12,11 @@ from pathlib import Path
 import pytest
 import yaml
 
-ROOT = Path(__file__).parents[2]
+from h2hub.config.load import read_yaml
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests/released/cases"
+SAMPLE = read_yaml(CASES / "sample.yaml")
 
 
 class Project:
@@ -66,3 +74,38 @@ class Project:
 def project(tmp_path):
     (folder := tmp_path / "mes données").mkdir()
     return Project(folder)
+
+
+@pytest.fixture(scope="session")
+def sample_run(tmp_path_factory):
+    """Every study on `SAMPLE`, with what it printed as `output`. Tests must not change it."""
+    run = Project(tmp_path_factory.mktemp("sample") / "mes données")
+    run.folder.mkdir()
+    run.output = run.run(SAMPLE)
+    return run
+
+
+@pytest.fixture(scope="session")
+def compared_runs(tmp_path_factory):
+    """`h2hub run cheap.yaml dear.yaml`, likewise."""
+    run = Project(shutil.copytree(CASES, tmp_path_factory.mktemp("compared") / "mes données"))
+    line = [sys.executable, "-m", "h2hub", "run", "--cores", "2", "cheap.yaml", "dear.yaml"]
+    done = subprocess.run(line, cwd=run.folder, text=True, capture_output=True)
+    run.output = done.stdout + done.stderr
+    assert done.returncode == 0 and "Traceback" not in run.output, run.output
+    return run
+
+
+def pytest_configure(config):
+    # Where Python may not write bytecode, every job would compile the package anew.
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(ROOT / "src", quiet=2)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all readers of the shared runs, and the short tests come last."""
+    shared = {item for item in items if {"sample_run", "compared_runs"} & set(item.fixturenames)}
+    for item in shared:
+        item.add_marker(pytest.mark.xdist_group("shared_runs"))
+    items.sort(key=lambda item: (item not in shared, item.path.parent.name != "workflow"))

@@ -1,0 +1,7 @@
+name: dear
+prices: {years: [2013, 2013]}
+scenarios: {source: file, path: years.csv}
+hub: {grid: {charge_per_mwh: 150}}
+sizing: {annual_limits: none}
+frontier: {weights: []}
+replay: {enabled: false}
