@@ -137,3 +137,13 @@ def test_the_vehicles_expected_demand():
     vehicles = Vehicles(count=10, tank_kg=5, arrivals_by_hour=[1, 3] + [0] * 22)
     hours = pd.date_range("2024-01-17", periods=24, freq="h")
     assert forecast.expected_hydrogen(vehicles, hours)[:3] == pytest.approx([8.75, 26.25, 0])
+
+
+def test_each_hours_gas_is_paid_at_that_hours_price():
+    hub = BARE | {"boilers": {"b": {"efficiency": 0.5}}}
+    case = day_of([10, 10], loads=(0, [1, 2], 0), demand=[[[0, 0], [2, 1.5], [0, 0]]], **hub)
+    case.gas_price[:] = 10, 40
+    solution, operation = Scheduling(case, EXACT).schedule()
+    costs = operation.costs()
+    assert solution.cost == pytest.approx(4 * 10 + 3 * 40)
+    assert (costs["day_ahead_gas"], costs["regulation_gas"]) == pytest.approx((180, 2 * 10 - 40))

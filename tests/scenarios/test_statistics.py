@@ -1,14 +1,21 @@
 """The figures that describe scenarios, against hand calculations."""
 
 import numpy as np
+import pandas as pd
 import pytest
-from hubs import scenarios_of
+from hubs import hours_of, scenarios_of
 from scipy import stats
 
+from h2hub.config.load import load_config
 from h2hub.config.scenarios import Fit
+from h2hub.job import Job
+from h2hub.output import write_csv, write_json
 from h2hub.scenarios.marginals import Distribution, fit_marginals
 from h2hub.scenarios.reduce import plain_distances
+from h2hub.scenarios.set import COLUMNS, read_scenarios
 from h2hub.scenarios.statistics import fan, price_statistics
+from h2hub.scenarios.steps import from_table
+from h2hub.timeseries.stored import with_time
 
 
 def test_quantiles_follow_the_probabilities():
@@ -79,3 +86,20 @@ def test_the_tables_of_a_seasons_hour():
 def test_the_plain_distance_counts_each_column_by_its_own_spread():
     scenarios = scenarios_of(price_per_mwh=[[0, 0], [20, 20]], hydrogen_demand_kg=[[0, 0], [2, 2]])
     assert plain_distances(scenarios)[0] == pytest.approx([0, np.sqrt(2**2 + 2**2)])
+
+
+def test_a_short_table_takes_the_last_years_means_and_the_price_shift(tmp_path):
+    hours = hours_of("2013-01-01", "2015-01-01")
+    rising = (hours.hour + 100 * (hours.year - 2013)).to_numpy()
+    series = dict.fromkeys(COLUMNS, rising) | {"demand_response": 0}
+    for name, values in series.items():
+        write_csv(tmp_path / name, with_time(pd.DataFrame({name: values}, hours)))
+    files = {name: tmp_path / name for name in ("prices_notes", "scenarios", "notes")}
+    write_json(files["prices_notes"], {"time_zone": "UTC"})
+    table = tmp_path / "table.csv"
+    table.write_text("scenario,hour,price_per_mwh,hydrogen_demand_kg\na,0,10,1\na,1,20,2\n")
+    config = load_config({"scenarios": {"path": table, "price_shift_per_mwh": 5}})
+    prices, *others = (tmp_path / name for name in series)
+    from_table(Job(config, files | {"prices": prices, "series": others}, files))
+    found = read_scenarios(files["scenarios"]).values[0].T.tolist()
+    assert found == [[15, 1, 0, 111.5, 111.5, 111.5], [25, 2, 0, 111.5, 111.5, 111.5]]
