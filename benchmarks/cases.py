@@ -2,9 +2,8 @@
 
 from h2hub.runner.plan import Plan
 from h2hub.scenarios import refuelling
-from h2hub.scenarios.generate import Generator, History
+from h2hub.scenarios.generate import Generator, History, sample_history
 from h2hub.scenarios.prices import fit_prices
-from h2hub.scenarios.sample import sample_history
 from h2hub.timeseries import prepare
 from h2hub.timeseries.ontario import IESO_CLOCK
 from h2hub.timeseries.years import whole_years

@@ -11,9 +11,8 @@ from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
 from h2hub.config.solver import Solver
 from h2hub.readers.series import read_series
 from h2hub.scenarios import refuelling
-from h2hub.scenarios.generate import PRICE, Generator
+from h2hub.scenarios.generate import PRICE, Generator, sample_history
 from h2hub.scenarios.prices import PriceModel, fit_prices
-from h2hub.scenarios.sample import sample_history
 from h2hub.scenarios.statistics import correlation, price_statistics
 from h2hub.studies.sizing.checks.out_of_sample import against_hindsight
 from h2hub.studies.sizing.problem import BendersSizing

@@ -46,7 +46,7 @@ rule prepare_prices:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("timeseries.steps:prices", "prices", "currency", of_prices=True),
+        step=step("timeseries.prepare:write_prices", "prices", "currency", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -65,7 +65,7 @@ rule prepare_demand_response:
         "../envs/h2hub.yaml"
     params:
         step=step(
-            "timeseries.steps:beside_prices",
+            "timeseries.prepare:beside_prices",
             "demand_response_hours",
             "grid_demand",
             of_prices=True,
@@ -87,7 +87,7 @@ rule prepare_gas_prices:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("timeseries.steps:beside_prices", "gas_prices", "currency", of_prices=True),
+        step=step("timeseries.prepare:beside_prices", "gas_prices", "currency", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -104,7 +104,7 @@ rule prepare_gas_demand:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("timeseries.steps:beside_prices", "gas_demand", of_prices=True),
+        step=step("timeseries.prepare:beside_prices", "gas_demand", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -121,7 +121,7 @@ rule prepare_grid_co2:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("timeseries.steps:beside_prices", "grid_co2", of_prices=True),
+        step=step("timeseries.prepare:beside_prices", "grid_co2", of_prices=True),
     script:
         "../scripts/step.py"
 
@@ -138,6 +138,6 @@ rule prepare_hydrogen_demand:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("timeseries.steps:beside_prices", "refuelling", of_prices=True),
+        step=step("timeseries.prepare:beside_prices", "refuelling", of_prices=True),
     script:
         "../scripts/step.py"

@@ -153,7 +153,6 @@ def _suggest(path: list[str]) -> str:
     elsewhere = [f"{key}.{name}".lstrip(".") for key, names in sections.items() if name in names]
     close = difflib.get_close_matches(name.lower(), beside, n=1, cutoff=0.8 if elsewhere else 0.6)
     if close or elsewhere:
-        return (
-            f"Did you mean {'.'.join([*above, *close]) if close else ' or '.join(elsewhere[:3])}?"
-        )
+        meant = ".".join([*above, *close]) if close else " or ".join(elsewhere[:3])
+        return f"Did you mean {meant}?"
     return f"The keys here are {', '.join(beside)}."

@@ -6,18 +6,10 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, create_model, field_validator, model_validator
 
+from h2hub.config import series
 from h2hub.config.base import Section, Whole
 from h2hub.config.finance import Finance, Premium
 from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
-from h2hub.config.series import (
-    DemandResponseHours,
-    Downloads,
-    GasDemand,
-    GasPrices,
-    GridCo2,
-    GridDemand,
-    Prices,
-)
 from h2hub.config.solver import Solver
 from h2hub.hub.hub import Hub
 from h2hub.studies import STUDIES
@@ -32,13 +24,13 @@ class _Shared(Section):
     """Fixes every random draw."""
     currency: str = Field(default="CAD", pattern=r"^[A-Z]{3}$")
     """Three capital letters. Price files are checked against it; nothing is converted."""
-    prices: Prices = Prices()
-    grid_demand: GridDemand = GridDemand()
-    demand_response_hours: DemandResponseHours = DemandResponseHours()
-    gas_prices: GasPrices = GasPrices()
-    gas_demand: GasDemand = GasDemand()
-    grid_co2: GridCo2 = GridCo2()
-    downloads: Downloads = Downloads()
+    prices: series.Prices = series.Prices()
+    grid_demand: series.GridDemand = series.GridDemand()
+    demand_response_hours: series.DemandResponseHours = series.DemandResponseHours()
+    gas_prices: series.GasPrices = series.GasPrices()
+    gas_demand: series.GasDemand = series.GasDemand()
+    grid_co2: series.GridCo2 = series.GridCo2()
+    downloads: series.Downloads = series.Downloads()
     refuelling: Refuelling = Refuelling()
     fit: Fit = Fit()
     scenarios: Scenarios = Scenarios()
@@ -99,12 +91,9 @@ else:
 
 def dump_sections(config: Config, sections: Iterable[str] | None = None) -> dict[str, Any]:
     """Some sections, or all that `config` holds, as plain data."""
-    values = {
-        name: getattr(config, name) for name in (vars(config) if sections is None else sections)
-    }
-    return {
-        k: v.model_dump(mode="json") if isinstance(v, Section) else v for k, v in values.items()
-    }
+    names = vars(config) if sections is None else sections
+    values = ((name, getattr(config, name)) for name in names)
+    return {k: v.model_dump(mode="json") if isinstance(v, Section) else v for k, v in values}
 
 
 def from_sections(sections: Mapping[str, Any]) -> Config:

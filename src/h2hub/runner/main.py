@@ -58,8 +58,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given, others = parser.parse_known_args(arguments)
     if others and given.command not in ("check", "run"):
         parser.error(f"unrecognized arguments: {' '.join(others)}")
+    from h2hub.runner import launch
+
     try:
-        return _dispatch(given, others)
+        match given.command:
+            case "check" | "run":
+                return int(getattr(launch, given.command)(others))
+            case "compare":
+                launch.compare(given.results, given.into)
+            case "init":
+                launch.init(given.folder, given.region)
+            case "schema":
+                print(launch.schema_text(), end="")
+        return 0
     except HubError as error:
         message = str(error)
     except OSError as error:
@@ -68,20 +79,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     print(f"Error: {message}", file=sys.stderr)
     return 1
-
-
-def _dispatch(given: argparse.Namespace, others: list[str]) -> int:
-    from h2hub.runner import launch, start
-
-    match given.command:
-        case "check":
-            return launch.check(others)
-        case "run":
-            return launch.run(others)
-        case "compare":
-            launch.compare(given.results, given.into)
-        case "init":
-            start.init(given.folder, given.region)
-        case "schema":
-            print(start.schema_text(), end="")
-    return 0

@@ -83,9 +83,8 @@ class Plan:
         `of_each_study` names a module that the step loads from every study's folder.
         """
         modules = [call.split(":")[0]]
-        modules += [
-            f"studies.{name}.{of_each_study}" for name in self.config.studies if of_each_study
-        ]
+        if of_each_study:
+            modules += [f"studies.{name}.{of_each_study}" for name in self.config.studies]
         if sample is None:
             sample = self.config.prices.source == "sample" and (of_prices or not self.from_table)
         return {

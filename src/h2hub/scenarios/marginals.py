@@ -98,10 +98,8 @@ def fit_family(family: Family, price: np.ndarray) -> Distribution:
         return Distribution(family, float(price.mean()), max(float(price.std()), 1e-9), shapes)
 
     def candidate(x: np.ndarray) -> Distribution:
-        shapes = tuple(map(float, x[2:]))
-        return Distribution(
-            family, centre + width * float(x[0]), width * float(np.exp(x[1])), shapes
-        )
+        location, scale = centre + width * float(x[0]), width * float(np.exp(x[1]))
+        return Distribution(family, location, scale, tuple(map(float, x[2:])))
 
     # Many equal prices would draw the scale to zero and the likelihood to infinity.
     bounds = [(-20, 20), (-3, 4), *_SHAPE_BOUNDS.get(family, [])]

@@ -60,9 +60,7 @@ class PriceModel:
     def from_json(cls, content: dict[str, Any]) -> "PriceModel":
         """The model whose fields were stored."""
         stored = content["marginals"]
-        cells = [
-            Distribution(**cell | {"shapes": tuple(cell["shapes"])}) for cell in stored["cells"]
-        ]
+        cells = [Distribution(**c | {"shapes": tuple(c["shapes"])}) for c in stored["cells"]]
         arrays = ("yearly_means", "day_effects", "autoregression", "band_gains")
         return cls(
             marginals=Marginals(cells, stored["floor"], stored["cap"]),

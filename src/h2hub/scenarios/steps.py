@@ -9,10 +9,9 @@ from h2hub.errors import InputError
 from h2hub.job import Job
 from h2hub.readers.series import read_events
 from h2hub.scenarios import refuelling as fills
-from h2hub.scenarios.generate import Generator, History
+from h2hub.scenarios.generate import Generator, History, sample_history
 from h2hub.scenarios.prices import PriceModel, fit_prices
 from h2hub.scenarios.refuelling import RefuellingModel
-from h2hub.scenarios.sample import sample_history
 from h2hub.scenarios.set import HOURS_PER_YEAR, ScenarioSet, write_scenarios
 from h2hub.scenarios.table import read_scenario_table
 from h2hub.timeseries.stored import price_years, read_hourly, with_time

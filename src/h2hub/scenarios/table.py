@@ -35,9 +35,8 @@ def read_scenario_table(
     names = [str(name) for name in names]
     blank = (codes < 0) | (codes == (names.index("") if "" in names else -1))
     if blank.any():
-        raise InputError(
-            f"{table.locate(int(blank.argmax()))}: the scenario has no name. Give one."
-        )
+        where = table.locate(int(blank.argmax()))
+        raise InputError(f"{where}: the scenario has no name. Give one.")
     if not 0 < len(names) <= MAX_SCENARIOS:
         raise InputError(f"{table.name} has {len(names):,} scenarios. Give 1 to {MAX_SCENARIOS:,}.")
 

@@ -46,7 +46,7 @@ def download(remote: Remote, settings: Downloads) -> None:
             cause = f"no answer within {settings.timeout_seconds:g} s"
         except requests.RequestException as error:
             cause = f"the connection failed ({type(error).__name__})"
-        except _NotData as error:
+        except InputError as error:
             cause = str(error)
         else:
             record = {
@@ -64,17 +64,13 @@ def download(remote: Remote, settings: Downloads) -> None:
     )
 
 
-class _NotData(Exception):
-    pass
-
-
 def _check_content(path: Path) -> None:
     with path.open("rb") as file:
         start = file.read(512).lstrip().lower()
     if not start:
-        raise _NotData("the server sent an empty file")
+        raise InputError("the server sent an empty file")
     if start.startswith((b"<!doctype html", b"<html")):
-        raise _NotData("the server sent a web page instead of data")
+        raise InputError("the server sent a web page instead of data")
 
 
 def fetch(job: Job) -> None:

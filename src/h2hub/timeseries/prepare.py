@@ -9,23 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from h2hub.config import series as sections
 from h2hub.config.files import SeriesFile
-from h2hub.config.series import (
-    DemandResponseHours,
-    GasDemand,
-    GasPrices,
-    GridCo2,
-    GridDemand,
-    Prices,
-)
 from h2hub.errors import InputError
+from h2hub.job import Job
 from h2hub.readers.series import Quantity, read_intervals, read_series
 from h2hub.timeseries import ontario
 from h2hub.timeseries.ontario import IESO_CLOCK
+from h2hub.timeseries.stored import read_hourly, with_time
 from h2hub.timeseries.years import align
 
 # Coarser demand has too few values in an hour to show a spread.
 _FINE_STEP_MINUTES = 15
+Raw = Sequence[Path] | None
+"""The sample's or the downloaded files, which stand in for a section's path."""
 
 
 @dataclass(frozen=True)
@@ -49,9 +46,9 @@ def _ieso_style(source: SeriesFile, column: str | None) -> SeriesFile:
 
 
 def prepare_prices(
-    source: Prices, currency: str, files: Sequence[Path] | None = None
+    source: sections.Prices, currency: str, files: Raw = None
 ) -> tuple[Prepared, pd.Series]:
-    """The prices, and whether each hour was filled in. `files` are the sample or the downloads."""
+    """The prices, and whether each hour was filled in."""
     how: SeriesFile = source
     if source.source != "file":
         how = _ieso_style(source, "HOEP" if source.source == "ieso" else None)
@@ -76,7 +73,7 @@ def read_beside(
     quantity: Quantity,
     key: str,
     currency: str | None = None,
-    files: Sequence[Path] | None = None,
+    files: Raw = None,
 ) -> Prepared:
     """A series on the hours of the prices."""
     zone = prices.time_zone
@@ -98,9 +95,9 @@ def _aligned(series: Prepared, prices: Prepared, key: str) -> Prepared:
 
 def prepare_demand_response(
     prices: Prepared,
-    source: DemandResponseHours,
-    grid: GridDemand,
-    files: Sequence[Path] | None = None,
+    source: sections.DemandResponseHours,
+    grid: sections.GridDemand,
+    files: Raw = None,
 ) -> Prepared:
     """1 in each called hour: the user's, or by Mukherjee et al. (2017b), section 2.3."""
     if source.path:
@@ -142,7 +139,7 @@ def prepare_demand_response(
 
 
 def prepare_gas_prices(
-    prices: Prepared, source: GasPrices, currency: str, files: Sequence[Path] | None = None
+    prices: Prepared, source: sections.GasPrices, currency: str, files: Raw = None
 ) -> Prepared:
     """The gas price per MMBtu, in the configured currency."""
     if source.source == "constant":
@@ -153,7 +150,7 @@ def prepare_gas_prices(
     return replace(read, values=read.values * rate, notes={**read.notes, "exchange_rate": rate})
 
 
-def prepare_gas_demand(prices: Prepared, source: GasDemand) -> Prepared:
+def prepare_gas_demand(prices: Prepared, source: sections.GasDemand) -> Prepared:
     """The pipeline's MMBtu: the user's, or base load plus heating."""
     if source.path:
         return read_beside(prices, source, "gas_demand", "gas_demand")
@@ -169,7 +166,7 @@ def prepare_gas_demand(prices: Prepared, source: GasDemand) -> Prepared:
     return replace(air, values=demand)
 
 
-def prepare_grid_co2(prices: Prepared, source: GridCo2) -> Prepared:
+def prepare_grid_co2(prices: Prepared, source: sections.GridCo2) -> Prepared:
     """The grid's kg of CO2 per MWh."""
     if source.path:
         return read_beside(prices, source, "co2", "grid_co2")
@@ -195,3 +192,35 @@ def neediest_hours(need: pd.Series, per_year: int, time_zone: str) -> pd.Series:
     whole = np.where([calendar.isleap(y) for y in year], 8784, 8760)
     rank = need.groupby(year).rank(ascending=False, method="first", na_option="bottom")
     return (rank <= np.rint(per_year * hours / whole)).astype(float)
+
+
+def _write(job: Job, column: str, series: Prepared, **others: pd.Series) -> None:
+    job.write_table("series", with_time(pd.DataFrame({column: series.values, **others})))
+    job.write("notes", {**series.notes, "time_zone": series.time_zone, "warnings": series.warnings})
+
+
+def write_prices(job: Job) -> None:
+    """Write the prices, whose hours all other series take."""
+    config = job.config
+    series, filled = prepare_prices(config.prices, config.currency, job.files("raw"))
+    _write(job, "price_per_mwh", series, filled=filled.astype(int))
+
+
+def beside_prices(job: Job) -> None:
+    """Write the series that the output is named after."""
+    config, raw = job.config, job.files("raw")
+    on = Prepared(read_hourly(job.input("prices")), job.read("prices_notes")["time_zone"])
+    match job.output("series").stem:
+        case "demand_response":
+            sections = config.demand_response_hours, config.grid_demand
+            _write(job, "demand_response", prepare_demand_response(on, *sections, raw))
+        case "gas_prices":
+            series = prepare_gas_prices(on, config.gas_prices, config.currency, raw)
+            _write(job, "gas_price_per_mmbtu", series)
+        case "gas_demand":
+            _write(job, "gas_demand_mmbtu", prepare_gas_demand(on, config.gas_demand))
+        case "grid_co2":
+            _write(job, "grid_co2_kg_per_mwh", prepare_grid_co2(on, config.grid_co2))
+        case "hydrogen_demand":
+            source, key = config.refuelling.hourly, "refuelling.hourly"
+            _write(job, "hydrogen_demand_kg", read_beside(on, source, "hydrogen", key))

@@ -9,7 +9,7 @@ import pandas as pd
 from h2hub.errors import InputError
 from h2hub.job import Job
 from h2hub.readers.series import Quantity, read_intervals, read_series
-from h2hub.studies.markets import forecast, sample
+from h2hub.studies.markets import forecast
 from h2hub.studies.markets.case import Case
 from h2hub.studies.markets.config import Markets
 
@@ -37,18 +37,15 @@ class Inputs:
         for key, quantity in _HOURLY.items():
             if (source := getattr(hub, key)).path:
                 money = None if quantity == "power" else currency
-                read = read_series(
-                    source, quantity, f"markets.{key}", money, default_time_zone=zone
-                )
+                name = f"markets.{key}"
+                read = read_series(source, quantity, name, money, default_time_zone=zone)
                 self.hourly[key], self.notes[key] = read.values, read.notes
                 self.warnings += read.warnings
                 zone = zone or read.time_zone
-        self.zone = zone or sample.TIME_ZONE
+        self.zone = zone or forecast.SAMPLE_ZONE
         if not hub.sample:
-            key = "markets.real_time_prices"
-            fine = read_intervals(
-                hub.real_time_prices, "price", key, currency, default_time_zone=zone
-            )
+            source, key = hub.real_time_prices, "markets.real_time_prices"
+            fine = read_intervals(source, "price", key, currency, default_time_zone=zone)
             self.intervals, self.notes["real_time_prices"] = fine.frame, fine.notes
             self.warnings += fine.warnings
         assumed = [key for key in list(_HOURLY)[1:3] if key not in self.hourly]
@@ -80,20 +77,15 @@ class Inputs:
 
     def day(self) -> date:
         """The day to schedule."""
-        return self.hub.day or (self.whole_days()[-1] if self.hourly else sample.DAY)
+        return self.hub.day or (self.whole_days()[-1] if self.hourly else forecast.SAMPLE_DAY)
 
     def case(self, day: date, seed: int) -> Case:
         """A day's problem, from what was known before it."""
         hub, hours = self.hub, self.hours(day)
         why = f"the day to schedule is {day}"
         day_ahead = self._day_ahead(day, why)
-        loads = np.array(
-            [
-                self._load("electricity_load", day, why),
-                self._load("heat_load", day, why),
-                forecast.expected_hydrogen(hub.vehicles, hours),
-            ]
-        )
+        given = [self._load(key, day, why) for key in ("electricity_load", "heat_load")]
+        loads = np.array([*given, forecast.expected_hydrogen(hub.vehicles, hours)])
         gas = np.full(len(hours), float(hub.gas_prices.price_per_mwh))
         if hub.gas_prices.path:
             gas = self._of("gas_prices", day, why) / MWH_PER_MMBTU
@@ -114,7 +106,7 @@ class Inputs:
         """Each slot's mean by time. With `gaps`, a few slots may be NaN."""
         hours = self.hours(day)
         if self.hub.sample:
-            return sample.prices(hours, self.per_hour)[1]
+            return forecast.sample_prices(hours, self.per_hour)[1]
         seconds, known = 3600 / self.per_hour, self.intervals
         near = known[(known["end"] > hours[0]) & (known["start"] < hours[-1] + timedelta(hours=1))]
         start, end = (
@@ -147,13 +139,13 @@ class Inputs:
 
     def _day_ahead(self, day: date, why: str) -> np.ndarray:
         if self.hub.sample:
-            return sample.prices(self.hours(day), self.per_hour)[0]
+            return forecast.sample_prices(self.hours(day), self.per_hour)[0]
         return self._of("day_ahead_prices", day, why)
 
     def _load(self, key: str, day: date, why: str) -> np.ndarray:
         source, hours = getattr(self.hub, key), self.hours(day)
         if not source.path:
-            return sample.load(key, source.peak_mw, hours)
+            return forecast.assumed_load(key, source.peak_mw, hours)
         values = self._of(key, day, why)
         if values.min() < 0:
             raise InputError(

@@ -139,9 +139,7 @@ def add_steps(
     slack = block.slack = pyo.Var(range(len(SLACKS)), steps, bounds=slack_limits)
 
     def balance(_: Any, carrier: str, k: int) -> Any:
-        given = sum(
-            x.gives[carrier] * flow[f, k] for f, x in enumerate(flows) if carrier in x.gives
-        )
+        given = sum(g * flow[f, k] for f, x in enumerate(flows) if (g := x.gives.get(carrier)))
         given -= slack[SLACKS.index((carrier, "dumped")), k]
         if carrier not in load:
             return given == 0
@@ -149,9 +147,8 @@ def add_steps(
 
     def stock(_: Any, name: str, k: int) -> Any:
         before = level[name, k - 1] if k else plant.stores[name].initial
-        filled = (
-            x.fills[name] / per_hour * flow[f, k] for f, x in enumerate(flows) if name in x.fills
-        )
+        fills = ((f, x.fills[name]) for f, x in enumerate(flows) if name in x.fills)
+        filled = (share / per_hour * flow[f, k] for f, share in fills)
         return level[name, k] - sum(filled) == before
 
     def region(_: Any, name: str, edge: int, k: int) -> Any:

@@ -72,10 +72,8 @@ def summary(job: Job) -> None:
         )
     unproven = [f"budget {row['budget']:g}" for row in rows if row["status"] != "optimal"]
     unproven += [name for name, x in (("WS", ws), ("EV", ev)) if x and x.status != "optimal"]
-    if unproven:
-        warnings.append(
-            f"In the markets study these are not proven optimal: {', '.join(unproven)}."
-        )
+    if listed := ", ".join(unproven):
+        warnings.append(f"In the markets study these are not proven optimal: {listed}.")
     reasons = dict(found.reasons)
     if any(row["gap"] is None for row in rows):
         reasons |= dict.fromkeys(("gap", "lower_bound"), _NO_BOUND)

@@ -1,5 +1,6 @@
 """The pricing study's finance, from its accounts."""
 
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from h2hub.hub.hub import Hub
 from h2hub.job import Job
 
 _NO_DEMAND = "Vehicles take no hydrogen."
+_FROM_THE_ACCOUNT = ("capacity_factor", "blended_kg", "bought_kg", "co2_offset_t")
 _TRADE_FACTORS = (0, 1, 2, 4, 8)
 
 
@@ -19,9 +21,8 @@ def summary(job: Job) -> None:
 
     def paid(result: dict[str, Any]) -> Hub:
         price = {"sale_price_per_kg": result["hydrogen_price_per_kg"] or 0.0}
-        return config.hub.model_copy(
-            update={"hydrogen": config.hub.hydrogen.model_copy(update=price)}
-        )
+        hydrogen = config.hub.hydrogen.model_copy(update=price)
+        return config.hub.model_copy(update={"hydrogen": hydrogen})
 
     def appraised(result: dict[str, Any]) -> dict[str, Any]:
         year = result["account"]
@@ -34,10 +35,7 @@ def summary(job: Job) -> None:
         petrol_t = year["demand_kg"] * config.pricing.petrol_co2_kg_per_kg / 1000
         return {
             **{key: value for key, value in result.items() if key != "account"},
-            **{
-                key: year[key]
-                for key in ("capacity_factor", "blended_kg", "bought_kg", "co2_offset_t")
-            },
+            **{key: year[key] for key in _FROM_THE_ACCOUNT},
             "vehicles_co2_avoided_t": petrol_t - vehicles_grid_t - reformer_t,
             **figures,
         }
@@ -77,24 +75,10 @@ def summary(job: Job) -> None:
 def trade(sales: dict[str, Sale], targets: list[dict[str, Any]]) -> pd.DataFrame:
     """The hydrogen price that makes NPV zero at other rates and carbon prices, schedule held."""
     hydrogen, response, carbon = sales.values()
-    rows = [
-        (
-            target["years"],
-            a * response.price,
-            b * carbon.price,
-            target["shortfall_per_year"]
-            - (a - 1) * response.price * response.volume
-            - (b - 1) * carbon.price * carbon.volume,
-        )
-        for target in targets
-        for a in _TRADE_FACTORS
-        for b in _TRADE_FACTORS
-        if hydrogen.volume
-    ]
-    table = pd.DataFrame(
-        rows, columns=["years", *list(sales)[1:], "hydrogen_price_per_kg"], dtype=float
-    )
-    table["hydrogen_price_per_kg"] = (
-        hydrogen.price + table["hydrogen_price_per_kg"] / hydrogen.volume
-    )
-    return table.drop_duplicates()
+    rows = []
+    for target, a, b in product(targets if hydrogen.volume else [], _TRADE_FACTORS, _TRADE_FACTORS):
+        gain = (a - 1) * response.price * response.volume + (b - 1) * carbon.price * carbon.volume
+        price = hydrogen.price + (target["shortfall_per_year"] - gain) / hydrogen.volume
+        rows.append((target["years"], a * response.price, b * carbon.price, price))
+    columns = ["years", *list(sales)[1:], "hydrogen_price_per_kg"]
+    return pd.DataFrame(rows, columns=columns, dtype=float).drop_duplicates()
