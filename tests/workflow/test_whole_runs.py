@@ -73,21 +73,18 @@ def test_from_the_sample_and_what_reruns(sample_run, tmp_path):
 
     shutil.copytree(Path(h2hub.__file__).parent, code := tmp_path / "code/h2hub")
     project.env["PYTHONPATH"] = str(code.parent)
-    with (code / "report/png.py").open("a") as file:
-        file.write("# edited\n")
-    after_plot = project.would_run(settings)
-    assert after_plot and all(rule.startswith("plot_") for rule in after_plot)
     with (code / "report/page.css").open("a") as file:
         file.write("/* edited */\n")
-    assert project.would_run(settings) == after_plot | {"report"}
+    assert project.would_run(settings) == {"report"}
+    with (code / "report/png.py").open("a") as file:
+        file.write("# edited\n")
+    after_plot = project.would_run(settings) - {"summary", "report"}  # They read network.png.
+    assert after_plot and all(rule.startswith("plot_") for rule in after_plot)
     with (code / "studies/sizing/model.py").open("a") as file:
         file.write("# edited\n")
     after_model = project.would_run(settings)
-    assert after_model >= SOLVE_AND_AFTER and not after_model & {
-        "fit_prices",
-        "scenarios",
-        "reduce",
-    }
+    assert after_model >= SOLVE_AND_AFTER | {"reduce"}  # Its distances are the model's costs.
+    assert not after_model & {"fit_prices", "scenarios"}
     del project.env["PYTHONPATH"]
 
     assert load_config(project.results / "config.yaml").model_dump() == (
