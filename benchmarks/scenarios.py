@@ -21,7 +21,7 @@ from h2hub.studies.sizing.checks.validation import validate
 from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.reduction import reduced
 
-SPREAD = Executor(os.cpu_count() or 1)
+EXECUTOR = Executor(os.cpu_count() or 1)
 
 
 def show(table):
@@ -42,9 +42,9 @@ def generators(config):
     for name in ("persistent", "bootstrap", "independent"):
         settings = config.scenarios.model_copy(update={"generator": name})
         case = Case.of(config, replace(base, settings=settings).planning_years())
-        kept = case.on(reduced(case, config.reduction, SPREAD)[0])
-        solution = BendersSizing(kept, config.solver, SPREAD).solve()
-        table, on_real = validate(case, real, solution.design, SPREAD)
+        kept = case.on(reduced(case, config.reduction, EXECUTOR)[0])
+        solution = BendersSizing(kept, config.solver, EXECUTOR).solve()
+        table, on_real = validate(case, real, solution.design, EXECUTOR)
         table = table.set_index("statistic")
         for column, source, design in (
             ("history", "history", "hindsight"),
@@ -70,13 +70,13 @@ def reduction(config):
     base, rows = generator(config), []
     for seed in range(1, 7):
         case = Case.of(config, replace(base, seed=seed).planning_years())
-        whole = BendersSizing(case, config.solver, SPREAD)
+        whole = BendersSizing(case, config.solver, EXECUTOR)
         best = whole.solve()
         costs = {tuple(best.design): best.cost}
         for distance in ("cost", "plain"):
             for keep in (3, 5, 10, 40):
-                kept = case.on(reduced(case, Reduction(keep=keep, distance=distance), SPREAD)[0])
-                found = BendersSizing(kept, config.solver, SPREAD).solve(best.design)
+                kept = case.on(reduced(case, Reduction(keep=keep, distance=distance), EXECUTOR)[0])
+                found = BendersSizing(kept, config.solver, EXECUTOR).solve(best.design)
                 if (key := tuple(found.design)) not in costs:
                     costs[key] = (
                         case.scenarios.probability @ whole.recourse.price(found.design, 1e-7).cost

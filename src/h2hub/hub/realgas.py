@@ -17,18 +17,20 @@ _PRESSURE_POWERS = np.array([1.0, 1.0, 2.0, 2.0, 2.42, 2.63, 3.0, 4.0, 5.0])
 
 
 def compressibility(bar: ArrayLike, kelvin: float) -> np.ndarray:
+    """The factor Z by which the pressure exceeds that of an ideal gas."""
     mpa = np.asarray(bar, float)[..., None] / 10
     terms = _FACTORS * (100 / kelvin) ** _TEMPERATURE_POWERS * mpa**_PRESSURE_POWERS
     return 1 + terms.sum(axis=-1)
 
 
 def density_kg_per_m3(bar: ArrayLike, kelvin: float) -> np.ndarray:
-    return (
-        100 * MOLAR_MASS * np.asarray(bar) / (compressibility(bar, kelvin) * GAS_CONSTANT * kelvin)
-    )
+    """The density at a pressure."""
+    z = compressibility(bar, kelvin)
+    return 100 * MOLAR_MASS * np.asarray(bar) / (z * GAS_CONSTANT * kelvin)
 
 
 def pressure_bar(kg_per_m3: ArrayLike, kelvin: float) -> np.ndarray:
+    """The pressure at a density."""
     ideal = np.asarray(kg_per_m3) * GAS_CONSTANT * kelvin / (100 * MOLAR_MASS)
     bar = ideal
     for _ in range(50):  # Each round at least halves the error, up to 1,000 bar.
