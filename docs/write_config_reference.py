@@ -76,7 +76,7 @@ def section(model, key):
         elif inner:
             if text := meaning(model, name):
                 rows.append(f"| `{name}` | | {text} |")
-            entry = "" if isinstance(field.default, BaseModel) else ".<name>"
+            entry = "" if isinstance(field.default, BaseModel | None) else ".<name>"
             below += [(kind, f"{key}.{name}{entry}".lstrip(".")) for kind in inner]
         elif not shared or name == "path" or name not in shared.model_fields:
             rows.append(f"| `{name}` | {shown(field)} | {meaning(model, name)} |")

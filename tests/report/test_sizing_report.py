@@ -42,7 +42,8 @@ FINANCE = {
 }
 YEAR = {"made_kg": 612_000, "bought_kg": 34_000, "capacity_factor": 0.655, "co2_offset_t": -987}
 HOURS = "".join(
-    f"{name},{hour},{hour + 0.5},{int(hour == 100)},{made + hour},20,7,3,11,{2 * hour}\n"
+    f"{name},{hour},{hour + 0.5},{int(hour == 100)},{made + hour},20,7,3,11,{2 * hour},"
+    f"{made + hour - 20 - 3 + 7 + 11}\n"
     for name, made in (("likely", 1000), ("rare", 5000))
     for hour in range(340)
 )
@@ -55,7 +56,7 @@ FILES = {
         "expected_year": YEAR,
     },
     "sizing/operation.csv": "scenario,hour,price_per_mwh,demand_response,made_kg,stored_kg,"
-    f"withdrawn_kg,blended_kg,bought_kg,stock_kg\n{HOURS}",
+    f"withdrawn_kg,blended_kg,bought_kg,stock_kg,hydrogen_demand_kg\n{HOURS}",
     "sizing/accounts.csv": "scenario,probability,cost\na,0.5,-3000000\nb,0.2,40000\nc,0.3,-2000000",
     "sizing/convergence.csv": "iteration,lower_bound,best_cost\n0,-9,-2\n1,-5,-4",
     "sizing/premium.csv": """capital_basis,years,shortfall_per_year,hydrogen_price_per_kg,\

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -110,6 +110,7 @@ def _merge(
         section = _section(model, key)
         if section and value is None:
             continue  # A heading whose keys are all commented out.
+        section = section or _optional_section(model, key)
         if section and isinstance(value, Mapping):
             below = merged.get(key)
             value = _merge(below if isinstance(below, Mapping) else {}, value, section)
@@ -120,6 +121,12 @@ def _merge(
 def _section(model: type[BaseModel] | None, key: Any) -> type[BaseModel] | None:
     field = model.model_fields.get(key) if model else None
     return type(field.default) if field and isinstance(field.default, BaseModel) else None
+
+
+def _optional_section(model: type[BaseModel] | None, key: Any) -> type[BaseModel] | None:
+    field = model.model_fields.get(key) if model else None
+    kinds = get_args(field.annotation) if field and field.default is None else ()
+    return next((k for k in kinds if isinstance(k, type(BaseModel))), None)
 
 
 def walk(section: BaseModel, key: str = "") -> Iterator[tuple[str, BaseModel]]:
@@ -149,7 +156,10 @@ def _explain(fault: Any) -> str:
 def _suggest(path: list[str]) -> str:
     *above, name = path
     sections = {key: list(type(part).model_fields) for key, part in walk(Config())}
-    beside = sections.get(".".join(above), [])
+    model: Any = Config
+    for key in above:
+        model = _section(model, key) or _optional_section(model, key)
+    beside = list(model.model_fields) if model else []
     elsewhere = [f"{key}.{name}".lstrip(".") for key, names in sections.items() if name in names]
     close = difflib.get_close_matches(name.lower(), beside, n=1, cutoff=0.8 if elsewhere else 0.6)
     if close or elsewhere:

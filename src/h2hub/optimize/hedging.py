@@ -250,7 +250,7 @@ def _search(
             return None
     else:
         return None
-    for _ in range(1 if whole.all() else 4):
+    for _ in range(1 if whole.all() else 8):  # The last step is a millionth of a size.
         start = None
         while best != start:
             start = best

@@ -87,14 +87,15 @@ def _sources(run: Run) -> Rows:
     config = run.config
     if "data/prices.json" in run:
         read = run.json("data/prices.json")
-        zone, hours = read["time_zone"], run.table("data/prices.csv")["time_utc"]
-        first, last = (pd.Timestamp(hours.iloc[i]).tz_convert(zone) for i in (0, -1))
         yield "Prices", _PRICES.get(config.prices.source) or str(config.prices.path)
         if config.prices.source == "file":
             first_file, *others = (file["name"] for file in read["files"])
             more = f" and {len(others)} more" if others else ""
             yield "Read from", f"{first_file}{more}, column {read['column']}"
-        yield "Their period", f"{first:%Y-%m-%d} to {last:%Y-%m-%d} ({zone}), {len(hours):,} hours"
+        if "data/prices.csv" in run:
+            zone, hours = read["time_zone"], run.table("data/prices.csv")["time_utc"]
+            ends = (f"{pd.Timestamp(hours.iloc[i]).tz_convert(zone):%Y-%m-%d}" for i in (0, -1))
+            yield "Their period", f"{' to '.join(ends)} ({zone}), {len(hours):,} hours"
         gaps = "{filled_hours:,} hour(s) filled, {open_hours:,} left open"
         yield "Their gaps", gaps.format(**read["gaps"])
     if "data/gas_prices.json" in run and config.gas_prices.source != "file":

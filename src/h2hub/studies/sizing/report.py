@@ -162,7 +162,7 @@ def week(run: Run) -> Chart:
         Trace("line", hour, rows["price_per_mwh"], "Price", GREY, step="mid"),
         Trace("dots", called["hour"], called["price_per_mwh"], "Demand response", PINK),
     ]
-    direct = rows["made_kg"] - rows["stored_kg"] - rows["blended_kg"]
+    direct = rows["hydrogen_demand_kg"] - rows["withdrawn_kg"] - rows["bought_kg"]
     flows = [
         Trace("bars", hour, direct, "Straight to vehicles", BLUE),
         Trace("bars", hour, rows["withdrawn_kg"], "From the tanks", GREEN),
