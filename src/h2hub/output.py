@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from operator import methodcaller
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,13 +38,8 @@ def write_text(path: Path, text: str) -> None:
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
     """Strict JSON: a NaN or an infinity is an error."""
-    text = json.dumps(
-        {"format_version": FORMAT_VERSION, **content},
-        indent=1,
-        allow_nan=False,
-        ensure_ascii=False,
-        default=lambda array: array.tolist(),
-    )
+    content, as_list = {"format_version": FORMAT_VERSION, **content}, methodcaller("tolist")
+    text = json.dumps(content, indent=1, allow_nan=False, ensure_ascii=False, default=as_list)
     write_text(path, text + "\n")
 
 
@@ -57,10 +53,7 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def write_csv(path: Path, table: "pd.DataFrame") -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    table = table.rename(columns=_as_text)
-    for name in table.columns:
-        if table[name].dtype.kind == "O":
-            table[name] = table[name].map(_as_text)
+    table = _map_text(table, _as_text)
     with atomic(path) as scratch:
         table.to_csv(scratch, index=False, float_format="%.12g", lineterminator="\n")
 
@@ -69,12 +62,16 @@ def read_csv(path: Path) -> "pd.DataFrame":
     """What `write_csv` wrote. Names such as 001 and NA stay text."""
     import pandas as pd
 
-    table = pd.read_csv(
-        path, dtype=dict.fromkeys(_NAME_COLUMNS, str), keep_default_na=False, na_values=[""]
-    ).rename(columns=_as_given)
+    names = dict.fromkeys(_NAME_COLUMNS, str)
+    table = pd.read_csv(path, dtype=names, keep_default_na=False, na_values=[""])
+    return _map_text(table, _as_given)
+
+
+def _map_text(table: "pd.DataFrame", change: Any) -> "pd.DataFrame":
+    table = table.rename(columns=change)
     for name in table.columns:
         if table[name].dtype.kind == "O":
-            table[name] = table[name].map(_as_given)
+            table[name] = table[name].map(change)
     return table
 
 

@@ -29,11 +29,8 @@ class Blending(Component):
     def kg_per_mmbtu(self) -> float:
         """Most hydrogen per MMBtu of gas demand, at the limit on its mole fraction in the blend."""
         share, per_kmol = self.max_mole_fraction, self.hydrogen_mmbtu_per_kg * HYDROGEN_KG_PER_KMOL
-        return (
-            HYDROGEN_KG_PER_KMOL
-            * share
-            / (self.gas_mmbtu_per_kmol * (1 - share) + per_kmol * share)
-        )
+        blend_mmbtu_per_kmol = self.gas_mmbtu_per_kmol * (1 - share) + per_kmol * share
+        return HYDROGEN_KG_PER_KMOL * share / blend_mmbtu_per_kmol
 
     def mole_fraction(self, blended_kg: np.ndarray, gas_demand_mmbtu: np.ndarray) -> np.ndarray:
         """Hydrogen's share of a blend that meets the gas demand."""

@@ -19,9 +19,8 @@ class Carbon(Component):
 
     def gas_co2_kg_per_kg(self, blending: Any) -> float:
         """CO2 of the gas that a kg of blended hydrogen displaces."""
-        return (
-            blending.hydrogen_mmbtu_per_kg / blending.gas_mmbtu_per_kmol * self.gas_co2_kg_per_kmol
-        )
+        gas_kmol = blending.hydrogen_mmbtu_per_kg / blending.gas_mmbtu_per_kmol
+        return gas_kmol * self.gas_co2_kg_per_kmol
 
     def quantities(self, year: Operation) -> dict[str, Any]:
         """The offset of Mukherjee et al. (2017a), with blended hydrogen counted once."""

@@ -55,13 +55,11 @@ class Electrolyser(Equipment):
 
     def constraints(self, year: Operation) -> dict[str, Any]:
         """Energy is at most the rated power, less what is held back for the grid."""
-        return {
-            "electrolyser_capacity": year["energy_mwh"] + year["reserved_mw"] <= year["capacity_mw"]
-        }
+        taken_mw = year["energy_mwh"] + year["reserved_mw"]
+        return {"electrolyser_capacity": taken_mw <= year["capacity_mw"]}
 
     def lines(self, year: Operation) -> Iterator[Line]:
         """Water, output and energy."""
-        yield Line(
-            "water", "production", year["made_kg"] * (self.water_l_per_kg * self.water_price_per_l)
-        )
+        per_kg = self.water_l_per_kg * self.water_price_per_l
+        yield Line("water", "production", year["made_kg"] * per_kg)
         yield from (Line(name, "quantity", year[name]) for name in ("made_kg", "energy_mwh"))

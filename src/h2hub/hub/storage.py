@@ -85,6 +85,5 @@ class Compressor(Equipment):
 
     def constraints(self, year: Operation) -> dict[str, Any]:
         """What is stored passes the compressors."""
-        return {
-            "compressor_capacity": year["stored_kg"] <= self.flow_kg_per_hour * year["compressors"]
-        }
+        most = self.flow_kg_per_hour * year["compressors"]
+        return {"compressor_capacity": year["stored_kg"] <= most}

@@ -1,10 +1,10 @@
 """Pyomo scenario models, and one way to call a solver on them and read how it ended."""
 
 import logging
-import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from math import ceil, inf, isfinite
 from multiprocessing import get_context
 from typing import Any, TypeVar
 
@@ -78,12 +78,7 @@ class PluginProgram:
         self.whole = integers_of(design)
 
     def run(
-        self,
-        box: Box,
-        *,
-        price: np.ndarray | None = None,
-        seconds: float = math.inf,
-        verbose: bool = False,
+        self, box: Box, price: np.ndarray | None = None, seconds: float = inf, verbose: bool = False
     ) -> Run:
         """The best design in the box, with `price` added to each variable's cost."""
         solver, integer = self.solver, bool((box[0] < box[1])[self.whole].any())
@@ -95,22 +90,21 @@ class PluginProgram:
             self.objective.expr = self.unpriced + sum(p * var for p, var in priced)
         _, gap, time_limit = _SOLVERS[solver.name]
         self.plugin.options[gap] = solver.gap
-        self.plugin.options[time_limit] = max(math.ceil(min(seconds, 1e6)), 1)
+        self.plugin.options[time_limit] = max(ceil(min(seconds, 1e6)), 1)
         results = self.plugin.solve(self.model, load_solutions=False, tee=verbose)
         end = results.solver.termination_condition
         if end in (End.infeasible, End.infeasibleOrUnbounded):
             raise InfeasibleError("The model is infeasible.")
-        timed_out = (
-            end in (End.maxTimeLimit, End.feasible) and integer and len(results.solution) > 0
-        )
+        stopped = end in (End.maxTimeLimit, End.feasible)
+        timed_out = stopped and integer and len(results.solution) > 0
         if end != End.optimal and not timed_out:
-            if end in (End.maxTimeLimit, End.intermediateNonInteger) and math.isfinite(seconds):
+            if end in (End.maxTimeLimit, End.intermediateNonInteger) and isfinite(seconds):
                 raise out_of_time(solver)
             raise SolveError(f"{solver.name} ended with '{end}'. Try solver.name: highs.")
         self.model.solutions.load_from(results)
         cost = float(pyo.value(self.objective))
         # Not every plugin reports a true bound, but the gap that the solver was given is known.
-        bound = -math.inf if timed_out else cost - integer * solver.gap * abs(cost)
+        bound = -inf if timed_out else cost - integer * solver.gap * abs(cost)
         return Run(cost, bound, timed_out, np.array([var.value for var in self.design]))
 
     def load(self) -> None:
@@ -123,11 +117,9 @@ def program(
     """The model in the configured solver, ready to run within bounds on `design`."""
     if solver.name != "highs":
         return PluginProgram(model, design, solver)
-    return (
-        HighsProgram(model, design, solver, guess)
-        if few(design)
-        else MixedProgram(model, design, solver)
-    )
+    if few(design):
+        return HighsProgram(model, design, solver, guess)
+    return MixedProgram(model, design, solver)
 
 
 def few(design: Sequence[Any]) -> bool:
@@ -167,6 +159,16 @@ def add_objective(model: Any, risk: Risk, centre: float = 0.0, unit: float = 1.0
     tail = value_at_risk + model.excess / (1 - risk.level)
     model.objective = pyo.Objective(expr=(1 - risk.weight) * model.cost + risk.weight * tail)
     return [model.threshold]
+
+
+def add_distance(model: Any, variables: Sequence[Any], targets: Any, weights: Any) -> Any:
+    """Returns the weighted sum of the variables' distances from their targets, to be minimised."""
+    each = range(len(variables))
+    model.distance = pyo.Var(each, domain=pyo.NonNegativeReals)
+    model.distance_is = pyo.Constraint(
+        each, (1, -1), rule=lambda m, i, way: m.distance[i] >= way * (variables[i] - targets[i])
+    )
+    return sum(weights[i] * model.distance[i] for i in each)
 
 
 def in_processes(work: Callable[[Any], R], items: list[Any], processes: int) -> Iterator[R]:

@@ -15,7 +15,7 @@ from h2hub.errors import InfeasibleError, OutOfTimeError, SolveError
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.optimize.master import lowest_point
 from h2hub.optimize.risk import NEUTRAL, measure, risk_weights
-from h2hub.optimize.solution import Solution, deadline_of, out_of_time, relative_gap, status_of
+from h2hub.optimize.solution import Box, Solution, deadline_of, out_of_time, relative_gap, status_of
 
 log = logging.getLogger(__name__)
 
@@ -83,27 +83,22 @@ class Benders:
             radius = np.clip(radius * (1.5 if found < cost else 0.7), _SMALLEST_RADIUS, _RADIUS)
             if found < cost:
                 best, cost = design, found
-            design, bound = self._master(master, design, risk, self.lower, self.upper, cost)
+            design, bound = self._master(master, design, risk, (self.lower, self.upper), cost)
             if bound == np.inf:
                 raise InfeasibleError("No design is feasible in every scenario.")
             bound = min(bound, cost)
             progress.append((bound, cost))
             if verbose:
                 log.info("Iteration %d: bound %.2f, best %.2f %s", len(tried), bound, cost, best)
-            if relative_gap(cost, bound) <= (
-                solver.gap if self.integer.all() else max(solver.gap, 1e-9)
-            ):
+            if relative_gap(cost, bound) <= max(solver.gap, 0 if self.integer.all() else 1e-9):
                 break
             # A design near the best is quicker to run, and its cuts tell more, than a far one.
             size = np.maximum(np.abs(best), (self.upper - self.lower) / 100)
             step = np.where(self.integer, 1 + np.abs(best) // (1 / _RADIUS), radius * size)
             near = np.maximum(best - step, self.lower), np.minimum(best + step, self.upper)
-            nearby, promise = self._master(master, best, risk, *near, cost)
-            if (
-                cost < np.inf
-                and relative_gap(cost, promise) > solver.gap
-                and tuple(nearby) not in tried
-            ):
+            nearby, promise = self._master(master, best, risk, near, cost)
+            promising = cost < np.inf and relative_gap(cost, promise) > solver.gap
+            if promising and tuple(nearby) not in tried:
                 design = nearby
             timed_out = self.executor.on_any_rank(time.monotonic() > deadline)
         if cost == np.inf and timed_out:
@@ -115,13 +110,7 @@ class Benders:
         return Solution(best, cost, bound, status_of(cost, bound, solver, timed_out), progress)
 
     def _master(
-        self,
-        master: list[np.ndarray],
-        design: np.ndarray,
-        risk: Risk,
-        lower: np.ndarray,
-        upper: np.ndarray,
-        best_cost: float,
+        self, master: list[np.ndarray], design: np.ndarray, risk: Risk, box: Box, best_cost: float
     ) -> tuple[np.ndarray, float]:
         """The optimum of the multi-cut master, without a variable for each scenario.
 
@@ -143,5 +132,5 @@ class Benders:
             if not self.integer.all() and len(summed) > 1 and not lift > (best_cost - bound) / 10:
                 break
             master.append(cut)
-            design, bound = lowest_point(np.array(master), limits, lower, upper, self.integer)
+            design, bound = lowest_point(np.array(master), limits, *box, self.integer)
         return design, bound

@@ -12,11 +12,7 @@ from h2hub.errors import HubError
 
 T = TypeVar("T")
 R = TypeVar("R")
-
-
-@cache
-def _pool(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads)
+_pool = cache(ThreadPoolExecutor)
 
 
 @dataclass(frozen=True)
@@ -28,7 +24,7 @@ class Executor:
     """An mpi4py communicator."""
 
     def each(self, work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-        """On this rank's threads. `work` must not itself use a Executor with threads."""
+        """On this rank's threads. `work` must not itself use an Executor with threads."""
         return map(work, items) if self.threads == 1 else _pool(self.threads).map(work, items)
 
     def rows(self, work: Callable[[np.ndarray], np.ndarray], count: int) -> np.ndarray:
@@ -42,16 +38,17 @@ class Executor:
             found = np.concatenate(list(self.each(work, pieces))) if pieces[1:] else work(mine)
         except HubError as error:
             found = error
-        parts = [found] if self.comm is None or self.comm.size == 1 else self.comm.allgather(found)
+        parts = self._gather(found)
         if failure := next((part for part in parts if isinstance(part, HubError)), None):
             raise failure
         return np.concatenate(parts)
 
     def on_any_rank(self, condition: bool) -> bool:
         """Whether the condition holds anywhere, so that all ranks decide alike."""
-        if self.comm is None or self.comm.size == 1:
-            return condition
-        return any(self.comm.allgather(condition))
+        return any(self._gather(condition))
+
+    def _gather(self, own: T) -> list[T]:
+        return [own] if self.comm is None or self.comm.size == 1 else self.comm.allgather(own)
 
 
 SERIAL = Executor()

@@ -9,6 +9,7 @@ from pyomo.common.gc_manager import PauseGC
 from h2hub.config.solver import Risk, Solver
 from h2hub.optimize import backend
 from h2hub.optimize.backend import Models
+from h2hub.optimize.risk import NEUTRAL
 from h2hub.optimize.solution import Solution, seconds_of
 from h2hub.optimize.sppy import ExtensiveForm, attach_root_node
 
@@ -16,7 +17,7 @@ from h2hub.optimize.sppy import ExtensiveForm, attach_root_node
 def solve_extensive(
     models: Models,
     solver: Solver,
-    risk: Risk,
+    risk: Risk = NEUTRAL,
     *,
     design: np.ndarray | None = None,
     tied: bool = True,

@@ -61,7 +61,7 @@ class _Probes:
     """The probes of all ranks, as one."""
 
     def __init__(self, models: Models, solver: Solver, comm: Any):
-        self.executor, self.count = Executor(comm=comm), len(models)
+        self.models, self.solver, self.executor = models, solver, Executor(comm=comm)
         mine = np.array_split(np.arange(len(models)), comm.size)[comm.rank]
         self.local = {int(s): _Probe(models.build(int(s)), solver, models.guess) for s in mine}
         self.first = next(iter(self.local.values()))
@@ -69,7 +69,7 @@ class _Probes:
     def each(self, ask: Callable[[int, _Probe], float]) -> np.ndarray:
         """The answers of all scenarios, in order."""
         return self.executor.rows(
-            lambda mine: np.array([ask(s, self.local[s]) for s in mine], float), self.count
+            lambda mine: np.array([ask(s, self.local[s]) for s in mine], float), len(self.models)
         )
 
 
@@ -86,9 +86,8 @@ def solve_hedging(
         return Executor(comm=comm).on_any_rank(time.monotonic() > deadline)
 
     probes = _Probes(models, solver, comm)
-    (lower, upper), whole = probes.first.box, probes.first.whole
-    alone = probes.each(lambda _, probe: probe.bound(np.zeros(len(lower)), probe.seconds))
-    consensus, prices = _hedge(models, solver, risk, settings, comm, alone, probes.first, deadline)
+    alone = probes.each(lambda _, probe: probe.bound(np.zeros(len(probe.whole)), probe.seconds))
+    consensus, prices = _hedge(probes, risk, settings, alone, deadline)
 
     costs: dict[tuple[float, ...], np.ndarray] = {}
 
@@ -101,18 +100,16 @@ def solve_hedging(
 
     best: tuple[float, ...] | None
     if probes.first.few:
-        best = _search(cost_of, consensus, whole, lower, upper, late)
+        best = _search(cost_of, consensus, probes.first, late)
     else:
         likeliest = np.argsort(-probability, kind="stable")[:_PROPOSERS].tolist()
         near = [_nearest(models.build(s), consensus, solver) for s in likeliest]
         best = min((d for d in near if np.isfinite(cost_of(d))), key=cost_of, default=None)
+    if best is None and late():
+        raise out_of_time(solver)
     if best is None:
-        raise (
-            out_of_time(solver)
-            if late()
-            else InfeasibleError(
-                "Progressive hedging found no design that is feasible in every scenario."
-            )
+        raise InfeasibleError(
+            "Progressive hedging found no design that is feasible in every scenario."
         )
     cost = cost_of(best)
 
@@ -137,16 +134,10 @@ def solve_hedging(
 
 
 def _hedge(
-    models: Models,
-    solver: Solver,
-    risk: Risk,
-    settings: ProgressiveHedging,
-    comm: Any,
-    alone: np.ndarray,
-    probe: _Probe,
-    deadline: float,
+    probes: _Probes, risk: Risk, settings: ProgressiveHedging, alone: np.ndarray, deadline: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The consensus design, and each scenario's weights on the design."""
+    models, solver, comm, probe = probes.models, probes.solver, probes.executor.comm, probes.first
     unit_cost = probe.unit_cost
     centre = value_at_risk(alone, models.probability, risk.level)
     unit = max(float(unit_cost.max()), 1.0)
@@ -160,12 +151,10 @@ def _hedge(
         threshold = backend.add_objective(model, risk, centre, unit)
         for var in threshold:
             var.bounds = -reach, reach
-        attach_root_node(model, 0, [*model.design.values(), *threshold])
+        model.first_stage = [*model.design.values(), *threshold]
+        attach_root_node(model, 0, model.first_stage)
         model._mpisppy_probability = float(models.probability[index])
         return model
-
-    def first_stage(model: Any) -> list[Any]:
-        return [*model.design.values(), *([model.threshold] if risk.weight else [])]
 
     seconds = comm.bcast(deadline - time.monotonic())
     hedging = PH(
@@ -186,20 +175,16 @@ def _hedge(
         [f"s{index}" for index in range(len(models))],
         create,
         mpicomm=comm,
-        rho_setter=lambda model: list(zip(map(id, first_stage(model)), rho, strict=False)),
+        rho_setter=lambda model: list(zip(map(id, model.first_stage), rho, strict=False)),
     )
     hedging.ph_main(finalize=False)
 
     found = np.zeros((2, len(models), len(unit_cost)))
     for name, model in hedging.local_scenarios.items():
-        weight = {
-            id(var): model._mpisppy_model.W[key].value
-            for key, var in model._mpisppy_data.nonant_indices.items()
-        }
-        found[:, int(name.removeprefix("s"))] = (
-            [var.value for var in model.design.values()],
-            [weight[id(var)] for var in model.design.values()],
-        )
+        places = model._mpisppy_data.nonant_indices.items()
+        weight = {id(var): model._mpisppy_model.W[key].value for key, var in places}
+        pairs = [(var.value, weight[id(var)]) for var in model.design.values()]
+        found[:, int(name.removeprefix("s"))] = np.transpose(pairs)
     designs, prices = comm.allreduce(found)
     return models.probability @ designs, prices
 
@@ -208,13 +193,8 @@ def _nearest(model: Any, consensus: np.ndarray, solver: Solver) -> tuple[float, 
     """The continuous part stays near the consensus, and the integers suit it in this scenario."""
     design = list(model.design.values())
     whole = backend.integers_of(design)
-    free = np.flatnonzero(~whole).tolist()
-    model.distance = pyo.Var(free, domain=pyo.NonNegativeReals)
-    model.distance_is = pyo.Constraint(
-        free, (1, -1), rule=lambda _, i, way: model.distance[i] >= way * (design[i] - consensus[i])
-    )
-    worth = list(model.design_cost.values())
-    pull = sum(_PULL * worth[i] * model.distance[i] for i in free)
+    free, worth = np.flatnonzero(~whole), _PULL * np.array(list(model.design_cost.values()))
+    pull = backend.add_distance(model, [design[i] for i in free], consensus[free], worth[free])
     model.objective = pyo.Objective(expr=model.cost + pull)
     program = backend.program(model, design, solver)
     found = program.run(backend.box_of(design), seconds=seconds_of(solver)).design
@@ -224,15 +204,14 @@ def _nearest(model: Any, consensus: np.ndarray, solver: Solver) -> tuple[float, 
 def _search(
     cost_of: Callable[[tuple[float, ...]], float],
     consensus: np.ndarray,
-    whole: np.ndarray,
-    lower: np.ndarray,
-    upper: np.ndarray,
+    probe: _Probe,
     late: Callable[[], bool],
 ) -> tuple[float, ...] | None:
     """The nearest feasible design to the consensus, improved by single steps while any helps.
 
     A step is one unit, or a share of a continuous size that shrinks when none helps.
     """
+    (lower, upper), whole = probe.box, probe.whole
 
     def moved(point: Any, steps: Any) -> tuple[float, ...]:
         return tuple((np.clip(np.add(point, steps), lower, upper) + 0.0).tolist())
@@ -241,9 +220,8 @@ def _search(
     step = np.where(whole, 1, np.maximum(np.abs(centre), (upper - lower) / 100) / 50)
     grid = itertools.product(*(range(-2, 3) if one else (-2, 0, 2) for one in whole))
     near = dict.fromkeys(moved(centre, step * offsets) for offsets in grid)
-    for best in sorted(near, key=lambda d: np.square((d - consensus) / step.clip(1e-9)).sum())[
-        :200
-    ]:
+    nearest = sorted(near, key=lambda d: np.square((d - consensus) / step.clip(1e-9)).sum())
+    for best in nearest[:200]:
         if np.isfinite(cost_of(best)):
             break
         if late():

@@ -31,9 +31,8 @@ class Hourly:
 
     def __getitem__(self, at: Any) -> Any:
         if not isinstance(at, slice) and np.ndim(at) == 0:
-            return _linear(
-                [(c[at].item(), v[at]) for v, c in self.terms.values()], self.constant[at]
-            )
+            pairs = [(c[at].item(), v[at]) for v, c in self.terms.values()]
+            return _linear(pairs, self.constant[at])
         terms = [(variables[at], factors[at]) for variables, factors in self.terms.values()]
         return Hourly({id(term[0]): term for term in terms}, self.constant[at])
 
@@ -58,9 +57,8 @@ class Hourly:
     def __mul__(self, factor: Any) -> "Hourly":
         if isinstance(factor, Hourly) or hasattr(factor, "is_expression_type"):
             raise TypeError("a product of variables is not linear")
-        return Hourly(
-            {k: (v, c * factor) for k, (v, c) in self.terms.items()}, self.constant * factor
-        )
+        terms = {key: (v, c * factor) for key, (v, c) in self.terms.items()}
+        return Hourly(terms, self.constant * factor)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -87,9 +85,8 @@ class Hourly:
 
     def _sides(self) -> list[Any]:
         pairs = (zip(c.tolist(), v, strict=True) for v, c in self.terms.values())
-        return list(
-            zip(map(_linear, zip(*pairs, strict=True)), (-self.constant).tolist(), strict=True)
-        )
+        bodies = map(_linear, zip(*pairs, strict=True))
+        return list(zip(bodies, (-self.constant).tolist(), strict=True))
 
 
 def _linear(pairs: Any, constant: float = 0.0) -> Any:

@@ -27,11 +27,8 @@ class MixedProgram(HighsProgram):
 
     def __init__(self, model: Any, design: Sequence[Any], solver: Solver):
         super().__init__(model, design, solver)
-        self.trial_bounds = {
-            id(var): bounds
-            for block in model.block_data_objects()
-            for var, bounds in getattr(block, "trial_bounds", ())
-        }
+        tried = (getattr(block, "trial_bounds", ()) for block in model.block_data_objects())
+        self.trial_bounds = {id(var): bounds for pairs in tried for var, bounds in pairs}
 
     def _search(self, box: Box, deadline: float, verbose: bool) -> Run:
         if not self.highs.getBasis().valid:

@@ -91,9 +91,8 @@ def price_limits(
             direction = multipliers[doubtful] / reach[doubtful, None]
             test = trial(doubtful, direction, 0.0)
             proven = test.bound > FEASIBLE / 2 * scale[doubtful] * direction.sum(axis=1)
-            for group, cut, height in zip(
-                doubtful[proven], test.optimality[proven], test.bound[proven], strict=True
-            ):
+            cuts, heights = test.optimality[proven], test.bound[proven]
+            for group, cut, height in zip(doubtful[proven], cuts, heights, strict=True):
                 # Lowered a little, so that rounding cannot shut out a design exactly on the limit.
                 cut[0] -= min(height / 2, CLOSED * scale[group])
                 feasibility[int(group)], bound[group] = cut, np.inf

@@ -6,10 +6,10 @@ a warm solve takes under a second, and its reduced costs bound the cost of every
 the few design variables are searched with those cuts.
 """
 
-import math
 import time
 from collections.abc import Sequence
 from functools import partial
+from math import inf, isinf
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from h2hub.optimize.benders import Benders, Cuts, StoppingTest
 from h2hub.optimize.highs import Highs, Point, compile_model
 from h2hub.optimize.solution import Box, Run, out_of_time
 
-NO_POINT = Point(math.inf, -math.inf)
+NO_POINT = Point(inf, -inf)
 
 
 class HighsProgram:
@@ -38,12 +38,7 @@ class HighsProgram:
         self.whole = np.isin(self.design, self.integers)
 
     def run(
-        self,
-        box: Box,
-        *,
-        price: np.ndarray | None = None,
-        seconds: float = math.inf,
-        verbose: bool = False,
+        self, box: Box, price: np.ndarray | None = None, seconds: float = inf, verbose: bool = False
     ) -> Run:
         """The best design in the box, with `price` added to each variable's cost."""
         costs = self.program.cost[self.design] + (0 if price is None else price)
@@ -69,20 +64,20 @@ class HighsProgram:
     def _solve(self, box: Box, deadline: float) -> Point:
         self.highs.bound(self.design, box)
         point = self.highs.optimise(deadline)
-        if point.timed_out and math.isinf(point.cost):
+        if point.timed_out and isinf(point.cost):
             raise out_of_time(self.solver)
         self._best = min(self._best, point, key=lambda found: found.cost)
         return point
 
     def _ended(self, point: Point) -> Run:
-        if math.isinf(point.cost):
+        if isinf(point.cost):
             raise InfeasibleError("The model is infeasible.")
         self._best = point
         return Run(point.cost, point.bound, point.timed_out, point.values[self.design])
 
     def _cuts(self, deadline: float, design: np.ndarray, gap: float, enough: StoppingTest) -> Cuts:
         cost = self._solve((design, design), deadline).cost
-        if cost == math.inf:
+        if cost == inf:
             no_bound = np.r_[-np.inf, np.zeros(len(design))]
             cut = np.r_[self.highs.feasibility_cut(self.program, self.design, design)]
             return Cuts(np.array([cost]), no_bound[None], {0: cut})

@@ -27,8 +27,7 @@ def find_launcher(given: str | None) -> list[str]:
         name, *options = [given] if shutil.which(given, path=path) else shlex.split(given)
     except ValueError:
         raise errors.InputError(f"sizing.mpi_launcher ({given}) has an open quote.") from None
-    found = shutil.which(name, path=path)
-    if found is None:
+    if (found := shutil.which(name, path=path)) is None:
         raise errors.InputError(
             f"sizing.ranks needs the MPI launcher {name}, which is not installed. "
             "Install the `mpich` package, load your cluster's MPI, or set sizing.mpi_launcher."
@@ -98,8 +97,7 @@ def _rank_main(task: Path, answer: Path) -> None:
     if comm.size != ranks:  # Under another library's launcher, each process is a rank 0 alone.
         output.write_text(answer.with_name("world"), str(comm.size))
         return
-    hosts = comm.gather(MPI.Get_processor_name())
-    if hosts:
+    if hosts := comm.gather(MPI.Get_processor_name()):
         print(f"{ranks} MPI ranks on {', '.join(dict.fromkeys(hosts))}", flush=True)
     try:
         result = {"value": getattr(importlib.import_module(module), name)(argument, comm)}

@@ -25,9 +25,8 @@ class RollingHorizon:
         self.free = (hours < 0) & (self.bounds[0] < self.bounds[1])
         self.values = np.clip(0.0, *self.bounds)
         pattern = self.matrix != 0
-        self.first = (
-            hours.max() + 1 - _row_max(pattern * np.where(hours < 0, 0, hours.max() + 1 - hours))
-        )
+        end = hours.max() + 1
+        self.first = end - _row_max(pattern * np.where(hours < 0, 0, end - hours))
         self.last = _row_max(pattern * (hours + 1)) - 1
         self.lasting = pattern @ self.free
         self.dearest = max(np.abs(program.cost[hours >= 0]).max(), 1.0)
@@ -44,13 +43,10 @@ class RollingHorizon:
         others[:, columns] = 0
         part = self.matrix[rows]
         up, down = part.maximum(0), part.minimum(0)
-        sides = self.program.row_bounds[:, rows] - [
-            up @ others[1] + down @ others[0],
-            up @ others[0] + down @ others[1],
-        ]
-        priced = np.flatnonzero(
-            (prices != 0) & (~self.kept | (self.last >= horizon) & (self.first < horizon))
-        )
+        most, least = up @ others[1] + down @ others[0], up @ others[0] + down @ others[1]
+        sides = self.program.row_bounds[:, rows] - [most, least]
+        beyond = (self.last >= horizon) & (self.first < horizon)
+        priced = np.flatnonzero((prices != 0) & (~self.kept | beyond))
         signs = np.where(np.isfinite(self.program.row_bounds[0, priced]), 1, -1)
         cost = (self.program.cost - (signs * prices[priced]) @ self.matrix[priced])[columns]
 
@@ -59,14 +55,11 @@ class RollingHorizon:
         sides = np.c_[sides, [list(aims.values())] * 2]
         penalty = np.r_[_SOFT * self.soft[rows], [_AIM] * len(aims)]
         give = sparse.diags_array(_row_max(abs(part)) + 1e-9, format="csc")[:, penalty > 0]
-        penalty = np.tile(penalty[penalty > 0], 2) * max(
-            self.dearest, np.abs(cost[self.hours[columns] >= 0]).max()
-        )
+        dearest = max(self.dearest, np.abs(cost[self.hours[columns] >= 0]).max())
+        penalty = np.tile(penalty[penalty > 0], 2) * dearest
         bounds = np.c_[self.bounds[:, columns], np.tile([[0], [np.inf]], len(penalty))]
-        window = LinearProgram(
-            np.r_[cost, penalty], sparse.hstack([part, give, -give]), bounds, sides
-        )
-        found = Highs(window, presolve="off").optimise()
+        cost, matrix = np.r_[cost, penalty], sparse.hstack([part, give, -give])
+        found = Highs(LinearProgram(cost, matrix, bounds, sides), presolve="off").optimise()
         if not len(found.values):
             raise SolveError(
                 f"The replay found no plan from hour {first}. Set replay.enabled: false."

@@ -64,12 +64,8 @@ def find_clock(
         utc, basis = _checked(zone, timing, sheet, values, request), f"{label.text} in the file"
     elif publisher := request.publisher:
         zone, basis = publisher.clock, f"the clock of {publisher.name}"
-        return Clock(
-            _checked(zone, timing, sheet, values, request),
-            zone,
-            basis,
-            configured or request.default_zone or zone,
-        )
+        utc = _checked(zone, timing, sheet, values, request)
+        return Clock(utc, zone, basis, configured or request.default_zone or zone)
     else:
         own, basis = _given(timing, sheet, request)
         zone = own
@@ -317,11 +313,8 @@ def earliest(wall: np.ndarray, zone: str) -> np.ndarray:
 def _extra_hour_is_25(rows: np.ndarray, into: np.ndarray) -> bool:
     """Some operators call the repeated hour 25, and list it where it happened."""
     extra = np.flatnonzero(into[rows] > DAY)
-    return bool(
-        extra[0] > 0
-        and into[rows[extra[0] - 1]] <= 4 * HOUR
-        and (np.diff(np.delete(into[rows], extra)) >= 0).all()
-    )
+    at_night = extra[0] > 0 and into[rows[extra[0] - 1]] <= 4 * HOUR
+    return bool(at_night and (np.diff(np.delete(into[rows], extra)) >= 0).all())
 
 
 def _put_back(rows: np.ndarray, into: np.ndarray, midnight: float, local: _Localized) -> None:

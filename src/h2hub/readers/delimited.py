@@ -65,9 +65,8 @@ def read_delimited(
     while any(pieces):
         # Popping frees each column's pieces before the next is joined.
         pairs = zip(pieces, numbers, strict=True)
-        columns.append(
-            Column.join([p.pop(0) if p else Column.repeat("", len(n)) for p, n in pairs])
-        )
+        parts = (p.pop(0) if p else Column.repeat("", len(n)) for p, n in pairs)
+        columns.append(Column.join(list(parts)))
         pa.default_memory_pool().release_unused()
     sheet = Sheet.of(name, header.cells, columns, np.concatenate(numbers))
     sheet.preamble, sheet.separator = header.preamble, separator
@@ -93,9 +92,8 @@ def _separator(lines: list[str], expect: Sequence[str]) -> str:
     if declared := _DECLARED.fullmatch(lines[0]):
         return declared[1]
     lines = [line[:4000] for line in lines if line.strip()]
-    sample = Counter(
-        line.translate(ZEROS).replace("0", "1") for line in lines[:10] + lines[10:][-20:]
-    )
+    lines = lines[:10] + lines[10:][-20:]
+    sample = Counter(line.translate(ZEROS).replace("0", "1") for line in lines)
 
     def score(separator: str) -> tuple[int, int]:
         """The right separator leaves whole numbers and dates, and rows of one length."""
@@ -144,16 +142,13 @@ def _regular(block: str, separator: str, count: int) -> list[pa.Array] | None:
     if not first or first.count(separator) > limits.COLUMNS or len(first) > 100_000:
         return None
     names = [str(n) for n, _ in enumerate(next(csv.reader([first], delimiter=separator)))]
-    content = block.encode()
+    reading = arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**26)
+    parsing = arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False)
+    kinds = dict.fromkeys(names, pa.string())
+    as_text = arrow_csv.ConvertOptions(column_types=kinds, check_utf8=False)
+    content = pa.BufferReader(block.encode())
     try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(content),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**26),
-            arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
-            ),
-        )
+        table = arrow_csv.read_csv(content, reading, parsing, as_text)
     except pa.ArrowInvalid:
         return None
     return [c.combine_chunks() for c in table.columns] if table.num_rows == count else None
@@ -178,8 +173,6 @@ def _ragged(
 
 
 def _column(cells: pa.Array, large: bool, decimal: str | None) -> Column:
-    if large and len(cells[:1000].unique()) > 100:
-        values = as_floats(cells, decimal)
-        if values is not None:
-            return Column.of_numbers(values)
-    return Column.of_text(cells)
+    varied = large and len(cells[:1000].unique()) > 100
+    values = as_floats(cells, decimal) if varied else None
+    return Column.of_text(cells) if values is None else Column.of_numbers(values)

@@ -13,6 +13,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import BinaryIO
@@ -26,13 +27,11 @@ _NOT_DATA = {".md", ".pdf", ".png", ".jpg", ".jpeg", ".doc", ".docx", ".html", "
 _NOT_DATA |= {".db", ".xsd", ".xsl", ".yaml", ".yml", ".py", ".log", ".part", ".tmp", ".bak"}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _BROKEN = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _BAD = "\ufffd"
 _CODE_PAGES = ("cp1252", "cp1250", "cp932", "cp1251", "gb18030", "cp949", "mac_roman", "cp850")
 
@@ -100,11 +99,8 @@ def _find(path: Path, key: str) -> list[Path]:
 def _data_files(paths: Iterable[Path], folder: Path | None, key: str) -> list[Path]:
     listed = list(itertools.islice(paths, limits.FILES + 1))
     limits.check(key, len(listed), limits.FILES, "files")
-    return sorted(
-        path
-        for path in listed
-        if _is_data(path.relative_to(folder) if folder else PurePath(path.name)) and path.is_file()
-    )
+    names = {path: path.relative_to(folder) if folder else PurePath(path.name) for path in listed}
+    return sorted(path for path in listed if _is_data(names[path]) and path.is_file())
 
 
 def _remedy(path: Path) -> str:
@@ -141,9 +137,7 @@ def documents(request: Request[TableFile]) -> Iterator[Document]:
 class _Unpacker:
     """Counts across archives, so that many small ones cannot add up to a bomb."""
 
-    def __init__(self) -> None:
-        self.size = 0
-        self.members = 0
+    size = members = 0
 
     def unpack(self, document: Document, depth: int) -> Iterator[Document]:
         magic = document.head(4)
@@ -198,8 +192,8 @@ class _Unpacker:
 def find_encoding(document: Document, request: Request[TableFile]) -> str:
     """The encoding of a text, from its mark, the configuration or its bytes."""
     head = document.head(4096)
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if head.startswith(marks):
             return encoding
     if request.source.encoding:
         return request.source.encoding
@@ -248,10 +242,8 @@ def _not_utf8(document: Document) -> bytes:
 def _code_page(sample: bytes) -> str:
     readings = {}
     for page in _CODE_PAGES:
-        try:
+        with suppress(UnicodeDecodeError):
             readings[page] = sample.decode(page)
-        except UnicodeDecodeError:
-            continue
     # A header has too few letters for statistics, so known words and signs come first.
     best = max(readings, key=lambda page: _known(readings[page]))
     if _known(readings[best]) >= 5 or not re.search(rb"[\x80-\xff]{3}", sample):

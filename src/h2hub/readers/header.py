@@ -64,9 +64,7 @@ def find_header(rows: Rows, expect: Sequence[str] | None) -> Header | None:
         if _heads_hours(row) or _heads_days(row, [rows[i] for i in filled[position + 1 :][:3]]):
             return _header(rows, [index], index + 1)
     first = _first_dated(rows, filled)
-    if first is None:
-        return _of_table(rows, filled, ())
-    return _above(rows, *first)
+    return _of_table(rows, filled, ()) if first is None else _above(rows, *first)
 
 
 def _heads_hours(row: Sequence[str]) -> bool:
@@ -127,9 +125,8 @@ def _above(rows: Rows, first: int, anchor: int) -> Header:
     def heads(index: int) -> bool:
         row = rows[index]
         if sum(map(bool, row)) > 1:
-            return any(
-                c.strip("-=_ ") and not is_number(c) and not is_date(c) for c in row[:2]
-            ) or (not row[0] and not all(is_number(c) for c in row if c))
+            worded = any(c.strip("-=_ ") and not is_number(c) and not is_date(c) for c in row[:2])
+            return worded or (not row[0] and not all(is_number(c) for c in row if c))
         only = max(row, default="")
         return bool(only) and (not row[0] or _names_time(only))
 
@@ -149,9 +146,8 @@ def _above(rows: Rows, first: int, anchor: int) -> Header:
             break
         names = [" ".join(cell(i, c) for i in chosen).strip() for c in range(width)]
         named = [name for name in names if name]
-        units = all(_UNIT_CELL.fullmatch(name) for name in named) and not any(
-            words.DATE(name) or words.TIME(name) for name in named
-        )
+        timed = any(words.DATE(name) or words.TIME(name) for name in named)
+        units = not timed and all(map(_UNIT_CELL.fullmatch, named))
         needed = units or len(set(named)) < len(named) or not names[anchor] or len(named) < 2
         upper = [cell(index, c) for c in range(width)]
         if width > 2 and all(upper) and not any(is_number(c) or is_date(c) for c in upper):
@@ -210,10 +206,8 @@ def _header(rows: Rows, chosen: list[int], body: int) -> Header:
         for column in range(1, width):
             if not upper[column] and lower[column] and (column > 1 or not upper[0]):
                 upper[column] = upper[column - 1]
-    cells = [
-        tuple(dict.fromkeys(" ".join(part.split()) for part in parts if part))
-        for parts in zip(*levels, strict=True)
-    ]
+    columns = zip(*levels, strict=True)
+    cells = [tuple(dict.fromkeys(" ".join(x.split()) for x in parts if x)) for parts in columns]
     return Header(body, cells, _titles(rows[: chosen[0]]))
 
 
@@ -251,19 +245,14 @@ def stacked(sheet: Sheet) -> Sheet:
             return sheet
     limits.check_shape(sheet.name, len(sheet) * len(labels), 1)
     # Numbers after the hours are their daily means and extremes.
-    kept = [
-        index
-        for index, column in enumerate(sheet.columns)
-        if index not in labels and (index < min(labels) or not holds_numbers(column))
-    ]
+    others = [index for index in range(len(sheet.columns)) if index not in labels]
+    kept = [i for i in others if i < min(labels) or not holds_numbers(sheet.columns[i])]
     rows, places = np.divmod(np.arange(len(sheet) * len(labels)), len(labels))
     values = Column.join([sheet.columns[index] for index in labels])
     units = re.findall(r"[(\[].*[)\]]", names[min(labels)]) or sheet.headers[min(labels)][:-1]
     long = sheet.select(kept).take(rows)
     long.headers += [(heading,), ("values", *units)]
-    long.columns += [
-        Column.of_text(list(labels.values())).take(places),
-        values.take(places * len(sheet) + rows),
-    ]
+    long.columns.append(Column.of_text(list(labels.values())).take(places))
+    long.columns.append(values.take(places * len(sheet) + rows))
     long.stacked = True
     return long

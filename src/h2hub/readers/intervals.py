@@ -161,10 +161,8 @@ def _distinct(spans: Spans, found: list[Records]) -> np.ndarray:
         differs |= ~fresh & (value > 0) & (origin == origin[leader])
     if differs.any():
         one, other = order[leader[differs]], order[differs]
-        apart = all(
-            _origin(spans, a, found) != _origin(spans, b, found)
-            for a, b in zip(one[:500], other[:500], strict=True)
-        )
+        pairs = zip(one[:500], other[:500], strict=True)
+        apart = all(_origin(spans, a, found) != _origin(spans, b, found) for a, b in pairs)
         if not (request.quantity == "temperature" and apart and differs.mean() < 0.1):
             raise _conflict(spans, one[0], other[0], found)
         request.warn(

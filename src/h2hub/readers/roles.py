@@ -176,11 +176,8 @@ def _kind(column: Column, name: str, chosen: bool) -> str | None:
             return "clock"
         if temporal and all(re.fullmatch(r"[012]?\d\.[0-5][05]", cell) for cell in cells):
             return "clock"
-    if (
-        temporal
-        and all(re.fullmatch(r"0(\.\d+)?|1", cell) for cell in cells)
-        and len(set(cells)) > 2
-    ):
+    fractions = (re.fullmatch(r"0(\.\d+)?|1", cell) for cell in cells)
+    if temporal and all(fractions) and len(set(cells)) > 2:
         return "clock"
     return None
 

@@ -92,9 +92,8 @@ def read_intervals(
         found = read_records(request)
         spans = to_spans(found, request)
         spans = spans.take(~np.isnan(spans.value))
-        frame = pd.DataFrame(
-            {"start": _index(spans.start), "end": _index(spans.end), "value": spans.value}
-        )
+        start, end = _index(spans.start), _index(spans.end)
+        frame = pd.DataFrame({"start": start, "end": end, "value": spans.value})
         notes = _notes(found, spans, request) | {
             "start_utc": _iso(spans.start[0]),
             "end_utc": _iso(spans.end[-1]),
@@ -154,8 +153,7 @@ def read_events(source: SeriesFile, key: str, *, default_time_zone: str | None =
         if not len(seconds):
             raise InputError(f"{found[0].sheet.name} has no fill with a mass. Check the file.")
         index = _index(seconds).rename("time").tz_convert(found[0].clock.local)
-        fills = pd.Series(np.concatenate(masses), index, name="kg")
-        fills = fills.sort_index(kind="stable")
+        fills = pd.Series(np.concatenate(masses), index, name="kg").sort_index(kind="stable")
         notes = {"files": request.files, "layouts": [records.notes for records in found]}
         fills.attrs = {"notes": notes, "warnings": request.warnings}
         return fills

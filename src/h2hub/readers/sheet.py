@@ -73,14 +73,12 @@ class Column:
         else:
             starts = np.cumsum([0, *(len(piece.levels) for piece in pieces)])
             merged = levels.indices.to_numpy()
-            codes = np.concatenate(
-                [merged[start:][piece.codes] for start, piece in zip(starts, pieces, strict=False)]
-            )
+            pairs = zip(starts, pieces, strict=False)
+            codes = np.concatenate([merged[start:][piece.codes] for start, piece in pairs])
         exact = None
         if any(piece.exact is not None for piece in pieces):
-            exact = np.concatenate(
-                [np.full(len(p), np.nan) if p.exact is None else p.exact for p in pieces]
-            )
+            parts = [np.full(len(p), np.nan) if p.exact is None else p.exact for p in pieces]
+            exact = np.concatenate(parts)
         return cls(codes, levels.dictionary, exact)
 
     def __len__(self) -> int:
@@ -200,9 +198,8 @@ class Sheet:
     def matching(self, name: str) -> list[int]:
         """The columns of that name, or else of that name in another case or spacing."""
         names, wanted = self.names, squeeze(name)
-        return [i for i, other in enumerate(names) if other == name] or [
-            i for i, other in enumerate(names) if wanted and squeeze(other) == wanted
-        ]
+        same = [i for i, other in enumerate(names) if other == name]
+        return same or [i for i, other in enumerate(names) if wanted and squeeze(other) == wanted]
 
     def locate(self, row: int) -> str:
         """The file and line of a row, for a message."""
@@ -217,14 +214,8 @@ class Sheet:
         """These rows only."""
         if rows.dtype == bool and rows.all():
             return self
-        return replace(
-            self,
-            columns=[column.take(rows) for column in self.columns],
-            lines=self.lines[rows],
-            origin=self.origin[rows],
-            overlong=self.overlong[rows],
-            odd=self.odd[rows],
-        )
+        by_row = {x: getattr(self, x)[rows] for x in ("lines", "origin", "overlong", "odd")}
+        return replace(self, columns=[column.take(rows) for column in self.columns], **by_row)
 
     def select(self, order: Sequence[int]) -> "Sheet":
         """These columns, in this order."""

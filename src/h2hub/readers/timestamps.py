@@ -87,9 +87,8 @@ def _by_shape(
     starts = np.frombuffer(offsets, np.int64)[levels.offset : levels.offset + len(levels) + 1]
     text = np.frombuffer(content or b"", np.uint8)
     zeroed = np.where(text - np.uint8(48) < 10, np.uint8(48), text)
-    shapes = pa.LargeStringArray.from_buffers(
-        len(levels), pa.py_buffer(starts), pa.py_buffer(zeroed)
-    ).dictionary_encode()
+    buffers = pa.py_buffer(starts), pa.py_buffer(zeroed)
+    shapes = pa.LargeStringArray.from_buffers(len(levels), *buffers).dictionary_encode()
     codes = shapes.indices.to_numpy()
     rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     parsed = [_in_bytes(parse_shape(shape), shape) for shape in shapes.dictionary.to_pylist()]
@@ -99,10 +98,8 @@ def _by_shape(
 def _in_bytes(shape: Shape | None, text: str) -> Shape | None:
     if shape is None or text.isascii():
         return shape
-    spans = {
-        name: (len(text[:start].encode()), len(text[:end].encode()))
-        for name, (start, end) in shape.spans.items()
-    }
+    in_bytes = [len(text[:at].encode()) for at in range(len(text) + 1)]
+    spans = {name: (in_bytes[start], in_bytes[end]) for name, (start, end) in shape.spans.items()}
     return Shape(spans, shape.letters, _in_bytes(shape.end, text))
 
 

@@ -84,7 +84,7 @@ def read_timing(
         _from_clock(timing, day, times, moments("end") if "end" in of else times.end)
         if timing.ends is None:
             timing.ends = True if "HE" in times.letters else says_end(names[of[role]])
-        _place_midnight(timing, day, sheet, request)
+        _place_midnight(timing, day, sheet)
         if np.nanmax(times.seconds, initial=0) >= DAY and np.isnan(timing.length).all():
             _hours_ending(timing, times.seconds, real)
         elif role == "clock" and (timing.length == HOUR).all() and not (timing.wall % HOUR).any():
@@ -144,7 +144,7 @@ def _from_clock(
         timing.mark = np.nan_to_num(ends.mark)
 
 
-def _place_midnight(timing: Timing, day: np.ndarray, sheet: Sheet, request: SeriesRequest) -> None:
+def _place_midnight(timing: Timing, day: np.ndarray, sheet: Sheet) -> None:
     """00:00 after 23:00 under the same date is the end of that day."""
     seconds = timing.wall - day * DAY
     wraps = np.flatnonzero((np.diff(day) == 0) & (np.diff(seconds) <= -23 * HOUR)) + 1
@@ -154,14 +154,13 @@ def _place_midnight(timing: Timing, day: np.ndarray, sheet: Sheet, request: Seri
     if (np.diff(timing.wall) > 0).mean() < 0.7:
         return
     last = np.append(np.diff(day) != 0, True)[wraps]
-    if np.isnan(timing.length).all() and last.all():
-        timing.wall[wraps] += DAY
-        timing.ends = True
-    else:
+    if not (np.isnan(timing.length).all() and last.all()):
         raise InputError(
             f"{sheet.locate(wraps[0])}: the times pass midnight but the date stays the same. "
             "Give each row the calendar date of its own time."
         )
+    timing.wall[wraps] += DAY
+    timing.ends = True
 
 
 def _hours_ending(timing: Timing, seconds: np.ndarray, real: np.ndarray) -> None:
@@ -184,9 +183,8 @@ def _zone_offsets(column: Column, labels: set[str], request: SeriesRequest) -> n
             continue
         known = text.upper() in LABELS
         labels.add(text.upper() if known else text)
-        offsets.append(
-            label_hours(text.upper(), request.source.time_zone) * HOUR if known else np.nan
-        )
+        hours = label_hours(text.upper(), request.source.time_zone) if known else np.nan
+        offsets.append(hours * HOUR)
     return np.array(offsets)[column.codes]
 
 
@@ -250,9 +248,8 @@ def _count_periods(
 def _is_packed(numbers: np.ndarray) -> bool:
     """Times written as 0, 30, 100, 130 and so on to 2330."""
     numbers = numbers[~np.isnan(numbers)]
-    return bool(
-        100 <= numbers.max() <= 2400 and (numbers % 100 < 60).all() and not (numbers % 5).any()
-    )
+    like_minutes = (numbers % 100 < 60).all() and not (numbers % 5).any()
+    return bool(100 <= numbers.max() <= 2400 and like_minutes)
 
 
 def _counts_from_one(

@@ -71,10 +71,8 @@ def zone_of_offsets(utc: np.ndarray, offsets: np.ndarray) -> str | None:
     """A zone that has these offsets at these instants."""
     if np.ptp(offsets) == 0:
         return fixed_zone(offsets[0])
-    for zone in sorted(_SEASONAL, key=lambda name: name == "Europe/Lisbon"):
-        if (offsets_at(utc, zone) == offsets).mean() > 0.999:
-            return zone
-    return None
+    zones = sorted(_SEASONAL, key=lambda name: name == "Europe/Lisbon")
+    return next((zone for zone in zones if (offsets_at(utc, zone) == offsets).mean() > 0.999), None)
 
 
 def find_label(text: str, configured: str | None) -> Label | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Any, Literal
 
 import numpy as np
@@ -57,10 +58,8 @@ class Panel:
     @property
     def coloured(self) -> list[Trace]:
         """The traces, each with a colour."""
-        return [
-            replace(trace, colour=trace.colour or _SERIES[place % len(_SERIES)])
-            for place, trace in enumerate(self.traces)
-        ]
+        turns = zip(self.traces, cycle(_SERIES))
+        return [replace(trace, colour=trace.colour or colour) for trace, colour in turns]
 
 
 @dataclass(frozen=True)

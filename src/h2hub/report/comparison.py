@@ -26,13 +26,9 @@ def write_comparison(folders: Sequence[Path], into: Path) -> str:
     keys = list(dict.fromkeys(key for own in facts.values() for key in own))
     titles = list(dict.fromkeys(key[0] for key in keys))
     keys.sort(key=lambda key: titles.index(key[0]))
-    values = [[own[key].value if key in own else None for own in facts.values()] for key in keys]
-    table = pd.DataFrame(
-        [[*key, *row] for key, row in zip(keys, values, strict=True)],
-        columns=["section", "figure", "unit", *cases],
-        dtype=object,
-    )
-    write_csv(into / _FILE, table)
+    table = [[*k, *(own[k].value if k in own else None for own in facts.values())] for k in keys]
+    columns = ["section", "figure", "unit", *cases]
+    write_csv(into / _FILE, pd.DataFrame(table, columns=columns, dtype=object))
 
     sections, lines = [], []
     for title in titles:
@@ -70,11 +66,8 @@ def _read(folders: Sequence[Path]) -> dict[str, dict[str, Any]]:
 
 
 def _facts(case: Mapping[str, Any], differing: set[str]) -> dict[_Key, Fact]:
-    found = {
-        ("Settings that differ", key, ""): Fact(key, text)
-        for key, text in case["settings"].items()
-        if key in differing
-    }
+    settings = (Fact(key, text) for key, text in case["settings"].items() if key in differing)
+    found = {("Settings that differ", fact.name, ""): fact for fact in settings}
     for section in case["sections"]:
         facts = [Fact(**fact) for fact in section["facts"]]
         if section["data"]:

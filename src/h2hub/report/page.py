@@ -119,12 +119,11 @@ def _traces(trace: Trace, along: str, up: str) -> Iterator[dict[str, Any]]:
 
 def _values(values: Iterable[Any]) -> list[Any]:
     """Plotly reads tags in any text, and JSON has no NaN."""
-    return [
-        escape(value, quote=False)
-        if isinstance(value, str)
-        else (None if value is None or np.isnan(value) else float(f"{value:.9g}"))
-        for value in values
-    ]
+    return [escape(x, quote=False) if isinstance(x, str) else _number(x) for x in values]
+
+
+def _number(value: Any) -> float | None:
+    return None if value is None or np.isnan(value) else float(f"{value:.9g}")
 
 
 def _axis(title: str, **more: Any) -> dict[str, Any]:

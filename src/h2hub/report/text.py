@@ -42,9 +42,5 @@ def _value(fact: Fact) -> str:
 def aligned(lines: Sequence[Sequence[str]]) -> str:
     """Cells in columns, the first to the left and the others to the right."""
     first, *widths = (max(map(len, column)) for column in zip(*filter(None, lines), strict=True))
-    return "\n".join(
-        "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]).rstrip()
-        if line
-        else ""
-        for line in lines
-    )
+    cells = (x and [x[0].ljust(first), *map(str.rjust, x[1:], widths)] for x in lines)
+    return "\n".join("  ".join(line).rstrip() for line in cells)

@@ -32,8 +32,6 @@ def _prices(job: Job) -> Rows:
     yield "Prices", "SAMPLE DATA" if source.source == "sample" else source.path or source.source
     yield "Hours", f"{len(prices):,}, from {local[0]:%Y-%m-%d %H:%M} to {local[-1]:%Y-%m-%d %H:%M}"
     yield "Clock", zone
-    yield (
-        f"{job.config.currency} per MWh",
-        f"mean {prices.mean():,.2f}, from {prices.min():,.2f} to {prices.max():,.2f}",
-    )
+    spread = f"mean {prices.mean():,.2f}, from {prices.min():,.2f} to {prices.max():,.2f}"
+    yield f"{job.config.currency} per MWh", spread
     yield "Whole years", ", ".join(years.names)

@@ -37,8 +37,7 @@ def verify(config: Config) -> None:
 
 
 def _submitted() -> dict[str, str]:
-    found: dict[str, str] = json.loads(os.environ.get(SUBMITTED, "{}"))
-    return found
+    return json.loads(os.environ.get(SUBMITTED, "{}"))
 
 
 def _digest(config: Config) -> str:

@@ -30,9 +30,8 @@ def price_fits(run: Run) -> Chart:
             fit = marginals.cells[cell := 24 * season + hour]
             seen = np.sort(prices[:, cell == CELL_OF_HOUR].ravel())
             fitted = fit.price(special.ndtri((np.arange(len(seen)) + 0.5) / len(seen)))
-            dots = Trace(
-                "dots", fitted.clip(marginals.floor, marginals.cap), seen, "", GREY, size=2
-            )
+            fitted = fitted.clip(marginals.floor, marginals.cap)
+            dots = Trace("dots", fitted, seen, "", GREY, size=2)
             traces = [dots, Trace("line", seen[[0, -1]], seen[[0, -1]], "", GREY, width=0.8)]
             panels.append(Panel("Fitted", "History", traces, f"{name}, {hour}:00, {fit.family}"))
     for name in SEASONS:

@@ -139,15 +139,12 @@ class Generator:
         return hours.ravel()[:HOURS]
 
     def _finish(
-        self,
-        columns: dict[str, np.ndarray],
-        rng: np.random.Generator,
-        hour_of_day: np.ndarray,
-        fleet_effect: float,
+        self, columns: dict[str, np.ndarray], rng: np.random.Generator, hour: np.ndarray, z: float
     ) -> list[np.ndarray]:
-        demand = columns[DEMAND] if DEMAND in columns else self.refuelling.draw(rng, hour_of_day)
+        """Add the demand, at these hours of day and the fleet's normal score `z`, and the shift."""
+        demand = columns[DEMAND] if DEMAND in columns else self.refuelling.draw(rng, hour)
         sigma = np.sqrt(np.log1p(self.fleet_spread**2))  # Log-normal with mean 1.
-        columns[DEMAND] = demand * np.exp(sigma * fleet_effect - sigma**2 / 2)
+        columns[DEMAND] = demand * np.exp(sigma * z - sigma**2 / 2)
         columns[PRICE] = columns[PRICE] + self.settings.price_shift_per_mwh
         return [columns[name] for name in COLUMNS]
 
@@ -159,9 +156,8 @@ def sample_history(first_year: int, last_year: int) -> pd.DataFrame:
     years, memory = [], load["correlation"]
     for year in range(first_year, last_year + 1):
         rng = np.random.default_rng(year)
-        hours = pd.date_range(
-            f"{year}-01-01", f"{year}-12-31 23:00", freq="h", tz=IESO_CLOCK, name="time_utc"
-        )
+        ends = f"{year}-01-01", f"{year}-12-31 23:00"
+        hours = pd.date_range(*ends, freq="h", tz=IESO_CLOCK, name="time_utc")
         slots = slot_of(hours, IESO_CLOCK)
         weekdays = hours.day_of_week.to_numpy()[np.searchsorted(slots, np.arange(0, HOURS, 24))]
         mean = model.yearly_means[(year - statistics["first_year"]) % len(model.yearly_means)]

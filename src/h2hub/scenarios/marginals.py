@@ -150,19 +150,17 @@ class Marginals:
     def against(self, prices: np.ndarray) -> pd.DataFrame:
         """Each cell's quantiles beside those of prices by year and hour."""
         shares = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
-        return pd.concat(
-            pd.DataFrame(
-                {
-                    "season": SEASONS[index // 24],
-                    "hour": index % 24,
-                    "family": cell.family,
-                    "quantile": shares,
-                    "history": np.quantile(prices[:, index == CELL_OF_HOUR], shares),
-                    "fitted": cell.price(scipy.special.ndtri(shares)).clip(self.floor, self.cap),
-                }
-            )
-            for index, cell in enumerate(self.cells)
-        )
+        tables = []
+        for index, cell in enumerate(self.cells):
+            history = np.quantile(prices[:, index == CELL_OF_HOUR], shares)
+            fitted = cell.price(scipy.special.ndtri(shares)).clip(self.floor, self.cap)
+            columns = {"quantile": shares, "history": history, "fitted": fitted}
+            tables.append(pd.DataFrame(_labels(index, cell) | columns))
+        return pd.concat(tables)
+
+
+def _labels(cell: int, fit: Distribution) -> dict[str, object]:
+    return {"season": SEASONS[cell // 24], "hour": cell % 24, "family": fit.family}
 
 
 def fit_marginals(prices: np.ndarray, settings: Fit) -> tuple[Marginals, pd.DataFrame]:
@@ -181,9 +179,7 @@ def fit_marginals(prices: np.ndarray, settings: Fit) -> tuple[Marginals, pd.Data
         chosen.append(fits[pick])
         rows += [
             {
-                "season": SEASONS[cell // 24],
-                "hour": cell % 24,
-                "family": fits[i].family,
+                **_labels(cell, fits[i]),
                 "chosen": i == pick,
                 **{name: values[i] for name, values in merit.items()},
                 **{f"rank_by_{name}": ranks[i] for name, ranks in rank.items()},

@@ -61,12 +61,10 @@ class PriceModel:
         """The model whose fields were stored."""
         stored = content["marginals"]
         cells = [Distribution(**c | {"shapes": tuple(c["shapes"])}) for c in stored["cells"]]
-        arrays = ("yearly_means", "day_effects", "autoregression", "band_gains")
-        return cls(
-            marginals=Marginals(cells, stored["floor"], stored["cap"]),
-            process_sd=content["process_sd"],
-            **{name: np.array(content[name]) for name in arrays},
-        )
+        names = ("yearly_means", "day_effects", "autoregression", "band_gains")
+        arrays = {name: np.array(content[name]) for name in names}
+        marginals = Marginals(cells, stored["floor"], stored["cap"])
+        return cls(marginals, process_sd=content["process_sd"], **arrays)
 
 
 def fit_prices(
@@ -81,14 +79,9 @@ def fit_prices(
     process = (days - day_effects[kinds]).reshape(-1, HOURS)
     covariance = np.fft.irfft(_power(process))[: _LAGS + 1] / HOURS
     covariance[0] += 1e-6  # A history without noise still has a solution.
-    model = PriceModel(
-        marginals,
-        prices.mean(axis=1),
-        day_effects,
-        scipy.linalg.solve_toeplitz(covariance[:-1], covariance[1:]),
-        np.zeros(len(_BAND_EDGES) - 1),
-        float(process.std()),
-    )
+    weights = scipy.linalg.solve_toeplitz(covariance[:-1], covariance[1:])
+    means, gains = prices.mean(axis=1), np.zeros(len(_BAND_EDGES) - 1)
+    model = PriceModel(marginals, means, day_effects, weights, gains, float(process.std()))
 
     # Skewed distributions bend the scores' correlations, so match the spectrum of the prices.
     noise = np.random.default_rng(0).standard_normal((_MATCH_YEARS, HOURS))

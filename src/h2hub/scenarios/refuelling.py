@@ -66,13 +66,10 @@ def from_log(fills: pd.Series, vehicles: float | None) -> RefuellingModel:
     # A draw stands for all the fills of an hour, so it is fitted to their mean.
     size = np.bincount(slot, fills.to_numpy())[slot] / count[slot]
     limits = float(size.min()), float(size.max())
-    return RefuellingModel(
-        len(fills) / days if vehicles is None else vehicles,
-        [centre for centre, _ in fitted],
-        [sd for _, sd in fitted],
-        *_censored_normal(size.mean(), size.std(), *limits),
-        limits,
-    )
+    fill = _censored_normal(size.mean(), size.std(), *limits)
+    share, share_sd = map(list, zip(*fitted, strict=True))
+    per_day = len(fills) / days if vehicles is None else vehicles
+    return RefuellingModel(per_day, share, share_sd, *fill, limits)
 
 
 def _censored_normal(mean: float, sd: float, low: float, high: float) -> tuple[float, float]:
@@ -90,7 +87,6 @@ def _censored_normal(mean: float, sd: float, low: float, high: float) -> tuple[f
     def excess_sd(width: float) -> float:
         return float(np.clip(centre_for(width) + width * scores, low, high).std() - sd)
 
-    width = (
-        100 * sd if excess_sd(100 * sd) < 0 else scipy.optimize.brentq(excess_sd, sd / 2, 100 * sd)
-    )
+    widest = 100 * sd
+    width = widest if excess_sd(widest) < 0 else scipy.optimize.brentq(excess_sd, sd / 2, widest)
     return centre_for(width), float(width)

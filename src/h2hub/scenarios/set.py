@@ -67,15 +67,10 @@ def equally_likely(names: Sequence[str], values: np.ndarray) -> ScenarioSet:
 
 def write_scenarios(path: Path, scenarios: ScenarioSet) -> None:
     """Parquet with the columns of a user's table, so that it can be given back as one."""
-    schema = pa.schema(
-        [
-            ("scenario", pa.dictionary(pa.int32(), pa.string())),
-            ("probability", pa.float64()),
-            ("hour", pa.int32()),
-            *((column, pa.float64()) for column in COLUMNS),
-        ],
-        metadata={"format_version": str(FORMAT_VERSION), "scenarios": str(len(scenarios))},
-    )
+    labels = {"scenario": pa.dictionary(pa.int32(), pa.string()), "probability": pa.float64()}
+    fields = labels | {"hour": pa.int32()} | dict.fromkeys(COLUMNS, pa.float64())
+    about = {"format_version": str(FORMAT_VERSION), "scenarios": str(len(scenarios))}
+    schema = pa.schema(fields, metadata=about)
     hours = scenarios.hours
     with atomic(path) as scratch, pq.ParquetWriter(scratch, schema) as writer:
         for first in range(0, len(scenarios), _PER_ROW_GROUP):

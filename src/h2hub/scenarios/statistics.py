@@ -42,19 +42,14 @@ def fan(scenarios: ScenarioSet, history: Mapping[str, np.ndarray]) -> pd.DataFra
     """`history` holds the hourly prices of real years, by name."""
     groups = {"month": MONTH_OF_DAY.repeat(24)} if scenarios.hours == HOURS else {}
     groups["hour of day"] = np.arange(scenarios.hours) % 24
-    rows = []
+    rows, shares, weights = [], list(_SHARES.values()), scenarios.probability
     for by, group in groups.items():
         for position in np.unique(group):
             hours = group == position
             means = scenarios["price_per_mwh"][:, hours].mean(axis=1)
-            quantiles = np.quantile(
-                means, list(_SHARES.values()), weights=scenarios.probability, method="inverted_cdf"
-            )
-            rows.append(
-                {"by": by, "position": position}
-                | dict(zip(_SHARES, quantiles, strict=True))
-                | {f"history_{name}": prices[hours].mean() for name, prices in history.items()}
-            )
+            quantiles = np.quantile(means, shares, weights=weights, method="inverted_cdf")
+            row = {"by": by, "position": position, **dict(zip(_SHARES, quantiles, strict=True))}
+            rows.append(row | {f"history_{name}": x[hours].mean() for name, x in history.items()})
     return pd.DataFrame(rows)
 
 

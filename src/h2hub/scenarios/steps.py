@@ -59,14 +59,10 @@ def load_generator(job: Job) -> Generator:
     """The generator of the job's history and fitted models."""
     config = job.config
     fitted = job.files("price_model")
-    return Generator(
-        load_history(job),
-        PriceModel.from_json(job.read("price_model")["model"]) if fitted else None,
-        RefuellingModel(**job.read("refuelling_model")["model"]),
-        config.scenarios,
-        config.refuelling.fleet_spread,
-        config.seed,
-    )
+    history, spread = load_history(job), config.refuelling.fleet_spread
+    prices = PriceModel.from_json(job.read("price_model")["model"]) if fitted else None
+    refuelling = RefuellingModel(**job.read("refuelling_model")["model"])
+    return Generator(history, prices, refuelling, config.scenarios, spread, config.seed)
 
 
 def _write(job: Job, scenarios: ScenarioSet, warnings: list[str]) -> None:

@@ -12,11 +12,8 @@ def _files(config: Any) -> Files:
     if config.markets.backtest.enabled:
         results += ["backtest.json", "backtest.csv"]
         plots.append("backtest")
-    return Files(
-        [f"markets/{name}" for name in results],
-        [f"markets/{name}.png" for name in plots],
-        {"markets": "markets/case.json"},
-    )
+    results, plots = [f"markets/{x}" for x in results], [f"markets/{x}.png" for x in plots]
+    return Files(results, plots, {"markets": "markets/case.json"})
 
 
 STUDY = Study({"markets": Markets}, _files)

@@ -1,6 +1,5 @@
 """Schedule each day on what was known before it, and settle at the prices that occurred."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
@@ -60,10 +59,8 @@ def trials(inputs: Inputs, solver: Solver, seed: int) -> tuple[list[Trial], list
     if not found:
         raise InputError(f"markets.backtest: no day can be tested. {left_out[last]}")
     holes = [day for day in left_out if min(found) < day < max(found)]
-    warnings = [
-        f"The backtest leaves out {len(holes)} day(s). {left_out[day]}" for day in holes[:1]
-    ]
-    return list(found.values()), warnings
+    said = [f"The backtest leaves out {len(holes)} day(s). {left_out[day]}" for day in holes[:1]]
+    return list(found.values()), said
 
 
 def settle(trial: Trial) -> list[dict[str, Any]]:
@@ -81,17 +78,9 @@ def settle(trial: Trial) -> list[dict[str, Any]]:
         operation = on_the_day.operate(planned.design)[1]
         costs = operation.costs(trial.real_time_price)
         amounts = operation.actual.slack[0].sum(axis=1) / case.per_hour
-        rows.append(
-            {
-                "day": f"{case.hours[0]:%Y-%m-%d}",
-                "schedule": name,
-                "cost": sum(costs.values()),
-                **costs,
-                **dict(zip(map(amount_name, SLACKS), amounts.round(6) + 0.0, strict=True)),
-                "planned_cost": planned.cost,
-                "status": planned.status,
-            }
-        )
+        row = {"day": f"{case.hours[0]:%Y-%m-%d}", "schedule": name, "cost": sum(costs.values())}
+        slacks = dict(zip(map(amount_name, SLACKS), amounts.round(6) + 0.0, strict=True))
+        rows.append(row | costs | slacks | {"planned_cost": planned.cost, "status": planned.status})
     return rows
 
 
@@ -101,13 +90,13 @@ def backtest(days: list[Trial], processes: int = 1) -> pd.DataFrame:
     return pd.DataFrame([row for rows in settled for row in rows])
 
 
-def compare(table: pd.DataFrame) -> Iterator[tuple[str, dict[str, Any]]]:
+def compare(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """Each schedule's figures over the days; savings are against the deterministic one."""
-    costs = table.pivot(index="day", columns="schedule", values="cost")
+    costs, found = table.pivot(index="day", columns="schedule", values="cost"), {}
     for name in SCHEDULES:
         own, saving = table[table["schedule"] == name], costs[SCHEDULES[0]] - costs[name]
         several = len(saving) > 1
-        figures = {
+        found[name] = {
             "mean_cost": float(costs[name].mean()),
             "worst_cost": float(costs[name].max()),
             "worst_day": costs[name].idxmax(),
@@ -117,4 +106,4 @@ def compare(table: pd.DataFrame) -> Iterator[tuple[str, dict[str, Any]]]:
             "days_not_optimal": int((own["status"] != "optimal").sum()),
             "reasons": {} if several else {"saving_standard_error": "It needs two days."},
         }
-        yield name, figures
+    return found

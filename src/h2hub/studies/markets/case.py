@@ -88,12 +88,8 @@ class Case:
 
     def to_json(self) -> dict[str, Any]:
         """All but the hub, as plain data."""
-        return {
-            "start": self.hours[0].isoformat(),
-            "time_zone": str(self.hours.tz),
-            "deviation_share": self.deviation_share,
-            **{name: getattr(self, name) for name in _ARRAYS},
-        }
+        clock = {"start": self.hours[0].isoformat(), "time_zone": str(self.hours.tz)}
+        return clock | {name: getattr(self, name) for name in ("deviation_share", *_ARRAYS)}
 
     @classmethod
     def from_json(cls, hub: Markets, saved: Mapping[str, Any]) -> "Case":

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 
 from h2hub.scenarios.reduce import fast_forward, squared_distances
 from h2hub.studies.markets.config import Markets, Vehicles
@@ -64,11 +65,7 @@ def _arrival_shares(vehicles: Vehicles, hours: pd.DatetimeIndex) -> np.ndarray:
 
 
 def draw(
-    hub: Markets,
-    hours: pd.DatetimeIndex,
-    forecast: np.ndarray,
-    draws: int,
-    rng: np.random.Generator,
+    hub: Markets, hours: pd.DatetimeIndex, forecast: np.ndarray, draws: int, rng: Generator
 ) -> np.ndarray:
     """Scenario x load x slot: every combination of so many draws of each of the four sources."""
     vehicles, per_hour = hub.vehicles, 60 // hub.slot_minutes

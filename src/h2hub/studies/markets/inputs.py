@@ -109,9 +109,7 @@ class Inputs:
             return forecast.sample_prices(hours, self.per_hour)[1]
         seconds, known = 3600 / self.per_hour, self.intervals
         near = known[(known["end"] > hours[0]) & (known["start"] < hours[-1] + timedelta(hours=1))]
-        start, end = (
-            (near[at] - hours[0]).dt.total_seconds().to_numpy() for at in ("start", "end")
-        )
+        start, end = ((near[x] - hours[0]).dt.total_seconds().to_numpy() for x in ("start", "end"))
         edge = seconds * np.arange(len(hours) * self.per_hour)[:, None]
         overlap = (np.minimum(end, edge + seconds) - np.maximum(start, edge)).clip(0)
         missing = overlap.sum(axis=1) < seconds - 1e-6
@@ -175,7 +173,6 @@ def prepare(job: Job) -> None:
     inputs = Inputs(job.config.markets, job.config.currency)
     case = inputs.case(inputs.day(), job.config.seed)
     if case.hub.regulation.history_days:
-        inputs.warnings += forecast.doubts(
-            case.by_slot(case.day_ahead_price), case.regulation_price
-        )
+        day_ahead = case.by_slot(case.day_ahead_price)
+        inputs.warnings += forecast.doubts(day_ahead, case.regulation_price)
     job.write("case", {"read": inputs.notes, "input_warnings": inputs.warnings, **case.to_json()})

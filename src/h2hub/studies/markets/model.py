@@ -31,26 +31,21 @@ def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
     model.store_returns = pyo.Constraint(
         list(plant.stores),
         hours[:-1] if case.hub.stores_return == "each_hour" else [],
-        rule=lambda _, store, t: (
-            actual.level[store, (t + 1) * per_hour - 1] == plan.level[store, t]
-        ),
+        rule=lambda _, name, t: actual.level[name, (t + 1) * per_hour - 1] == plan.level[name, t],
     )
     # An hour pays for the larger of its planned and its actual slack, so for none twice.
     slacks = range(len(SLACKS))
     model.further_slack = pyo.Var(slacks, hours, domain=pyo.NonNegativeReals)
-    model.slack_is_paid = pyo.Constraint(
-        slacks,
-        hours,
-        rule=lambda _, s, t: (
-            sum(actual.slack[s, k] for k in slots[t * per_hour : (t + 1) * per_hour])
-            <= per_hour * (plan.slack[s, t] + model.further_slack[s, t])
-        ),
-    )
+    paid = {at: plan.slack[at] + further for at, further in model.further_slack.items()}
 
-    heat = case.demand[scenario, LOADS.index("heat")]
-    model.needed_for_heat = pyo.Constraint(
-        list(plant.regions), hours, rule=partial(_needed_for_heat, case, heat)
-    )
+    def slack_is_paid(_: Any, s: int, t: int) -> Any:
+        own = slots[t * per_hour : (t + 1) * per_hour]
+        return sum(actual.slack[s, k] for k in own) <= per_hour * paid[s, t]
+
+    model.slack_is_paid = pyo.Constraint(slacks, hours, rule=slack_is_paid)
+
+    needed = partial(_needed_for_heat, case, case.demand[scenario, LOADS.index("heat")])
+    model.needed_for_heat = pyo.Constraint(list(plant.regions), hours, rule=needed)
 
     model.swings = [x * regulation[k] for k, x in enumerate(case.swing_per_mw.tolist())]
     model.prices = pyo.Block()
@@ -58,10 +53,7 @@ def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
         expr=_priced(case.day_ahead_price, [plan.flow[POWER, t] for t in hours])
         + _priced(case.regulation_price / per_hour, regulation)
         + _priced(case.by_slot(case.gas_price) / per_hour, [actual.flow[GAS, k] for k in slots])
-        + _priced(
-            case.penalties,
-            [sum(plan.slack[s, t] + model.further_slack[s, t] for t in hours) for s in slacks],
-        )
+        + _priced(case.penalties, [sum(paid[s, t] for t in hours) for s in slacks])
         + add_protection(model.prices, model.swings, budget_hours * per_hour)
     )
 

@@ -42,11 +42,9 @@ class Operation:
         hours, slots = len(case.hours), len(case.regulation_price)
         parts = "flow", "level", "slack"
         plan = [rows_of(models[0].day_ahead.component(part), hours) for part in parts]
-        actual = [
-            np.array([rows_of(m.real_time.component(p), slots) for m in models]) for p in parts
-        ]
+        actual = ([rows_of(m.real_time.component(part), slots) for m in models] for part in parts)
         on = rows_of(models[0].on, hours).round().astype(int)
-        return cls(case, on, Steps(*plan), Steps(*actual))
+        return cls(case, on, Steps(*plan), Steps(*map(np.array, actual)))
 
     @property
     def regulation(self) -> np.ndarray:

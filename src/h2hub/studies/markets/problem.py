@@ -65,16 +65,14 @@ class Scheduling:
         from h2hub.optimize.extensive import solve_extensive
 
         try:
-            solution, models = solve_extensive(
-                self.models, self.solver, NEUTRAL, design=design, tied=tied
-            )
+            found, models = solve_extensive(self.models, self.solver, design=design, tied=tied)
         except InfeasibleError:
             raise InfeasibleError(
                 f"On {self.case.hours[0]:%Y-%m-%d} the hub cannot keep its own limits, even with "
                 "load left unserved. Lower the min_mw of a unit that is always on, or raise "
                 "ramp_mw_per_hour or the limits under markets.connection."
             ) from None
-        return solution, Operation.of(self.case, models)
+        return found, Operation.of(self.case, models)
 
     def solve(self) -> Solution:
         """The best schedule."""
@@ -135,15 +133,8 @@ def nearest_plan(operation: Operation) -> Operation:
         for var, value in zip(variables, values.ravel().tolist(), strict=True):
             var.bounds = value, value
 
-    model.distance = pyo.Var(hub.flow.index_set(), domain=pyo.NonNegativeReals)
-    model.distance_is = pyo.Constraint(
-        hub.flow.index_set(),
-        (1, -1),
-        rule=lambda _, f, t, way: model.distance[f, t] >= way * (hub.flow[f, t] - expected[f, t]),
-    )
-    mw = [MWH[flow.unit] for flow in plant.flows]
-    model.objective = pyo.Objective(expr=sum(mw[f] * x for (f, _), x in model.distance.items()))
-    flows = list(hub.flow.values())
+    flows, mw = list(hub.flow.values()), [MWH[flow.unit] for flow in plant.flows for _ in hours]
+    model.objective = pyo.Objective(expr=backend.add_distance(model, flows, expected.ravel(), mw))
     program = backend.program(model, flows, Solver())
     program.run(backend.box_of(flows))
     program.load()

@@ -10,9 +10,8 @@ from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, amount, words
 from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, Chart, Panel, Trace
 
-_SUMMARY, _BACKTEST, _DAYS = (
-    f"markets/{name}" for name in ("summary.json", "backtest.json", "backtest.csv")
-)
+_SUMMARY = "markets/summary.json"
+_BACKTEST, _DAYS = "markets/backtest.json", "markets/backtest.csv"
 _PLAN, _SLOTS = _TABLES = "markets/schedule.csv", "markets/regulation.csv"
 _PRICE, _PURCHASES = "day_ahead_price_per_mwh", ["electricity_purchase_mw", "gas_purchase_mw"]
 _LEVEL = re.compile(r"_(level_(kg|mwh)|pressure_bar)$")

@@ -41,15 +41,9 @@ def solve(job: Job) -> None:
     job.write_table("regulation", tables.regulation_table(operation))
     job.write_table("budgets", pd.DataFrame(rows))
     job.write_settings("pyomo", "mpi-sppy")
-    job.write(
-        "solution",
-        {
-            "budgets": rows,
-            "costs": operation.costs() | {"price_risk": operation.price_risk(chosen)},
-            "shortfalls": tables.shortfalls(operation),
-            "stochastic_design": solved[0][0].design,
-        },
-    )
+    costs = operation.costs() | {"price_risk": operation.price_risk(chosen)}
+    content = {"budgets": rows, "costs": costs, "shortfalls": tables.shortfalls(operation)}
+    job.write("solution", content | {"stochastic_design": solved[0][0].design})
 
 
 def summary(job: Job) -> None:
@@ -77,27 +71,24 @@ def summary(job: Job) -> None:
     reasons = dict(found.reasons)
     if any(row["gap"] is None for row in rows):
         reasons |= dict.fromkeys(("gap", "lower_bound"), _NO_BOUND)
-    job.write(
-        "summary",
-        {
-            "day": f"{case.hours[0]:%Y-%m-%d}",
-            "time_zone": saved["time_zone"],
-            "currency": job.config.currency,
-            **chosen,
-            "costs": solved["costs"],
-            "budgets": rows,
-            **found.figures(cost),
-            "reasons": reasons,
-            "deviation_share": case.deviation_share,
-            "adversary": hub.adversary,
-            "method": hub.method,
-            "scenarios": len(case.probability),
-            "hours": len(case.hours),
-            "slots": len(case.slots),
-            "shortfalls": solved["shortfalls"],
-            "warnings": warnings,
-        },
-    )
+    content = {
+        "day": f"{case.hours[0]:%Y-%m-%d}",
+        "time_zone": saved["time_zone"],
+        "currency": job.config.currency,
+        **chosen,
+        "costs": solved["costs"],
+        "budgets": rows,
+        **found.figures(cost),
+        "reasons": reasons,
+        "deviation_share": case.deviation_share,
+        "adversary": hub.adversary,
+        "method": hub.method,
+        "scenarios": len(case.probability),
+        "hours": len(case.hours),
+        "slots": len(case.slots),
+        "shortfalls": solved["shortfalls"],
+    }
+    job.write("summary", content | {"warnings": warnings})
 
 
 def run_backtest(job: Job) -> None:
@@ -109,18 +100,15 @@ def run_backtest(job: Job) -> None:
     if unproven := int((table["status"] != "optimal").sum()):
         warnings.append(f"{unproven} schedule(s) of the markets backtest are not proven optimal.")
     job.write_table("table", table)
-    job.write(
-        "summary",
-        {
-            "first_day": table["day"].min(),
-            "last_day": table["day"].max(),
-            "days": len(days),
-            "currency": config.currency,
-            "budget": config.markets.regulation.budget_hours,
-            "schedules": dict(compare(table)),
-            "warnings": [*inputs.warnings, *warnings],
-        },
-    )
+    content = {
+        "first_day": table["day"].min(),
+        "last_day": table["day"].max(),
+        "days": len(days),
+        "currency": config.currency,
+        "budget": config.markets.regulation.budget_hours,
+        "schedules": compare(table),
+    }
+    job.write("summary", content | {"warnings": [*inputs.warnings, *warnings]})
 
 
 def check(job: Job, notes: list[str]) -> Rows:

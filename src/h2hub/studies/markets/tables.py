@@ -41,35 +41,29 @@ def regulation_table(operation: Operation) -> pd.DataFrame:
     names = [f"{flow.name}_regulation_{flow.unit}" for flow in case.plant.flows]
     tables = []
     for s, regulation in enumerate(operation.regulation):
-        columns = {
-            "scenario": s + 1,
-            "probability": case.probability[s],
-            **times,
-            **dict(zip(names, regulation, strict=True)),
-            **_steps(case, Steps(actual.flow[s], actual.level[s], actual.slack[s]), case.demand[s]),
-            "expected_price_per_mwh": case.regulation_price,
-        }
-        tables.append(pd.DataFrame(columns))
+        columns = {"scenario": s + 1, "probability": case.probability[s], **times}
+        columns |= dict(zip(names, regulation, strict=True))
+        steps = Steps(actual.flow[s], actual.level[s], actual.slack[s])
+        columns |= _steps(case, steps, case.demand[s])
+        tables.append(pd.DataFrame(columns).assign(expected_price_per_mwh=case.regulation_price))
     return _tidy(pd.concat(tables, ignore_index=True))
 
 
 def shortfalls(operation: Operation) -> list[dict[str, Any]]:
     """Each hour in which the plan or a scenario leaves load unserved or dumps something."""
     case = operation.case
-    actual, found = case.by_hour(operation.actual.slack), []
-    for s, t in np.argwhere(operation.paid_slack.max(axis=0) > _NOTHING):
-        amounts = actual[:, s, t]
-        found.append(
-            {
-                "time_local": case.hours[t].isoformat(),
-                "what": amount_name(SLACKS[s]),
-                "planned": float(operation.plan.slack[s, t]),
-                "expected": float(case.probability @ amounts),
-                "most": float(amounts.max()),
-                "probability": float(case.probability @ (amounts > _NOTHING)),
-            }
-        )
-    return found
+    actual = case.by_hour(operation.actual.slack)
+    return [
+        {
+            "time_local": case.hours[t].isoformat(),
+            "what": amount_name(SLACKS[s]),
+            "planned": float(operation.plan.slack[s, t]),
+            "expected": float(case.probability @ actual[:, s, t]),
+            "most": float(actual[:, s, t].max()),
+            "probability": float(case.probability @ (actual[:, s, t] > _NOTHING)),
+        }
+        for s, t in np.argwhere(operation.paid_slack.max(axis=0) > _NOTHING)
+    ]
 
 
 def shortfall_warnings(found: list[dict[str, Any]]) -> list[str]:
@@ -88,10 +82,8 @@ def shortfall_warnings(found: list[dict[str, Any]]) -> list[str]:
 
 
 def _times(starts: pd.DatetimeIndex) -> dict[str, Any]:
-    return {
-        "time_local": [start.isoformat() for start in starts],
-        "time_utc": starts.tz_convert("UTC").strftime("%Y-%m-%dT%H:%M:%SZ"),
-    }
+    utc = starts.tz_convert("UTC").strftime("%Y-%m-%dT%H:%M:%SZ")
+    return {"time_local": [start.isoformat() for start in starts], "time_utc": utc}
 
 
 def _steps(case: Case, steps: Steps, loads: np.ndarray) -> dict[str, np.ndarray]:

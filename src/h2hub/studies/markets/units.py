@@ -139,10 +139,8 @@ class PowerToMethane(Unit):
 
     def flows(self, name: str) -> list[Flow]:
         """The power drawn, and the gas taken out."""
-        return [
-            Flow(f"{name}_power", 0, self.max_mw, {"electricity": -1}, {name: self.efficiency}),
-            Flow(f"{name}_out", 0, self.max_discharge_mw, {"gas": 1}, {name: -1}),
-        ]
+        power = Flow(f"{name}_power", 0, self.max_mw, {"electricity": -1}, {name: self.efficiency})
+        return [power, Flow(f"{name}_out", 0, self.max_discharge_mw, {"gas": 1}, {name: -1})]
 
     def store(self) -> Store:
         """The gas made."""
@@ -220,10 +218,8 @@ class Chp(Unit):
         """The heat and the power given."""
         heat, power = map(max, zip(*self.corners_heat_power_mw, strict=True))
         gives = {"electricity": 1, "gas": -self.gas_per_power}
-        return [
-            Flow(f"{name}_heat", 0, heat, {"heat": 1, "gas": -self.gas_per_heat}),
-            Flow(f"{name}_power", 0, power, gives, {}, self.ramp_mw_per_hour),
-        ]
+        heating = Flow(f"{name}_heat", 0, heat, {"heat": 1, "gas": -self.gas_per_heat})
+        return [heating, Flow(f"{name}_power", 0, power, gives, {}, self.ramp_mw_per_hour)]
 
     def region(self) -> list[tuple[list[float], float]]:
         """The edges of its polygon, but for those along an axis, which are bounds already."""

@@ -17,6 +17,9 @@ from h2hub.studies.pricing.station import Schedule, Station, Weights
 _TIE_BREAK = 1e-7
 _SAME_KG, _SAME_COST = 1e-9, 1e-12
 MAX_POLYLINES = 400
+Tank = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""`withdrawn` by hour, `holding` and `weight`. Each hour costs its weight x the polyline `holding`
+at its closing stock, whose last corner is the store's size."""
 
 
 def solve_dynamic(station: Station, weights: Weights) -> Schedule:
@@ -33,15 +36,10 @@ def solve_dynamic(station: Station, weights: Weights) -> Schedule:
 
     # By hour and choice. Responding earns twice the rate on idle power: paid, and not clawed back.
     responds = np.array([0.0, 1.0])
-    idle_mw_gain = np.outer(
-        2 * weights.services * hub.demand_response.rate_per_mwh * called, responds
-    )
-    make = (
-        weight * (power * station.mwh_per_kg + water)[:, None] + idle_mw_gain * station.mwh_per_kg
-    )
-    output = station.output_kg - np.outer(
-        station.least_curtailment_mw / station.mwh_per_kg, responds
-    )
+    gain = 2 * weights.services * hub.demand_response.rate_per_mwh
+    idle_mw_gain, per_kg = np.outer(gain * called, responds), station.mwh_per_kg
+    make = weight * (power * per_kg + water)[:, None] + idle_mw_gain * per_kg
+    output = station.output_kg - np.outer(station.least_curtailment_mw / per_kg, responds)
     open_ = (called > 0) & (output[:, 1] > -1e-9)
     output = np.maximum(output, 0)
     wanted = np.where(make + blend[:, None] < 0, station.pipeline_kg[:, None], 0.0)
@@ -55,13 +53,13 @@ def solve_dynamic(station: Station, weights: Weights) -> Schedule:
     options = np.ascontiguousarray(np.array([stored, cost]).transpose(2, 3, 0, 1))
 
     tank = station.withdrawn, station.booster_curve, weight * np.maximum(power, 0) * station.boosted
-    choices = best_choices(options, open_, *tank)
+    choices = best_choices(options, open_, tank)
     if not len(choices):
         raise SolveError(
             "This hub has too many equally good ways to respond for pricing.method dynamic. "
             "Set pricing.method: milp."
         )
-    found, chosen = best_storing(options, choices, *tank), (np.arange(len(called)), choices)
+    found, chosen = best_storing(options, choices, tank), (np.arange(len(called)), choices)
     return Schedule(found, np.clip(output[chosen] - found, 0, wanted[chosen]))
 
 
@@ -159,19 +157,13 @@ def _hour(options: np.ndarray, t: int, choice: int) -> np.ndarray:
 
 
 @njit(cache=True, nogil=True)
-def best_choices(
-    options: np.ndarray,
-    open_: np.ndarray,
-    withdrawn: np.ndarray,
-    holding: np.ndarray,
-    weight: np.ndarray,
-) -> np.ndarray:
+def best_choices(options: np.ndarray, open_: np.ndarray, tank: Tank) -> np.ndarray:
     """0 or 1 for each hour; empty if too many polylines survive.
 
     `options[hour, choice]` is the polyline of cost against the amount stored, and choice 1 exists
-    where `open_`. Each hour costs `weight` x the polyline `holding` at its closing stock, whose
-    last corner is the store's size. The store starts and ends empty.
+    where `open_`. The store starts and ends empty.
     """
+    withdrawn, holding, weight = tank
     hours = len(withdrawn)
     lines, last_yes = [np.zeros((2, 1))], [0]
     yes_hour, yes_before = [-1], [-1]  # A tree of the hours with choice 1.
@@ -212,14 +204,9 @@ def best_choices(
 
 
 @njit(cache=True, nogil=True)
-def best_storing(
-    options: np.ndarray,
-    choices: np.ndarray,
-    withdrawn: np.ndarray,
-    holding: np.ndarray,
-    weight: np.ndarray,
-) -> np.ndarray:
+def best_storing(options: np.ndarray, choices: np.ndarray, tank: Tank) -> np.ndarray:
     """The amount stored in each hour under those choices."""
+    withdrawn, holding, weight = tank
     lines = [np.zeros((2, 1))]
     for t in range(len(withdrawn)):
         line = _advance(lines[t], _hour(options, t, choices[t]), withdrawn[t], holding, weight[t])

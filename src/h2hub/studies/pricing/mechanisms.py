@@ -71,14 +71,10 @@ def operate(station: Station, mechanism: Mechanism, solver: Solver) -> Outcome:
         schedule, gap = _BlendSearch(station, optimise, target * scale, scale).run()
     exact = station.account(schedule, exact=True)
     year, cost = settled(mechanism, exact), exact["production_cost"]
-    return Outcome(
-        schedule,
-        year["vehicle_sales"] / year["demand_kg"] if year["demand_kg"] else None,
-        year,
-        gap / scale,
-        "optimal" if gap <= target * scale else "gap_not_closed",
-        (cost - station.account(schedule)["production_cost"]) / max(abs(cost), 1.0),
-    )
+    price = year["vehicle_sales"] / year["demand_kg"] if year["demand_kg"] else None
+    status = "optimal" if gap <= target * scale else "gap_not_closed"
+    difference = (cost - station.account(schedule)["production_cost"]) / max(abs(cost), 1.0)
+    return Outcome(schedule, price, year, gap / scale, status, difference)
 
 
 @dataclass
@@ -121,9 +117,8 @@ class _BlendSearch:
         year = self.station.account(schedule)
         loss = Weights(year["blended_kg"] / year["made_kg"], 1).of(year)
         # A tie goes to the later schedule only if that is cheaper.
-        if loss < self.loss - 1e-6 or (
-            loss < self.loss + 1e-6 and year["production_cost"] < self.cost
-        ):
+        cheaper = year["production_cost"] < self.cost
+        if loss < self.loss + (1e-6 if cheaper else -1e-6):
             self.best: Schedule = schedule
             self.loss, self.cost = loss, year["production_cost"]
         return year
@@ -170,7 +165,6 @@ class _BlendSearch:
         )
         if np.isfinite(found.cost[0]):  # The best may lie between two solves.
             mix = found.mix[0, : len(schedules)]
-            self._consider(
-                Schedule(mix @ [s.stored for s in schedules], mix @ [s.blended for s in schedules])
-            )
+            stored, blended = [s.stored for s in schedules], [s.blended for s in schedules]
+            self._consider(Schedule(mix @ stored, mix @ blended))
         return float(found.bound[0])

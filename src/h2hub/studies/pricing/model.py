@@ -17,7 +17,7 @@ from h2hub.studies.pricing.station import Schedule, Station, Weights
 
 def build_model(station: Station) -> pyo.ConcreteModel:
     """The year's constraints, and the parts of the objective as expressions."""
-    hub = station.hub
+    hub, capacity = station.hub, station.capacity_mw
     price, _, called, _, gas_price, _ = station.series.tolist()
     hours = range(len(price))
     called_hours = [t for t in hours if called[t] > 0]
@@ -41,15 +41,13 @@ def build_model(station: Station) -> pyo.ConcreteModel:
     def energy(t: int) -> Any:
         return station.mwh_per_kg * (m.stored[t] + m.blended[t])
 
-    m.electrolyser_capacity = pyo.Constraint(
-        hours,
-        rule=lambda _, t: energy(t) + (m.curtailed[t] if called[t] else 0) <= station.capacity_mw,
-    )
+    taken = [energy(t) + (m.curtailed[t] if called[t] else 0) for t in hours]
+    m.electrolyser_capacity = pyo.Constraint(hours, rule=lambda _, t: taken[t] <= capacity)
     m.least_curtailment = pyo.Constraint(
         called_hours, rule=lambda _, t: m.curtailed[t] >= least[t] * m.responds[t]
     )
     m.most_curtailment = pyo.Constraint(
-        called_hours, rule=lambda _, t: m.curtailed[t] <= station.capacity_mw * m.responds[t]
+        called_hours, rule=lambda _, t: m.curtailed[t] <= capacity * m.responds[t]
     )
     m.stock_balance = pyo.Constraint(
         hours, rule=lambda _, t: stock(t) == stock(t - 1) + m.stored[t] - withdrawn[t]
@@ -70,16 +68,12 @@ def build_model(station: Station) -> pyo.ConcreteModel:
     credit = station.offset_kg_per_kg * hub.carbon.price_per_t / 1000
     blend_gain = (credit - mmbtu * hub.blending.fee_per_mmbtu).tolist()
     m.production = pyo.Expression(expr=pyo.quicksum(production(t) for t in hours))
-    m.gas_sales = pyo.Expression(
-        expr=pyo.quicksum(mmbtu * gas_price[t] * m.blended[t] for t in hours)
-    )
-    m.services = pyo.Expression(
-        expr=pyo.quicksum(blend_gain[t] * m.blended[t] for t in hours)
-        + pyo.quicksum(
-            called[t] * rate * (m.curtailed[t] - (station.capacity_mw - m.curtailed[t]))
-            for t in called_hours
-        )
-    )
+    sales = (mmbtu * gas_price[t] * m.blended[t] for t in hours)
+    m.gas_sales = pyo.Expression(expr=pyo.quicksum(sales))
+    blending = pyo.quicksum(blend_gain[t] * m.blended[t] for t in hours)
+    net_mw = {t: m.curtailed[t] - (capacity - m.curtailed[t]) for t in called_hours}
+    responding = pyo.quicksum(called[t] * rate * mw for t, mw in net_mw.items())
+    m.services = pyo.Expression(expr=blending + responding)
     return m
 
 
@@ -117,7 +111,5 @@ def solve_milp(
     if weights.production == 0:  # Costs pass through, and leave many schedules tied.
         m.best_cash_flow = pyo.Constraint(expr=goal <= best + 1e-6)
         minimise(m.production, warm=True)
-    stored, blended = (
-        np.array([v.value for v in flow.values()]).clip(0) for flow in (m.stored, m.blended)
-    )
-    return Schedule(stored, blended), station.to_year * max(best - bound, 0.0)
+    flows = (np.array([v.value for v in flow.values()]).clip(0) for flow in (m.stored, m.blended))
+    return Schedule(*flows), station.to_year * max(best - bound, 0.0)

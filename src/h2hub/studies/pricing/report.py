@@ -9,9 +9,7 @@ from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, number, words
 from h2hub.report.charts import BLUE, GREY, ORANGE, Chart, Panel, Trace
 
-_SUMMARY, _HOURLY, _TORNADO = (
-    f"pricing/{name}" for name in ("summary.json", "operation.csv", "tornado.csv")
-)
+_SUMMARY, _HOURLY, _TORNADO = "pricing/summary.json", "pricing/operation.csv", "pricing/tornado.csv"
 _BASES = {"present_value": BLUE, "sum_of_charges": ORANGE}
 _OTHER_PRICES = (
     "{demand_response_rate_per_mwh:z,.2f} per MWh curtailed and "

@@ -107,10 +107,8 @@ class Station:
     @property
     def offset_kg_per_kg(self) -> np.ndarray:
         """CO2 avoided by a kg of blended hydrogen, the only kind that earns the credit."""
-        return (
-            self.hub.carbon.gas_co2_kg_per_kg(self.hub.blending)
-            - self.mwh_per_kg * self["grid_co2_kg_per_mwh"]
-        )
+        gas = self.hub.carbon.gas_co2_kg_per_kg(self.hub.blending)
+        return gas - self.mwh_per_kg * self["grid_co2_kg_per_mwh"]
 
     @property
     def _kelvin(self) -> float:
@@ -243,12 +241,8 @@ class Weights:
 
     def of(self, year: dict[str, float]) -> float:
         """The sum for a year's account."""
-        services = (
-            year["demand_response_payment"]
-            - year["demand_response_clawback"]
-            + year["carbon_credit"]
-            - year["pipeline_fee"]
-        )
+        response = year["demand_response_payment"] - year["demand_response_clawback"]
+        services = response + year["carbon_credit"] - year["pipeline_fee"]
         return (
             self.production * year["production_cost"]
             - self.gas_sales * year["gas_sales"]

@@ -21,9 +21,7 @@ from h2hub.timeseries.stored import read_hourly, with_time
 from h2hub.timeseries.years import whole_years
 
 
-def load_station(
-    job: Job,
-) -> tuple[Callable[[np.ndarray], Station], pd.DatetimeIndex, str, list[str]]:
+def load_station(job: Job) -> tuple[Callable[..., Station], pd.DatetimeIndex, str, list[str]]:
     """The station on given rows of the prices; their hours and time zone; warnings."""
     config, zone = job.config, job.read("prices_notes")["time_zone"]
     table = pd.concat(map(read_hourly, [job.input("prices"), *(job.files("series") or [])]), axis=1)
@@ -90,6 +88,7 @@ def _hourly(station: Station, outcome: mechanisms.Outcome, hours: pd.DatetimeInd
     schedule = outcome.schedule
     operation, stock = station.operation(schedule, exact=True), station.stock(schedule)
     given = ("price_per_mwh", "hydrogen_demand_kg", "demand_response")
+    share = station.hub.blending.mole_fraction(schedule.blended, station["gas_demand_mmbtu"])
     columns = {
         **{name: station[name] for name in given},
         "energy_mwh": operation["made_kg"] * station.mwh_per_kg,
@@ -98,9 +97,7 @@ def _hourly(station: Station, outcome: mechanisms.Outcome, hours: pd.DatetimeInd
         "withdrawn_kg": station.withdrawn,
         "stock_kg": stock,
         "pressure_bar": station.pressure_bar(stock),
-        "pipeline_mole_fraction": station.hub.blending.mole_fraction(
-            schedule.blended, station["gas_demand_mmbtu"]
-        ),
+        "pipeline_mole_fraction": share,
     }
     return pd.DataFrame(columns, hours)
 

@@ -16,26 +16,19 @@ _CHECKED = {
 
 def checks_to_run(config: Any) -> tuple[set[str], list[str]]:
     """The checks on the design that will run, and why any that was wanted cannot."""
-    wanted = {
-        n for n in ("certificate", "validation", "backtest", "replay") if getattr(config, n).enabled
-    }
+    switched = ("certificate", "validation", "backtest", "replay")
+    wanted = {name for name in switched if getattr(config, name).enabled}
     if config.frontier.weights:
         wanted.add("frontier")
     if config.scenarios.source != "generated":
         wanted.discard("validation")
     pooled = config.sizing.annual_limits == "on_average"
+    tabled, risky = config.scenarios.source == "file", pooled and config.sizing.risk.weight > 0
+    fresh = {"certificate", "backtest"}
     obstacles = [
-        (
-            config.scenarios.source == "file",
-            {"certificate", "backtest"},
-            "a scenario table gives no fresh years",
-        ),
+        (tabled, fresh, "a scenario table gives no fresh years"),
         (pooled, {"frontier"}, "it needs annual_limits: each_scenario or none"),
-        (
-            pooled and config.sizing.risk.weight > 0,
-            {"certificate", "backtest"},
-            "on_average limits with a risk weight are beyond method benders",
-        ),
+        (risky, fresh, "on_average limits with a risk weight are beyond method benders"),
     ]
     skipped = []
     for applies, names, reason in obstacles:

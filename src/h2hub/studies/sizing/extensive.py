@@ -85,9 +85,8 @@ class PyomoSizing:
     def _each(self, what: str, design: Design | None) -> list[tuple[Solution, Flows]]:
         cases = [replace(self.case.take([s]), cache={}) for s in range(len(self.case.scenarios))]
         work = partial(_solve_alone, self.solver, design)
-        return list(
-            progress(backend.in_processes(work, cases, self.executor.threads), what, len(cases))
-        )
+        solved = backend.in_processes(work, cases, self.executor.threads)
+        return list(progress(solved, what, len(cases)))
 
     @contextmanager
     def _explained(self, design: Design | None = None) -> Iterator[None]:
@@ -112,11 +111,7 @@ def _solve_alone(solver: Solver, design: Design | None, case: Case) -> tuple[Sol
     backend.add_objective(model, NEUTRAL)
     first_stage = list(model.design.values())
     integer = backend.integers_of(first_stage)
-    box = (
-        backend.box_of(first_stage)
-        if design is None
-        else (case.vector(design), case.vector(design))
-    )
+    box = backend.box_of(first_stage) if design is None else (case.vector(design),) * 2
     program = backend.program(model, first_stage, solver, _guess(case) if design is None else None)
     run = program.run(box, seconds=seconds_of(solver))
     program.load()
@@ -124,7 +119,6 @@ def _solve_alone(solver: Solver, design: Design | None, case: Case) -> tuple[Sol
 
 
 def _flows(case: Case, model: Any) -> Flows:
-    flows: Flows = {
-        n: np.array([x.value or 0.0 for x in model.component(n).values()]) for n in case.flows
-    }
+    values = {n: [x.value or 0.0 for x in model.component(n).values()] for n in case.flows}
+    flows: Flows = {name: np.array(hourly) for name, hourly in values.items()}
     return case.netted(flows | ({"hook_cost": model.hook_cost()} if case.sizing.hook.path else {}))

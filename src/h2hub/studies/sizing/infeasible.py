@@ -54,21 +54,16 @@ def explain(case: Case, design: Design | None = None) -> str | None:
         if not blocked(part, allowance):
             allowance[limit] = 0
 
-    faults = " together with ".join(
-        f"{names[limit]} "
-        + (
-            "in the scenarios together"
-            if case.pooled and limit >= len(case.limits)
-            else "on average"
-            if case.pooled
-            else f"in scenario {part.scenarios.names[group]}"
-        )
-        for group, limit in np.argwhere(allowance == 0)
-    )
+    def where(group: int, limit: int) -> str:
+        if not case.pooled:
+            return f"in scenario {part.scenarios.names[group]}"
+        return "in the scenarios together" if limit >= len(case.limits) else "on average"
+
+    kept = np.argwhere(allowance == 0)
+    faults = " together with ".join(f"{names[k]} {where(group, k)}" for group, k in kept)
     if not faults:  # None that can be waived is at fault.
-        faults = (
-            f"the constraints on the design or its hours in {case.sizing.hook.path or 'the model'}"
-        )
+        file = case.sizing.hook.path or "the model"
+        faults = f"the constraints on the design or its hours in {file}"
     sizes = ", ".join(
         f"{low:g} to {upper[name]:g} {name}"
         if low < upper[name]

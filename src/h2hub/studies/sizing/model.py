@@ -46,9 +46,8 @@ def define(case: Case, scenario: int) -> tuple[Any, Operation]:
                 variable.setub(value)
 
     names = [limit.name for limit in case.limits]
-    m.limit_slack = pyo.Expression(
-        names, initialize=dict(zip(names, case.slack(year), strict=True))
-    )
+    slacks = dict(zip(names, case.slack(year), strict=True))
+    m.limit_slack = pyo.Expression(names, initialize=slacks)
     m.on_average = [x.name for x in case.limits if x.on_average and case.pooled]
     alone = [name for name in names if name not in m.on_average]
     m.annual_limit = pyo.Constraint(alone, rule=lambda _, name: m.limit_slack[name] >= 0)
@@ -89,11 +88,8 @@ def _apply_hook(path: str, m: Any, year: Operation, cache: dict[Any, Any]) -> No
         if not callable(cache["extend"]):
             raise NameError("it must define a function extend(model, year)")
         cost = cache["extend"](m, year)
-        if not (
-            cost is None
-            or hasattr(cost, "is_expression_type")
-            or (isinstance(cost, Real) and isfinite(cost))
-        ):
+        number = isinstance(cost, Real) and isfinite(cost)
+        if not (cost is None or number or hasattr(cost, "is_expression_type")):
             raise TypeError("extend must return nothing, or one expression: the cost for a year")
         m.hook_cost.expr = 0 if cost is None else cost
     except (Exception, SystemExit) as error:

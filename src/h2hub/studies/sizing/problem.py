@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 # Larger sets first size a few of their scenarios, and start from there.
 _PILOT_SCENARIOS = 6
+Allowance = np.ndarray | None
 
 
 def sizing_problem(
@@ -42,11 +43,7 @@ class BendersSizing:
     """Solves, fixed designs and wait-and-see, on the second stage that `recourse_of` chooses."""
 
     def __init__(
-        self,
-        case: Case,
-        solver: Solver,
-        executor: Executor = SERIAL,
-        allowance: np.ndarray | None = None,
+        self, case: Case, solver: Solver, executor: Executor = SERIAL, allowance: Allowance = None
     ):
         self.case, self.solver, self.executor = case, solver, executor
         self.recourse = recourse_of(case, executor, allowance)
@@ -140,9 +137,8 @@ class BendersSizing:
             def oracle(design: np.ndarray, gap: float, enough: StoppingTest) -> Cuts:
                 found = own.trial(design, np.arange(1), multipliers, 1.0)
                 if np.isinf(found.bound[0]):
-                    return Cuts(
-                        found.bound, np.r_[-np.inf, 0 * design][None], {0: found.optimality[0]}
-                    )
+                    no_bound = np.r_[-np.inf, 0 * design][None]
+                    return Cuts(found.bound, no_bound, {0: found.optimality[0]})
                 return Cuts(found.bound, found.optimality, {})
 
             benders = benders_for(case, oracle, np.ones(1))
@@ -165,7 +161,6 @@ class BendersSizing:
         )
         bound = priced.bound[0]
         best = [candidates[key] for key in sorted(candidates)[-3:]]
-        cost = min(
-            at_start.cost[0], *(recourse.price(d, self.solver.gap / 4).cost[0] for d in best)
-        )
+        costs = [recourse.price(design, self.solver.gap / 4).cost[0] for design in best]
+        cost = min(at_start.cost[0], *costs)
         return Solution(start, cost, min(bound, cost), status_of(cost, bound, self.solver, False))

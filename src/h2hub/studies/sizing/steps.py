@@ -77,9 +77,8 @@ def solve(job: Job) -> None:
         solution = _solve(job, None)
     else:
         task = [settings, str(job.input("scenarios")), threads_per_rank(job.threads, ranks)]
-        solution = on_ranks(
-            _on_a_rank, task, ranks, sizing.mpi_launcher, job.output("solution").parent
-        )
+        folder = job.output("solution").parent
+        solution = on_ranks(_on_a_rank, task, ranks, sizing.mpi_launcher, folder)
     bounds = pd.DataFrame(solution.pop("progress"), columns=["lower_bound", "best_cost"])
     job.write_table("convergence", bounds.rename_axis("iteration").reset_index())
     job.write_settings("numba", "pyomo", "mpi-sppy")
@@ -95,9 +94,8 @@ def _on_a_rank(task: list[Any], comm: Any) -> dict[str, Any]:
 
 def _solve(job: Job, comm: Any) -> dict[str, Any]:
     case = load_case(job)
-    solution = sizing_problem(case, job.config.solver, Executor(job.threads, comm)).solve(
-        verbose=True
-    )
+    problem = sizing_problem(case, job.config.solver, Executor(job.threads, comm))
+    solution = problem.solve(verbose=True)
     return {
         "design": solution.design,
         "cost": solution.cost,

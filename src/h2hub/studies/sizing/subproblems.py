@@ -86,10 +86,8 @@ def _compile(case: Case, scenario: int) -> Subproblem:
 
 def _pool(parts: list[Subproblem], weights: np.ndarray, shared: list[str]) -> Subproblem:
     """One LP of the expected cost, in which the limits `shared` hold on average."""
-    programs, first = (
-        [part.program for part in parts],
-        np.cumsum([0] + [len(p.hours) for p in parts]),
-    )
+    programs = [part.program for part in parts]
+    first = np.cumsum([0] + [len(part.hours) for part in parts])
     names = np.concatenate([part.row_names for part in parts])
     weight = np.repeat(weights, [len(part.row_names) for part in parts])
     own, sides = ~np.isin(names, shared), np.hstack([p.row_bounds for p in programs])
@@ -187,9 +185,8 @@ class LpRecourse(Recourse):
         bound = point.cost + (cost_weight - 1) * program.offset + prices @ least
         slope, slack[0, priced] = highs.reduced_costs()[held], matrix @ point.values - least
         paid = lp.program.cost @ point.values + program.offset
-        return Trials(
-            np.array([paid]), slack, np.array([bound]), np.r_[bound - slope @ at, slope][None]
-        )
+        cut = np.r_[bound - slope @ at, slope]
+        return Trials(np.array([paid]), slack, np.array([bound]), cut[None])
 
     def flows(self, design: np.ndarray, priced: Priced, scenario: int) -> Flows:
         """From a solve that starts at its optimal basis."""
@@ -203,27 +200,22 @@ class LpRecourse(Recourse):
         case, lp = self.case, _subproblem(self.case, scenario)
         bounds = lp.program.column_bounds.copy()
         bounds[:, lp.design[0]] = design
-        idle = case.operation(
-            case.named(design), scenario, dict.fromkeys(case.flows, np.zeros(1)), slice(1)
-        )
+        nothing = dict.fromkeys(case.flows, np.zeros(1))
+        idle = case.operation(case.named(design), scenario, nothing, slice(1))
         levels = {n: x for part in idle.components for n, x in part.end_levels(idle).items()}
         limit = np.array([*self.limits, *(f"last_{name}" for name in levels)], object)
         role = np.full(len(lp.row_names), -1)
         for place, name in enumerate(limit):
             role[lp.row_names == name] = place
         soft = (role >= len(case.limits)) & (role < len(self.limits))
-        rolling = RollingHorizon(
-            replace(lp.program, column_bounds=bounds), lp.hours, (role < 0) | soft, soft
-        )
+        program = replace(lp.program, column_bounds=bounds)
+        rolling = RollingHorizon(program, lp.hours, (role < 0) | soft, soft)
 
         def plan(first: int, stop: int, horizon: int, multipliers: np.ndarray) -> Flows:
             prices = np.r_[multipliers, np.zeros(len(levels) + 1)][role]
-            aims = {
-                int(lp.flows[0, case.flows.index(n), horizon - 1]): x for n, x in levels.items()
-            }
-            flows = self._read(
-                lp, 0, rolling.plan(first, horizon, prices, aims), slice(first, stop)
-            )
+            last = dict(zip(case.flows, lp.flows[0, :, horizon - 1].tolist(), strict=True))
+            values = rolling.plan(first, horizon, prices, {last[n]: x for n, x in levels.items()})
+            flows = self._read(lp, 0, values, slice(first, stop))
             if stop == case.scenarios.hours:
                 flows["unmet"] = list(dict.fromkeys(lp.row_names[rolling.violated() & soft]))
             return flows
@@ -258,9 +250,8 @@ class LpRecourse(Recourse):
         for name, amount in zip(self.limits, allowance, strict=True):
             if amount:
                 rows[:, lp.row_names == name] += [[-amount], [amount]]
-        program = replace(
-            lp.program, row_bounds=rows, cost=lp.program.cost if cost is None else cost
-        )
+        cost = lp.program.cost if cost is None else cost
+        program = replace(lp.program, row_bounds=rows, cost=cost)
         highs = Highs(program)
         highs.bound(lp.design.ravel(), [self._held(design, group)] * 2)
         if lp.basis is not None:

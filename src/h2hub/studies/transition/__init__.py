@@ -10,22 +10,17 @@ PLAN_TABLES = ("years", "capacity", "routes", "flows", "power", "generation", "l
 
 def sweeps_to_run(settings: Transition) -> list[str]:
     """The parts that can be switched off, and are not."""
-    wanted = {
-        "carbon": settings.carbon_sweep.values_per_t,
-        "sensitivity": settings.sensitivity.draws,
-    }
-    return [name for name, on in wanted.items() if on]
+    carbon, draws = settings.carbon_sweep.values_per_t, settings.sensitivity.draws
+    return [name for name, on in (("carbon", carbon), ("sensitivity", draws)) if on]
 
 
 def _files(config: Any) -> Files:
     sweeps = sweeps_to_run(config.transition)
     tables = [f"transition/{name}.csv" for name in (*PLAN_TABLES, "budgets", *sweeps)]
     tables += ["transition/draws.csv"] * ("sensitivity" in sweeps)
-    return Files(
-        ["transition/summary.json", "transition/network.png", *tables],
-        [f"transition/{name}.png" for name in ("network", "growth", "budgets", *sweeps)],
-        {"transition": "transition/case.json"},
-    )
+    results = ["transition/summary.json", "transition/network.png", *tables]
+    plots = [f"transition/{name}.png" for name in ("network", "growth", "budgets", *sweeps)]
+    return Files(results, plots, {"transition": "transition/case.json"})
 
 
 STUDY = Study({"transition": Transition}, _files)

@@ -36,11 +36,8 @@ def add_grid(block: Any, case: Case, snapshot: Snapshot, extra_load: Sequence[An
     block.loss = pyo.Var(list(lines))
 
     def parts(k: int) -> list[tuple[int, float, Any]]:
-        return [
-            (way, slope, block.piece[k, way, n])
-            for way in DIRECTIONS
-            for n, slope in enumerate(pieces[k, way][1].tolist())
-        ]
+        slopes = {way: enumerate(pieces[k, way][1].tolist()) for way in DIRECTIONS}
+        return [(way, x, block.piece[k, way, n]) for way in DIRECTIONS for n, x in slopes[way]]
 
     def power_balance(b: Any, z: int) -> Any:
         made = sum(b.output[g] for g, unit in units.items() if unit.zone == z)
@@ -110,10 +107,8 @@ def binaries_for(block: Any, flow_mw: Any, import_mw: Any) -> list[tuple[Any, bo
 def has_fictitious_losses(block: Any, case: Case) -> bool:
     """Whether a line of the solved block loses more than its flow would."""
     count, lines = case.settings.loss_blocks, case.region.lines
-    return any(
-        block.loss[k].value - lines[k].loss_mw(flow.value, count) > NOISE_MW
-        for k, flow in block.flow.items()
-    )
+    true = {k: lines[k].loss_mw(flow.value, count) for k, flow in block.flow.items()}
+    return any(block.loss[k].value - loss > NOISE_MW for k, loss in true.items())
 
 
 def trades_both_ways(block: Any) -> bool:

@@ -158,9 +158,8 @@ def _add_cost(model: Any, case: Case, robust: bool) -> None:
             if rate := region.generators[g].co2_t_per_mwh:
                 cost += model.co2_rate[snapshot] * rate * output
         if price := settings.curtailment_cost_per_mwh:
-            cost += (
-                price * case.present_hours[snapshot] / model.unit * sum(block.curtailed.values())
-            )
+            curtailed = sum(block.curtailed.values())
+            cost += price * case.present_hours[snapshot] / model.unit * curtailed
     for (y, r), trucks in model.trucks.items():
         cost += model.driving_rate[y] * region.routes[r].distance_km * trucks
     cost += sum(model.purchase_rate[at] * bought for at, bought in model.bought.items())

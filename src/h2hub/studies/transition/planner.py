@@ -169,11 +169,8 @@ def _starts(
     of a similar plan, and trucks rounded either way from the relaxation."""
     if math.isinf(relaxed.cost):
         return []
-    trucks, near, same = (
-        program.indices(program.model.trucks.values()),
-        bounds.copy(),
-        bounds.copy(),
-    )
+    trucks = program.indices(program.model.trucks.values())
+    near, same = bounds.copy(), bounds.copy()
     if physical:
         same[:, trucks] = physical.trucks.ravel()
         for at, block in program.model.grid.items():
@@ -264,9 +261,8 @@ class Planner:
         # The net benefit is known only as well as both costs are.
         allowed = tolerance(plan.cost(case))
         if without.cost(case) - baseline.bound > allowed and not baseline.timed_out:
-            closer = self._optimiser.optimum(
-                Problem(case, lambda _: allowed, seconds, vehicles=False)
-            )
+            without_vehicles = Problem(case, lambda _: allowed, seconds, vehicles=False)
+            closer = self._optimiser.optimum(without_vehicles)
             without = cheaper(without, closer.plan)
             baseline = Incumbent(without, max(baseline.bound, closer.bound), closer.timed_out)
         self._baselines[key], plan = baseline, cheaper(without, plan)

@@ -106,23 +106,16 @@ def _sites(table: Columns, names: list[str]) -> dict[str, list[float | None]]:
         raise table.fault(
             placed.index(False), "a coordinate is missing. Give both for every zone, or none."
         )
-    rows = table.lookup(
-        table.places("zone", names, _ZONES),
-        range(len(names)),
-        lambda zone: f"the zone {shown(names[zone])}",
-    )
+    zones = table.places("zone", names, _ZONES)
+    rows = table.lookup(zones, range(len(names)), lambda zone: f"the zone {shown(names[zone])}")
     return {key: [column[row] for row in rows] for key, column in given.items()}
 
 
 def _load(table: Columns, years: list[int], periods: list[str], zones: list[str]) -> Any:
-    keys = zip(
-        table.years(),
-        table.places("period", periods, "the periods"),
-        table.places("zone", zones, _ZONES),
-        strict=True,
-    )
+    year, in_period = table.years(), table.places("period", periods, "the periods")
+    keys = year, in_period, table.places("zone", zones, _ZONES)
     rows = table.lookup(
-        list(keys),
+        list(zip(*keys, strict=True)),
         list(product(years, range(len(periods)), range(len(zones)))),
         lambda key: f"the zone {shown(zones[key[2]])} in {key[0]}, period {shown(periods[key[1]])}",
     )

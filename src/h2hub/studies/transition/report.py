@@ -144,9 +144,8 @@ def growth(run: Run) -> Chart:
     plants = [Trace("bars", built.index.astype(str), mw, zone) for zone, mw in stack]
     fleet = [Trace("bars", years["year"].astype(str), years["vehicles"], colour=GREY)]
     panels = Panel("", "Fuel-cell vehicles", fleet), Panel("", "Electrolysis, MW", plants, "", True)
-    return Chart(
-        "The plan by year", "", files, panels, 2, run.json(_SUMMARY)["status"] != "optimal"
-    )
+    unproven = run.json(_SUMMARY)["status"] != "optimal"
+    return Chart("The plan by year", "", files, panels, 2, unproven)
 
 
 def budgets(run: Run) -> Chart:

@@ -44,9 +44,8 @@ class Program:
 
         rows, columns, factors = zip(*entries, strict=True)
         matrix = csc_array((factors, (rows, columns)), (len(sides), len(self.columns)), float)
-        self.highs = Highs(
-            LinearProgram(np.zeros(matrix.shape[1]), matrix, self.bounds, bounds_of(sides))
-        )
+        no_costs = np.zeros(matrix.shape[1])
+        self.highs = Highs(LinearProgram(no_costs, matrix, self.bounds, bounds_of(sides)))
         self._held = [pyo.value(factor) for _, _, factor in self._varying]
         self.refresh()
 

@@ -97,13 +97,11 @@ def rank(draws: pd.DataFrame) -> pd.DataFrame:
     those share the last rank."""
     sizes = draws.assign(size=draws["deviation"].abs(), part=draws["vehicle_deviation"].abs())
     groups = sizes.groupby("parameter", sort=False)
-    table = pd.DataFrame(
-        {
-            "deviation_index": groups["size"].mean(),
-            "standard_error": groups["size"].sem(),
-            "vehicle_index": groups["part"].mean(),
-            "resolution": groups["unproven"].mean(),
-        }
+    table = groups.agg(
+        deviation_index=("size", "mean"),
+        standard_error=("size", "sem"),
+        vehicle_index=("part", "mean"),
+        resolution=("unproven", "mean"),
     ).reset_index()
     table["resolved"] = table["deviation_index"] > table["resolution"]
     counted = table["deviation_index"].where(table["resolved"], 0)

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from h2hub.finance.equipment import annuity_factor
-from h2hub.finance.metrics import Sale, npv, premium_prices
 from h2hub.job import Job
 from h2hub.studies.transition.case import DAYS, Case, Region
 
@@ -25,12 +24,9 @@ def break_even(case: Case) -> dict[str, float]:
     upkeep = plant.upkeep_share * outlay
     price_per_mwh = np.array(case.region.price_per_mwh)[0, :, 0]
     electricity = plant.plant_kw / 1000 * float(hours @ price_per_mwh)
-    unsold = npv(outlay, -upkeep - electricity, rate, plant.life_years)
-    shortfall = -unsold / annuity_factor(rate, plant.life_years)
-    prices = premium_prices({"hydrogen": Sale(0, kg_per_year)}, shortfall, {})
-    assert prices is not None
+    yearly = outlay / annuity_factor(rate, plant.life_years) + upkeep + electricity
     return {
-        "price_per_kg": prices["hydrogen"],
+        "price_per_kg": yearly / kg_per_year,
         "outlay": outlay,
         "upkeep_per_year": upkeep,
         "electricity_per_year": electricity,

@@ -25,17 +25,10 @@ def tables_of(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
 def _years(plan: Plan, case: Case) -> Rows:
     vehicles, hours = plan.vehicles(case).sum(axis=1), np.array(case.region.hours_per_year)
     for y, year in enumerate(case.region.years):
-        yield (
-            year,
-            round(vehicles[y]),
-            vehicles[y] / case.fleet[y].sum(),
-            case.curve[y],
-            plan.capacity_mw[y].sum(),
-            vehicles[y] * case.kg_per_day_per_vehicle * DAYS,
-            plan.trucks[y].sum(),
-            *plan.bought[y],
-            hours @ plan.loss_mw[y].sum(axis=1),
-        )
+        adoption = round(vehicles[y]), vehicles[y] / case.fleet[y].sum(), case.curve[y]
+        hydrogen = plan.capacity_mw[y].sum(), vehicles[y] * case.kg_per_day_per_vehicle * DAYS
+        losses = hours @ plan.loss_mw[y].sum(axis=1)
+        yield year, *adoption, *hydrogen, plan.trucks[y].sum(), *plan.bought[y], losses
 
 
 def _capacity(plan: Plan, case: Case) -> Rows:
@@ -172,15 +165,8 @@ def layout(region: Region) -> pd.DataFrame:
     if mapped:
         left, _, right = np.linalg.svd(points.T @ places)
         points = points @ left @ right
-    return pd.DataFrame(
-        {
-            "zone": region.names,
-            "x": points[:, 0].round(4),
-            "y": points[:, 1].round(4),
-            "longitude": east,
-            "latitude": north,
-        }
-    )
+    drawn = {"x": points[:, 0].round(4), "y": points[:, 1].round(4)}
+    return pd.DataFrame({"zone": region.names, **drawn, "longitude": east, "latitude": north})
 
 
 def _relax(points: np.ndarray, wanted: np.ndarray) -> np.ndarray:

@@ -148,11 +148,8 @@ def _distributions(years: pd.DataFrame, case: Case) -> dict[str, Any]:
         if not len(values):
             return None
         quantiles = {f"q{100 * q:02.0f}": float(np.quantile(values, q)) for q in _QUANTILES}
-        return {
-            "mean": float(np.mean(values)),
-            **quantiles,
-            "share_below_zero": float(np.mean(values < 0)),
-        }
+        below = float(np.mean(values < 0))
+        return {"mean": float(np.mean(values)), **quantiles, "share_below_zero": below}
 
     return {
         "annual_cost": describe(years["cost"]),

@@ -22,12 +22,6 @@ def frontier(case: Case, weights: Sequence[float], executor: Executor = SERIAL) 
         design = problem.solve(design, Risk(weight=weight, level=level)).design
         if (key := tuple(design.values())) not in costs:
             costs[key] = problem.price(design, 1e-8).cost
-        rows.append(
-            {
-                "risk_weight": weight,
-                **design,
-                "expected_cost": float(probability @ costs[key]),
-                "cvar": cvar(costs[key], probability, level),
-            }
-        )
+        mean, worst = float(probability @ costs[key]), cvar(costs[key], probability, level)
+        rows.append({"risk_weight": weight, **design, "expected_cost": mean, "cvar": worst})
     return pd.DataFrame(rows)

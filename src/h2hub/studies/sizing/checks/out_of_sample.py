@@ -54,10 +54,8 @@ def run(case: Case, design: Design, unmet: np.ndarray, executor: Executor = SERI
 def describe(case: Case, unmet: np.ndarray) -> list[str]:
     """The limits at fault in each scenario; empty where there is none."""
     names = np.array(list(route_of(case).limits_of(case)), object)
-    return [
-        " and ".join(names[row])
-        for row in np.broadcast_to(unmet, (len(case.scenarios), len(names)))
-    ]
+    rows = np.broadcast_to(unmet, (len(case.scenarios), len(names)))
+    return [" and ".join(names[row]) for row in rows]
 
 
 def against_hindsight(

@@ -55,8 +55,7 @@ def run_backtest(job: Job) -> None:
 
 def run_replay(job: Job) -> None:
     """Run the design with a short look-ahead."""
-    summary, table = replay(
-        load_case(job), load_design(job), job.config.replay, Executor(job.threads)
-    )
+    settings, executor = job.config.replay, Executor(job.threads)
+    summary, table = replay(load_case(job), load_design(job), settings, executor)
     job.write_table("table", table)
     job.write("summary", summary)

@@ -28,6 +28,5 @@ def validate(
             "operating_cost_sd": operating.std(ddof=0),
         }
     table = pd.DataFrame(columns).rename_axis("statistic").reset_index()
-    return table, out_of_sample.against_hindsight(generated.on(real), {"chosen": design}, executor)[
-        0
-    ]
+    results, _ = out_of_sample.against_hindsight(generated.on(real), {"chosen": design}, executor)
+    return table, results
