@@ -10,7 +10,7 @@ from h2hub.studies.sizing.recourse import recourse_of
 
 def solve(case, gap):
     scenarios, recourse = case.scenarios, recourse_of(case)
-    r, kg_per_unit = recourse.rates, recourse.kg_per_unit
+    r, kg_per_unit = recourse.rates, np.diag(recourse.to_size)
     constant, *per_unit = scenarios.probability @ recourse.fixed
     n = pypsa.Network()
     n.set_snapshots(range(scenarios.hours))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from reports import Shown
 
 from h2hub.config.load import load_config
 from h2hub.config.solver import Solver
@@ -11,6 +12,7 @@ from h2hub.scenarios.generate import History
 from h2hub.scenarios.set import COLUMNS, ScenarioSet, write_scenarios
 from h2hub.studies.sizing import steps
 from h2hub.studies.sizing.case import Case
+from h2hub.studies.sizing.checks.steps import run_replay
 from h2hub.studies.sizing.finance import finance
 from h2hub.timeseries.years import whole_years
 
@@ -116,6 +118,7 @@ def run_steps(folder, scenarios, settings):
     write_scenarios(folder / "scenarios.parquet", scenarios)
     write_json(folder / "reduction.json", {"kept": len(scenarios)})
     files = {n: folder / f"{n}.json" for n in ("reduction", "solution", "settings", "operation")}
+    files["made"] = files["reduction"]
     files |= {n: folder / f"{n}.csv" for n in ("convergence", "accounts", "premium", "cash_flows")}
     files |= {
         "scenarios": folder / "scenarios.parquet",
@@ -129,3 +132,28 @@ def run_steps(folder, scenarios, settings):
         (finance, "finance"),
     ):
         step(Job(load_config(settings), files, files | {"summary": folder / f"{name}.json"}))
+
+
+def headline_of(folder, scenarios, settings):
+    """The sizing study from the solve to its page, in this process, with the replay."""
+    (own := folder / "sizing").mkdir(parents=True)
+    settings = {"studies": ["sizing"], "scenarios": {"source": "file", "path": "x"}} | settings
+    run_steps(own, scenarios, settings)
+    files = {"scenarios": own / "scenarios.parquet", "solution": own / "solution.json"}
+    run_replay(
+        Job(
+            load_config(settings),
+            files,
+            {"table": own / "replay.csv", "summary": own / "replay.json"},
+        )
+    )
+    made = {
+        "source": "file",
+        "scenarios": len(scenarios),
+        "configured": ["grid_co2_kg_per_mwh"],
+        "sample": False,
+    }
+    files = {f"sizing/{file.name}": file.read_text() for file in own.glob("*.[jc]s*")}
+    files |= {"scenarios/all.json": made, "scenarios/reduction.json": {"kept": len(scenarios)}}
+    files["scenarios/fan.csv"] = "by,position,q05,q25,q50,q75,q95\nmonth,1,1,2,3,4,5"
+    return Shown(folder, files, {"currency": load_config(settings).currency} | settings)

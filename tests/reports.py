@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from h2hub.config.load import load_config
+from h2hub.config.load import given_keys, load_config
 from h2hub.job import Job
 from h2hub.report import page, png, text
 from h2hub.report.blocks import Exhibit, Run
@@ -22,7 +22,8 @@ class Shown:
             lines = json.dumps(content) if isinstance(content, dict) else content
             (folder / name).write_text(re.sub(r"\n +", "\n", lines.strip()) + "\n")
         self.inputs = {"results": [str(folder / name) for name in files], "skipped": []}
-        self.run = Run(self.config, [folder / name for name in files])
+        self.inputs["given"] = given_keys(self.config)
+        self.run = Run(self.config, [folder / name for name in files], self.inputs["given"])
 
     def _job(self, inputs=(), sample=False, **outputs):
         outputs = {key: str(self.folder / name) for key, name in outputs.items()}

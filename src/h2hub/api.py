@@ -9,18 +9,18 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from h2hub.config.load import load_config
-from h2hub.config.root import dump_sections
+from h2hub.config.load import given_settings, load_config
 from h2hub.errors import HubError, InputError
+from h2hub.fingerprints import refuse_stale
 from h2hub.output import read_csv, read_json
 from h2hub.runner.launch import Launch
-from h2hub.runner.plan import Plan
+from h2hub.runner.plan import plan_of
 from h2hub.timeseries.prepare import prepare_prices
 
 
 @dataclass(frozen=True)
 class Results:
-    """A folder such as results/my-hub."""
+    """A folder such as results/my-hub. A file that its latest run left out of date is refused."""
 
     folder: Path | str
 
@@ -35,6 +35,7 @@ class Results:
     def _file(self, name: str) -> Path:
         if not (path := Path(self.folder, name)).is_file():
             raise InputError(f"{path} does not exist. Check its name, and that its study has run.")
+        refuse_stale(Path(self.folder), name)
         return path
 
 
@@ -44,10 +45,10 @@ def run(*config: str | Path | Mapping[str, Any], cores: int | None = None) -> Re
     Only what is out of date runs. Raises HubError with the cause if a step fails.
     """
     settings = load_config(*config)
-    plan = Plan(settings)
+    plan = plan_of(settings)
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "settings.yaml")
-        file.write_text(yaml.safe_dump(dump_sections(settings), sort_keys=False), "utf-8")
+        file.write_text(yaml.safe_dump(given_settings(settings), sort_keys=False), "utf-8")
         if Launch(Path(), file, ["--cores", str("all" if cores is None else cores)]).run():
             raise HubError("\n".join(plan.errors()) or "The workflow failed; see its output.")
     return Results(Path(plan.folder).absolute())

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 from h2hub import output
 from h2hub.config.root import Config, dump_sections, from_sections
 from h2hub.errors import HubError
+from h2hub.fingerprints import Claim, SupersededError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,25 +74,35 @@ class Job:
 
 
 def run_step(
-    step: Mapping[str, Any],
+    params: Mapping[str, Any],
     inputs: Mapping[str, Any],
     outputs: Mapping[str, str],
     threads: int,
     log_file: str,
+    wildcards: Iterable[str] = (),
 ) -> None:
-    """Run the function that `step` names. All it prints goes to the log, and a failure's message
-    to `<log>.error` too."""
-    log_path = Path(log_file)
+    """Run the function that the parameter `step` names. All it prints goes to the log, and a
+    failure's message to `<log>.error` too."""
+    log_path, step = Path(log_file), params["step"]
     console = _redirect_to(log_path)
-    threading.Thread(target=_heartbeat, args=(log_path, console), daemon=True).start()
     start_logging()
     module, function = step["call"].split(":")
     try:
-        job = Job(from_sections(step["settings"]), inputs, outputs, threads, step["sample"])
+        job = Job(
+            from_sections(step["settings"]), {**inputs, **params}, outputs, threads, step["sample"]
+        )
+        read = [str(file) for name in inputs for file in job.files(name) or []]
+        steady = {name: value for name, value in params.items() if name not in wildcards}
+        claim = Claim(log_path, steady, read, outputs.values())
+        output.before_publishing.append(claim.check)
+        threading.Thread(target=_heartbeat, args=(log_path, console, claim), daemon=True).start()
         log.info("Running %s on %d thread(s)", step["call"], threads)
         getattr(importlib.import_module(f"h2hub.{module}"), function)(job)
+        claim.finish()
         log.info("Done")
         return
+    except SupersededError:
+        sys.exit(1)
     except HubError as error:
         message = str(error)
     except OSError as error:
@@ -101,6 +112,7 @@ def run_step(
     except Exception as error:
         traceback.print_exc()
         message = f"A fault in h2hub itself ({error!r}). Please report it with {log_path}."
+    output.before_publishing.clear()
     log.error("Error: %s", message)
     output.write_text(log_path.with_suffix(".error"), message)
     if not os.environ.get(ERRORS_ARE_COLLECTED):
@@ -129,11 +141,13 @@ def _redirect_to(path: Path) -> TextIO:
     return console
 
 
-def _heartbeat(path: Path, console: TextIO) -> None:
-    """Show a long step's latest line."""
+def _heartbeat(path: Path, console: TextIO, claim: Claim) -> None:
+    """Show a long step's latest line, and end a step that a later run has taken over."""
     started = time.monotonic()
     while True:
         time.sleep(_HEARTBEAT_SECONDS)
+        if not claim.held:
+            os._exit(1)
         with path.open("rb") as file:
             file.seek(max(path.stat().st_size - 1000, 0))
             last = (file.read().decode(errors="replace").strip().splitlines() or [""])[-1]

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from operator import methodcaller
 from pathlib import Path
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NAME_COLUMNS = ("scenario", "zone", "from_zone", "to_zone", "line", "where", "period", "name")
+before_publishing: list[Callable[[], None]] = []
+"""Each may raise, to keep a finished file from taking its place."""
 
 
 @contextmanager
@@ -25,6 +27,8 @@ def atomic(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".{path.stem}.{os.getpid()}.part{path.suffix}")
     try:
         yield scratch
+        for check in before_publishing:
+            check()
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)

@@ -10,7 +10,7 @@ from hubs import EXACT, hours_of, scenarios_of
 
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
-from h2hub.finance.metrics import Sale
+from h2hub.finance.appraisal import Sale
 from h2hub.hub import realgas
 from h2hub.hub.accounts import gross_cost
 from h2hub.studies.pricing.dynamic import solve_dynamic

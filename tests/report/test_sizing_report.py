@@ -25,6 +25,7 @@ SUMMARY = {
     "expected_cost": -2_340_000,
     "cvar": -1_424_000,
     "warnings": ["The tanks start empty."],
+    "binding": [{"key": "k", "at_most": False, "text": "A bound binds."}],
     "sample": False,
 }
 FINANCE = {
@@ -39,8 +40,21 @@ FINANCE = {
         {"years": 9, "hydrogen_price_per_kg": None, "reason": "No price will do."},
     ],
     "reasons": {},
+    "above_buying": {"npv": 1_230_000, "irr": 0.104, "payback_years": 13.7, "end_value": 0},
+    "purchase_is_penalty": False,
+    "buying_is_an_alternative": True,
+    "cost_per_kg_delivered": 4.32,
+    "bought_share": 0.0526,
 }
-YEAR = {"made_kg": 612_000, "bought_kg": 34_000, "capacity_factor": 0.655, "co2_offset_t": -987}
+YEAR = {
+    "cost": -2_340_000,
+    "vehicle_sales": 3_900_000,
+    "energy_mwh": 9,
+    "co2_from_grid_t": 5,
+    "blended_kg": 41_000,
+}
+YEAR |= {"demand_response_payment": 0, "demand_response_clawback": 0}
+YEAR |= {"made_kg": 612_000, "bought_kg": 34_000, "capacity_factor": 0.655, "co2_offset_t": -987}
 HOURS = "".join(
     f"{name},{hour},{hour + 0.5},{int(hour == 100)},{made + hour},20,7,3,11,{2 * hour},"
     f"{made + hour - 20 - 3 + 7 + 11}\n"
@@ -58,6 +72,9 @@ FILES = {
     "sizing/operation.csv": "scenario,hour,price_per_mwh,demand_response,made_kg,stored_kg,"
     f"withdrawn_kg,blended_kg,bought_kg,stock_kg,hydrogen_demand_kg\n{HOURS}",
     "sizing/accounts.csv": "scenario,probability,cost\na,0.5,-3000000\nb,0.2,40000\nc,0.3,-2000000",
+    "sizing/cash_flows.csv": "year,outlay,upkeep,replacements,end_value,operating_cost,revenue\n"
+    "0,-5,0,0,0,0,0",
+    "fit/refuelling.json": {"model": {"fills_per_day": 77}},
     "sizing/convergence.csv": "iteration,lower_bound,best_cost\n0,-9,-2\n1,-5,-4",
     "sizing/premium.csv": """capital_basis,years,shortfall_per_year,hydrogen_price_per_kg,\
 demand_response_rate_per_mwh,carbon_price_per_t
@@ -76,6 +93,7 @@ CHECKS = {
         "optimality_gap": {"mean": 300, "low": 0, "high": 777},
         "annual_cost": {"q05": -3_450_000, "q95": 250_400, "share_below_zero": 0.9},
         "npv_if_every_year_alike": {"share_below_zero": 0.125},
+        "saving_against_buying": {"share_below_zero": 0.275},
     },
     "sizing/certificate_years.csv": """cost,npv_if_every_year_alike,levelised_cost_per_kg,\
 unmet_limits
@@ -92,6 +110,10 @@ unmet_limits
         "scenarios": 3,
         "overstated_profit": 45_678,
         "overstated_share": 0.019,
+        "cost": -2_294_322,
+        "worst_cost": 91_000,
+        "worst_scenario": "b",
+        "bought_share": 0.06,
         "years_with_unmet_limits": 1,
         "probability_of_unmet_limits": 0.2,
     },
@@ -143,6 +165,11 @@ def test_the_facts(shown):
         "Profit in the worst 20 % of years (CVaR) [EUR a year]": 1_424_000,
         "Risk-weighted cost (RP) [EUR a year]": -2_111_000,
         "Outlay [EUR]": 8_760_000,
+        "Net present value against buying [EUR]": 1_230_000,
+        "Internal rate of return against buying [%]": 10.4,
+        "Discounted payback against buying [years]": 13.7,
+        "Cost per kg delivered [EUR per kg]": 4.32,
+        "Demand bought [%]": 5.26,
         "Net present value [EUR]": 5_430_000,
         "Internal rate of return [%]": 17.2,
         "Discounted payback [years]": 6.4,
@@ -167,13 +194,14 @@ def test_the_facts(shown):
         "Expected profit at most (95 % confidence) [EUR a year]": 2_500_000,
         "Short of the best design by at most (95 % confidence) [EUR a year]": 777,
         "Fresh years that would never pay back [%]": 12.5,
+        "Fresh years in which buying is cheaper [%]": 27.5,
         "Profit lost by seeing only 36 hours ahead [EUR a year]": 45_678,
         "Chance to miss a limit, seeing only 36 hours ahead [%]": 20,
     }
     assert shown.facts("Scenarios") == {"Scenarios made": 12, "Scenarios kept": 3}
     section = shown.headline("Sizing")
     assert list(section) == ["title", "data", "answer", "facts"]
-    assert list(section["facts"][0]) == ["name", "value", "unit", "decimals", "reason"]
+    assert list(section["facts"][0]) == ["name", "value", "unit", "decimals", "reason", "note"]
     assert "<dd>1,424,000 <small>EUR a year</small>" in shown.html
     assert "over 3 scenario(s) of 1,200 hours" in shown.html
 
@@ -181,27 +209,50 @@ def test_the_facts(shown):
 def test_the_answer(shown):
     assert shown.answer("Sizing") == (
         "Build 3 electrolysers (7.5 MW), 1 tank and 2 compressors, for an outlay (CAPEX) of 8.76 "
-        "million EUR. It costs 1.66 million EUR a year to own and run, and after its revenue makes "
-        "a profit of 2.34 million EUR on average. Nine years in ten lie between a loss of 250,000 "
-        "EUR and a profit of 3.45 million EUR. In 6 of 40 years it cannot meet an annual limit. It "
-        "breaks even if vehicles pay 4.56 EUR per kg. These figures assume that they pay 9.10, and "
-        "that hydrogen can be bought in at 7.30. Planning for uncertainty is worth 123,000 EUR a "
+        "million EUR: it is worth 1.23 million EUR more than building nothing and buying the "
+        "hydrogen at 7.30 EUR per kg (NPV). Against buying it has an IRR of 10.4 %, and pays back "
+        "in 13.7 years. Hydrogen costs 4.32 EUR per kg delivered, and 5.26 % of the demand is "
+        "bought. With hydrogen sold at 9.10 EUR per kg, the business makes a profit of 2.34 "
+        "million EUR a year, with the margin on any that is bought and resold. Nine years in ten "
+        "lie between a loss of 250,000 EUR and a profit of 3.45 million EUR. In 28 % of years "
+        "buying would have been cheaper. In 6 of 40 years it cannot meet an annual limit. Those "
+        "figures need each year to be known in advance. Seeing only 36 hours ahead, it has a "
+        "profit of 2.29 million EUR a year, and a loss of 91,000 EUR in scenario b; its NPV "
+        "against buying is then 782,000 EUR. Planning for uncertainty is worth 123,000 EUR a "
         "year in risk-weighted cost, against sizing for the mean year: 4 electrolysers (10 MW), 7 "
-        "tanks and 5 compressors."
+        "tanks and 5 compressors. A bound binds. No energy or equipment for delivery, such as "
+        "dispensers, counts (hub.delivery). You did not set these, so they are those of the preset "
+        "ontario-2012: 77 vehicles (refuelling.vehicles); 3.45 kg a fill (refuelling.fill_kg); a "
+        "floor of 65 % on the capacity factor (sizing.min_capacity_factor); a duty to blend, 41 t "
+        "a year here (sizing.blend_margin_per_kg); a pipeline that takes 5 % hydrogen "
+        "(hub.blending.max_mole_fraction); 80 kg of CO2 per MWh (grid_co2.kg_per_mwh); a carbon "
+        "credit of 15 per t (hub.carbon.price_per_t); 108,000 a year for a module "
+        "(hub.electrolyser.capital_per_year); 25,442 a year for a compressor "
+        "(hub.compressor.capital_per_year); a grid charge of 8 per MWh (hub.grid.charge_per_mwh); "
+        "54.7 kWh per kg (hub.electrolyser.energy_kwh_per_kg); 8 % interest "
+        "(finance.discount_rate); 20 years (finance.life_years). Costs and tariffs that you did "
+        "not set are 2012 CAD figures, read as EUR without conversion."
     )
 
 
 def test_the_closing_table(shown):
     expected = f"""h2hub: default
     Sizing
+      {shown.answer("Sizing")}
       Electrolysis 7.5 MW; Electrolysers: 3; Tanks: 1; Compressors: 2
-      Expected profit 2,340,000 EUR a year
+      Outlay 8,760,000 EUR (CAPEX)
+      Net present value against buying 1,230,000 EUR
+      Internal rate of return against buying 10.4 %
+      Discounted payback against buying 13.7 years
+      Cost per kg delivered 4.32 EUR per kg; Demand bought: 5.26 %
+      Levelised cost 3.21 EUR per kg (of what is made)
+      Expected profit 2,340,000 EUR a year (with the margin on resale)
       Profit in the worst 20 % of years (CVaR) 1,424,000 EUR a year
       Risk-weighted cost (RP) -2,111,000 EUR a year
-      Outlay 8,760,000 EUR (CAPEX)
-      Net present value 5,430,000 EUR
-      Internal rate of return 17.2 %; Discounted payback: 6.4 years
-      Break-even price 4.56 EUR per kg; Levelised cost: 3.21 EUR per kg
+      Net present value 5,430,000 EUR (of the whole business, with the margin on resale)
+      Internal rate of return 17.2 % (of the whole business, with the margin on resale)
+      Discounted payback 6.4 years (of the whole business, with the margin on resale)
+      Break-even price 4.56 EUR per kg
       Price to pay back in 8 years 5.67 EUR per kg
       Price to pay back in 9 years No price will do.
       Mean-value design 4 electrolysers (10 MW), 7 tanks and 5 compressors
@@ -216,6 +267,7 @@ def test_the_closing_table(shown):
       Expected profit at most (95 % confidence) 2,500,000 EUR a year
       Short of the best design by at most (95 % confidence) 777 EUR a year
       Fresh years that would never pay back 12.5 %
+      Fresh years in which buying is cheaper 27.5 %
       Profit lost by seeing only 36 hours ahead 45,678 EUR a year (1.9 %)
       Chance to miss a limit, seeing only 36 hours ahead 20.0 % (1 of 3 years)
       Backtest on real years. Sized on 2018, 2019, and run on 2020. Mean value: It cannot run.
@@ -226,20 +278,25 @@ def test_the_closing_table(shown):
     Scenarios
       Scenarios made 12; Scenarios kept: 3
     Note: The tanks start empty.
-    Note: Costs and tariffs that you did not set are 2012 CAD figures, read as EUR without
-      conversion.
     Results are in {shown.folder}/; start with report.html."""
-    assert shown.text == " ".join(expected.split())
+    assert shown.text.replace(" - ", " ") == " ".join(expected.split())
 
 
 def test_other_answers(tmp_path):
-    losing = changed(tmp_path, {"npv": -1}, ev_design=DESIGN, expected_cost=52_300).answer("Sizing")
-    assert losing.startswith("The best hub found does not pay back. It has 3 electrolysers")
-    assert "makes a loss of 52,300 EUR on average" in losing and "gains nothing here" in losing
+    losing = changed(
+        tmp_path,
+        {"above_buying": FINANCE["above_buying"] | {"npv": -7}},
+        ev_design=DESIGN,
+        expected_cost=52_300,
+    ).answer("Sizing")
+    assert losing.startswith("The best hub allowed is worth 7 EUR less than building nothing")
+    assert "makes a loss of 52,300 EUR a year" in losing and "gains nothing here" in losing
     assert "range from a loss of 40,000 EUR to a profit of 3.00 million EUR" in losing
     nothing = changed(tmp_path, design=dict.fromkeys(DESIGN, 0), vss=None, reasons={"vss": "Why."})
     assert nothing.answer("Sizing").startswith("Build nothing")
-    assert nothing.answer("Sizing").endswith("has no figure. Why.")
+    assert "has no figure. Why." in changed(
+        tmp_path / "b", vss=None, reasons={"vss": "Why."}
+    ).answer("Sizing")
     assert "(VSS) Why." in nothing.text
 
 
@@ -300,7 +357,7 @@ def test_the_week(shown):
         ("Demand response", [100], [100.5]),
     ]
     assert flows == [
-        ("Straight to vehicles", hours, [1000 + hour - 20 - 3 for hour in hours]),
+        ("Straight to customers", hours, [1000 + hour - 20 - 3 for hour in hours]),
         ("From the tanks", hours, [7] * 168),
         ("Bought", hours, [11] * 168),
         ("Into the tanks", hours, [-20] * 168),

@@ -29,7 +29,7 @@ def test_every_line_of_the_accounts():
     }
     flows = {name: np.array(values, float) for name, values in flows.items()}
     found = case_of(scenarios, hub=HUB).accounts(design_of(1, 2, 3), [flows]).iloc[0].to_dict()
-    offset = 5 * 6 + (50 - 5 - 20) * 10 - 2.5 * 80
+    offset = 5 * 6 + (50 - 5) * 10 - 2.5 * 80
     costs = {
         "electricity": 2 * 30 - 0.5 * 20,
         "grid_charge": 2.5 * 8,
@@ -43,7 +43,7 @@ def test_every_line_of_the_accounts():
         "vehicle_sales": 65 * 9,
         "gas_sales": 0.5 * 4,
         "demand_response_payment": 1.5 * 20,
-        "carbon_credit": offset / 10,
+        "carbon_credit": (offset - 20 * 10) / 10,
     }
     amounts = {
         **{name: sum(values) for name, values in flows.items()},
@@ -81,7 +81,7 @@ def test_the_summary_and_the_finance(tmp_path):
     settings = {
         "hub": hub,
         "sizing": {"annual_limits": "none"},
-        "finance": {"discount_rate": 0.1, "life_years": 2},
+        "finance": {"discount_rate": 0.1, "life_years": 2, "charge_rate": 0.1},
         "premium": {"target_years": [1]},
     }
     scenarios = scenarios_of([0.8, 0.2], hydrogen_demand_kg=[[20] * 2, [60] * 2])

@@ -56,7 +56,11 @@ def test_init_then_check_and_what_a_changed_price_file_reruns():
     assert main(["init", "my hub"]) == 0
     config = Path("my hub/config.yaml")
     assert "rule solve" in command("run", "my hub", "-n", "--workflow-profile", "none")
-    text = config.read_text("utf-8").replace("source: sample", "source: file").replace("CAD", "EUR")
+    text = (
+        config.read_text("utf-8")
+        .replace("source: sample", "source: file")
+        .replace("[sizing]", "[sizing, pricing]")
+    )
     text = re.sub(r"# (path|time_zone):", r"\1:", text) + "scenarios: {count: 3}\n"
     config.write_text(text, "utf-16")
     assert main(["init", "my hub"]) == 1 and config.read_text("utf-16") == text
@@ -75,7 +79,14 @@ def test_init_then_check_and_what_a_changed_price_file_reruns():
 
     before = would_run()
     write_prices("my hub/prices.csv", seed=1)
-    prepared = {"prices", "demand_response", "gas_prices", "gas_demand", "grid_co2"}
+    prepared = {
+        "prices",
+        "demand_response",
+        "gas_prices",
+        "gas_demand",
+        "grid_co2",
+        "hydrogen_demand",
+    }
     assert would_run() - before == {"fit_prices", "scenarios", *(f"prepare_{n}" for n in prepared)}
 
 

@@ -98,7 +98,7 @@ def test_from_the_sample_and_what_reruns(sample_run, tmp_path):
         assert page.inner_text("body").startswith("Sample data.")
         answer = page.inner_text("#answer")
         assert f"Build {summary['design']['electrolysers']} electrolysers" in answer
-        assert f"a profit of {-summary['rp'] / 1e6:.2f} million CAD on average" in answer
+        assert f"a profit of {-summary['rp'] / 1e6:.2f} million CAD a year" in answer
         assert page.locator(":is(#part-1, #part-2, #part-3) .chart").count() == 13
         week = page.locator("#part-1 .chart.zooms")
         week.scroll_into_view_if_needed()

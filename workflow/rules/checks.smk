@@ -113,7 +113,7 @@ rule plot_frontier:
     conda:
         "../envs/h2hub.yaml"
     params:
-        **plot_params("studies.sizing.checks.report", "currency"),
+        **plot_params("studies.sizing.checks.report", "currency", "hub"),
     script:
         "../scripts/step.py"
 
@@ -133,6 +133,6 @@ rule plot_certificate:
     conda:
         "../envs/h2hub.yaml"
     params:
-        **plot_params("studies.sizing.checks.report", "currency"),
+        **plot_params("studies.sizing.checks.report", "currency", "hub"),
     script:
         "../scripts/step.py"

@@ -4,9 +4,10 @@ import sys
 import time
 from pathlib import Path
 
-from h2hub.config.load import load_config
+from h2hub.config.load import given_keys, load_config
 from h2hub.errors import HubError
-from h2hub.runner.plan import Plan
+from h2hub.runner import reruns
+from h2hub.runner.plan import plan_of
 from h2hub.studies import STUDIES
 from h2hub.studies.study import MARKET_SERIES
 
@@ -38,12 +39,12 @@ if Path(sys.executable).exists():
 
 STARTED = time.time()
 SETTINGS = or_exit(read_settings)
-PLAN = or_exit(lambda: Plan(SETTINGS))
+PLAN = or_exit(lambda: plan_of(SETTINGS, dry_run=workflow.output_settings.dryrun))
 OUT = PLAN.folder
 SKIPPED = [reason for study in PLAN.studies for reason in study.skipped]
 # The sections that the scenario generator reads.
-GENERATOR = ("scenarios", "refuelling", "seed")
-SERIES = [*MARKET_SERIES, "hydrogen_demand"] if SETTINGS.refuelling.hourly.path else MARKET_SERIES
+GENERATOR = ("scenarios", "refuelling", "offtake", "seed")
+SERIES = [*MARKET_SERIES, "hydrogen_demand"] if SETTINGS.has_hourly_demand else MARKET_SERIES
 
 PRICES = {"prices": f"{OUT}/data/prices.csv", "prices_notes": f"{OUT}/data/prices.json"}
 HISTORY = {**PRICES, "series": [f"{OUT}/data/{name}.csv" for name in SERIES]}

@@ -138,6 +138,6 @@ rule prepare_hydrogen_demand:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("timeseries.prepare:beside_prices", "refuelling", of_prices=True),
+        step=step("timeseries.prepare:beside_prices", "refuelling", "offtake", of_prices=True),
     script:
         "../scripts/step.py"

@@ -47,6 +47,7 @@ rule pricing_summary:
         premium=f"{OUT}/pricing/premium.csv",
         by_year=f"{OUT}/pricing/premium_by_year.csv",
         trade=f"{OUT}/pricing/trade.csv",
+        cash_flows=f"{OUT}/pricing/cash_flows.csv",
     log:
         f"{OUT}/logs/pricing_summary.log",
     conda:
@@ -67,6 +68,7 @@ rule plot_pricing:
             f"{OUT}/pricing/operation.csv",
             f"{OUT}/pricing/tornado.csv",
             f"{OUT}/pricing/trade.csv",
+            f"{OUT}/pricing/cash_flows.csv",
             f"{OUT}/pricing/premium_by_year.csv",
         ],
     output:

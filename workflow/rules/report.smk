@@ -10,6 +10,7 @@ rule summary:
         "../envs/h2hub.yaml"
     params:
         step=step("report.text:summary", *vars(SETTINGS), of_each_study="report"),
+        given=given_keys(SETTINGS),
         skipped=SKIPPED,
     script:
         "../scripts/step.py"
@@ -29,6 +30,7 @@ rule report:
         "../envs/h2hub.yaml"
     params:
         step=step("report.page:report", *vars(SETTINGS), of_each_study="report"),
+        given=given_keys(SETTINGS),
         skipped=SKIPPED,
     script:
         "../scripts/step.py"

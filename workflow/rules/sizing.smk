@@ -75,6 +75,7 @@ rule sizing_summary:
     """WS, EV, EEV, VSS and EVPI beside the solution."""
     input:
         **SIZED,
+        made=f"{OUT}/scenarios/all.json",
         operation=f"{OUT}/sizing/operation.json",
     output:
         summary=f"{OUT}/sizing/summary.json",
@@ -92,8 +93,10 @@ rule sizing_summary:
 rule finance:
     """NPV, IRR, payback, levelised cost and premium prices."""
     input:
+        solution=f"{OUT}/sizing/solution.json",
         operation=f"{OUT}/sizing/operation.json",
     output:
+        cash_flows=f"{OUT}/sizing/cash_flows.csv",
         summary=f"{OUT}/sizing/finance.json",
         premium=f"{OUT}/sizing/premium.csv",
     log:
@@ -101,7 +104,7 @@ rule finance:
     conda:
         "../envs/h2hub.yaml"
     params:
-        step=step("studies.sizing.finance:finance", "hub", "finance", "premium", "currency"),
+        step=step("studies.sizing.finance:finance", "premium", "currency", *CASE),
     script:
         "../scripts/step.py"
 

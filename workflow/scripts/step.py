@@ -11,6 +11,6 @@ if __name__ == "__main__":
 
     leave_job_step()
     job = snakemake  # noqa: F821
-    given = dict(job.input.items()) | dict(job.params.items())
-    run_step(given.pop("step"), given, dict(job.output.items()), job.threads, job.log[0])
+    params, inputs, outputs = (dict(named.items()) for named in (job.params, job.input, job.output))
+    run_step(params, inputs, outputs, job.threads, job.log[0], list(job.wildcards.keys()))
     gc.freeze()  # Nor need they be searched at exit.

@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from h2hub.config.base import Fraction, NonNegative, Section, Whole
 
+DEFAULT_CHARGE_RATE = 0.08
+
 
 class Cost(Section):
     """What one unit costs."""
@@ -43,6 +45,9 @@ class Finance(Section):
     """A fraction: 0.08 is 8 %. Paper."""
     life_years: Whole = Field(default=20, ge=1, le=100)
     """Life of the project. Paper."""
+    charge_rate: Fraction | None = None
+    """The interest inside every `capital_per_year` and end value, which fixes the outlay behind a
+    charge. Unset: 0.08; see [Finance](../docs/finance.md#equipment)."""
 
 
 Stream = Literal["hydrogen_price_per_kg", "demand_response_rate_per_mwh", "carbon_price_per_t"]

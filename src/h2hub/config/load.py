@@ -8,7 +8,8 @@ from typing import Any, get_args
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from h2hub.config.root import Config
+from h2hub.config.presets import preset_for
+from h2hub.config.root import Config, dump_sections
 from h2hub.errors import InputError
 from h2hub.packaged import workflow_file
 
@@ -26,7 +27,7 @@ def load_config(*layers: str | Path | Mapping[str, Any]) -> Config:
         _check_size(given, "The configuration" if isinstance(layer, Mapping) else str(layer))
         merged = _merge(merged, given)
     try:
-        return Config.model_validate(merged)
+        config = Config.model_validate(_merge(preset_for(merged), merged))
     except ValidationError as error:
         faults = {fault["loc"][:3]: _explain(fault) for fault in error.errors()}
         where = f" ({', '.join(files)})" if files else ""
@@ -35,6 +36,33 @@ def load_config(*layers: str | Path | Mapping[str, Any]) -> Config:
             f"The configuration{where} needs a change:{lines}\n"
             f"{workflow_file('config/README.md')} lists every key."
         ) from None
+    config._given = frozenset(_keys(merged))
+    return config
+
+
+def _keys(settings: Mapping[str, Any], above: str = "") -> Iterator[str]:
+    for name, value in settings.items():
+        yield f"{above}{name}"
+        if isinstance(value, Mapping):
+            yield from _keys(value, f"{above}{name}.")
+
+
+def given_keys(config: Config) -> dict[str, None]:
+    """The dotted keys that the user set. Snakemake would read braces in a list as wildcards."""
+    return dict.fromkeys(sorted(config._given))
+
+
+def given_settings(config: Config) -> dict[str, Any]:
+    """Those settings alone, as plain data that loads as the same configuration."""
+
+    def kept(settings: Mapping[str, Any], above: str) -> dict[str, Any]:
+        return {
+            name: kept(value, f"{above}{name}.") if isinstance(value, Mapping) else value
+            for name, value in settings.items()
+            if f"{above}{name}" in config._given
+        }
+
+    return kept(dump_sections(config), "")
 
 
 class _Loader(yaml.SafeLoader):

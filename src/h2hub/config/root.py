@@ -9,7 +9,7 @@ from pydantic import Field, TypeAdapter, create_model, field_validator, model_va
 from h2hub.config import series
 from h2hub.config.base import Section, Whole
 from h2hub.config.finance import Finance, Premium
-from h2hub.config.scenarios import Fit, Reduction, Refuelling, Scenarios
+from h2hub.config.scenarios import Fit, Offtake, Reduction, Refuelling, Scenarios
 from h2hub.config.solver import Solver
 from h2hub.hub.hub import Hub
 from h2hub.studies import STUDIES
@@ -18,6 +18,9 @@ from h2hub.studies import STUDIES
 class _Shared(Section):
     name: str = Field(default="default", coerce_numbers_to_str=True)
     """Results go to `results/<name>/`."""
+    preset: Literal["ontario-2012", "europe-2025", "us-2025"] = "ontario-2012"
+    """The [costs and rules](../docs/presets.md) that your settings are laid over. The defaults on
+    this page are those of `ontario-2012`."""
     studies: list[Literal[*STUDIES]] = Field(default=[])  # type: ignore[valid-type]
     """The studies to run. Unset: all, but only `sizing` for a scenario table."""
     seed: Whole = Field(default=1, ge=0)
@@ -32,6 +35,7 @@ class _Shared(Section):
     grid_co2: series.GridCo2 = series.GridCo2()
     downloads: series.Downloads = series.Downloads()
     refuelling: Refuelling = Refuelling()
+    offtake: Offtake = Offtake()
     fit: Fit = Fit()
     scenarios: Scenarios = Scenarios()
     reduction: Reduction = Reduction()
@@ -39,6 +43,12 @@ class _Shared(Section):
     finance: Finance = Finance()
     premium: Premium = Premium()
     solver: Solver = Solver()
+    _given: frozenset[str] = frozenset()
+
+    @property
+    def has_hourly_demand(self) -> bool:
+        """Whether hydrogen demand is a given series, and not drawn."""
+        return bool(self.refuelling.hourly.path) or self.offtake.kg_per_day is not None
 
     if TYPE_CHECKING:
 
@@ -65,6 +75,20 @@ class _Shared(Section):
         self._default("gas_prices", "source", "henry_hub" if henry_hub else "constant")
         if self.scenarios.source == "generated":
             self._default("reduction", "keep", 40 if self.sizing.method == "benders" else 5)
+        fills, steady = self.refuelling, self.offtake.kg_per_day is not None
+        vehicles = fills.vehicles is not None or fills.fill_log.path or fills.hourly.path
+        if steady and vehicles:
+            raise ValueError("give offtake or refuelling, not both")
+        chosen = [
+            key for key, part in self.hub.components.items() if getattr(part, "technology", None)
+        ]
+        if chosen and self.preset == "ontario-2012":
+            raise ValueError(f"{chosen[0]}.technology needs preset: europe-2025 or us-2025")
+        needed = "sizing" in self.studies and self.scenarios.source != "file"
+        if needed and self.preset != "ontario-2012" and not (steady or vehicles):
+            raise ValueError(
+                f"{self.preset} has no demand: give offtake.kg_per_day or refuelling.vehicles"
+            )
         if self.prices.source == "ieso" and self.currency != "CAD":
             raise ValueError(f"prices.source ieso is in CAD, but currency is {self.currency}")
         if self.grid_demand.source == "sample" and self.prices.source != "sample":

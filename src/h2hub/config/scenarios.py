@@ -1,6 +1,6 @@
 """How scenario years are fitted, generated and reduced."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -43,7 +43,8 @@ class Refuelling(Section):
     fleet_spread: Fraction = 0
     """Standard deviation of the fleet's size between years, as a share of its mean."""
     busy_hours: tuple[Whole, Whole] = (9, 21)
-    """First and last busy hour of the day, by the clock at its start. Paper."""
+    """First and last busy hour of the day, by the clock at its start; [21, 4] crosses midnight.
+    The shares are scaled so that a day has its fills. Paper."""
     busy_share: Fraction = 0.0626
     """Mean share of the day's fills in a busy hour. Paper."""
     busy_share_sd: Fraction = 0.0112
@@ -65,8 +66,11 @@ class Refuelling(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not 0 <= self.busy_hours[0] <= self.busy_hours[1] <= 23:
+        if not all(0 <= hour <= 23 for hour in self.busy_hours):
             raise ValueError("busy_hours is [first, last], both from 0 to 23")
+        first, last = self.busy_hours
+        if not self.busy_share and (not self.quiet_share or (last + 1 - first) % 24 == 0):
+            raise ValueError("no hour has a share of the fills; raise busy_share")
         if not self.fill_range_kg[0] <= self.fill_kg <= self.fill_range_kg[1]:
             raise ValueError("fill_kg must lie within fill_range_kg, which is [smallest, largest]")
         if self.fill_log.path and self.hourly.path:
@@ -74,6 +78,32 @@ class Refuelling(Section):
         if self.hourly.path and self.vehicles is not None:
             raise ValueError("hourly gives the demand itself; drop vehicles")
         return self
+
+
+class Offtake(Section):
+    """A steady customer, in place of `refuelling`."""
+
+    kg_per_day: NonNegative | None = None
+    """The mean over a week."""
+    profile: list[NonNegative] = Field(default=[1] * 24, min_length=24, max_length=24)
+    """Weights of the hours from local midnight."""
+    weekdays: list[NonNegative] = Field(default=[1] * 7, min_length=7, max_length=7)
+    """Weights of Monday to Sunday. A scenario table is taken to start on a Monday at midnight."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not any(self.profile) or not any(self.weekdays):
+            raise ValueError("profile and weekdays each need a weight above 0")
+        if self.kg_per_day is None and len({*self.profile}) + len({*self.weekdays}) > 2:
+            raise ValueError("profile and weekdays only shape the demand; give kg_per_day too")
+        return self
+
+    def kg(self, weekday: Any, hour: Any) -> Any:
+        """The demand in the hours with these weekdays, from Monday as 0, and hours of the day."""
+        import numpy as np  # The Snakefile reads this module, and needs no NumPy.
+
+        days, hours = np.array(self.weekdays, float), np.array(self.profile, float)
+        return (self.kg_per_day or 0) * days[weekday] / days.mean() * hours[hour] / hours.sum()
 
 
 class Scenarios(TableFile):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from h2hub.finance.equipment import UnitCost
+from h2hub.finance.cash_flows import UnitCost
 from h2hub.hub.component import Line
 
 HOURS_PER_YEAR = 8760
@@ -28,17 +28,16 @@ def annual(
     lines: Iterable[Line], units: Iterable[tuple[float, UnitCost]], capacity_mw: float
 ) -> dict[str, float]:
     """The account of a year of 8,760 such hours. `cost` is net of all revenue."""
-    year = dict.fromkeys(("capital", "upkeep"), 0.0)
+    year = dict.fromkeys(("capital", "upkeep", "replacements", "end_value"), 0.0)
     for size, cost in units:
-        year["capital"] += size * cost.capital_per_year
-        year["upkeep"] += size * cost.upkeep_per_year
-    totals = {"production": sum(year.values()), "cost": 0.0, "revenue": 0.0, "quantity": 0.0}
+        year = {name: amount + size * getattr(cost, name) for name, amount in year.items()}
+    totals = {"production": equipment_cost(year), "cost": 0.0, "revenue": 0.0, "quantity": 0.0}
     for name, kind, hourly in lines:
         totals[kind] += (amount := HOURS_PER_YEAR * float(np.mean(hourly)))
         year[name] = year.get(name, 0.0) + amount
     year["cost"] = totals["production"] + totals["cost"] - totals["revenue"]
     year["capacity_factor"] = year["energy_mwh"] / HOURS_PER_YEAR / (capacity_mw or np.inf)
-    return ordered(year | {"production_cost": totals["production"]})
+    return ordered(year | {"production_cost": totals["production"], "revenue": totals["revenue"]})
 
 
 def gross_cost(year: Mapping[str, Any]) -> Any:
@@ -46,6 +45,6 @@ def gross_cost(year: Mapping[str, Any]) -> Any:
     return year["cost"] + year["vehicle_sales"]
 
 
-def levelised_cost(year: Mapping[str, float]) -> float | None:
-    """Equipment, power and water per kg made (Mukherjee et al. 2017b, equation 6)."""
-    return year["production_cost"] / year["made_kg"] if year["made_kg"] else None
+def equipment_cost(year: Mapping[str, Any]) -> Any:
+    """What owning the equipment costs in a year."""
+    return year["capital"] + year["upkeep"] + year["replacements"] - year["end_value"]

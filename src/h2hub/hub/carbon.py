@@ -16,6 +16,9 @@ class Carbon(Component):
     """CO2 per kg of hydrogen from steam reforming. Paper."""
     gas_co2_kg_per_kmol: NonNegative = 54.203
     """CO2 of natural gas, well to burner. Paper."""
+    debit_purchases: bool = True
+    """Whether the credit also takes off the reformer's CO2 of bought hydrogen, which counts it
+    twice, as the paper's (17) does. The tonnes that are reported never do."""
 
     def gas_co2_kg_per_kg(self, blending: Any) -> float:
         """CO2 of the gas that a kg of blended hydrogen displaces."""
@@ -23,14 +26,21 @@ class Carbon(Component):
         return gas_kmol * self.gas_co2_kg_per_kmol
 
     def quantities(self, year: Operation) -> dict[str, Any]:
-        """The offset of Mukherjee et al. (2017a), with blended hydrogen counted once."""
+        """The CO2 avoided against buying reformed hydrogen and burning gas, less the grid's."""
         blended, grid = year["blended_kg"], year["import_mwh"] * year["grid_co2_kg_per_mwh"]
-        reforming = (year["made_kg"] - blended - year["bought_kg"]) * self.reformer_co2_kg_per_kg
+        reforming = (year["made_kg"] - blended) * self.reformer_co2_kg_per_kg
         gas = blended * self.gas_co2_kg_per_kg(year.hub.blending)
-        return {"co2_offset_kg": gas + reforming - grid, "co2_from_grid_kg": grid}
+        offset = gas + reforming - grid
+        debit = year["bought_kg"] * (self.debit_purchases * self.reformer_co2_kg_per_kg)
+        return {
+            "co2_offset_kg": offset,
+            "co2_credited_kg": offset - debit,
+            "co2_from_grid_kg": grid,
+        }
 
     def lines(self, year: Operation) -> Iterator[Line]:
         """The credit, and the tonnes."""
-        yield Line("carbon_credit", "revenue", year["co2_offset_kg"] * (self.price_per_t / 1000))
+        yield Line("carbon_credit", "revenue", year["co2_credited_kg"] * (self.price_per_t / 1000))
         yield Line("co2_offset_t", "quantity", year["co2_offset_kg"] / 1000)
+        yield Line("co2_credited_t", "quantity", year["co2_credited_kg"] / 1000)
         yield Line("co2_from_grid_t", "quantity", year["co2_from_grid_kg"] / 1000)

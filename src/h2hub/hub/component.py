@@ -27,8 +27,9 @@ class Size:
     most: float
     cost: Cost
     """Of one unit of it."""
+    least_key: str
     most_key: str
-    """The setting that gives `most`."""
+    """The settings that give its bounds; empty for a bound that follows from others."""
     integer: bool = True
     guess: float = 0
     """Where a search starts, per kg an hour of mean demand."""
@@ -52,11 +53,18 @@ class Limit(NamedTuple):
     required: Any
     worth: float
     """Roughly the money that one unit stands for, which scales the limit's multiplier."""
-    description: str
+    title: str
+    key: str
+    setting: float
     on_average: bool = False
     """Whether it holds over all scenarios, and not in each."""
     can_fail: bool = True
     """False where some operation of every design meets it."""
+
+    @property
+    def description(self) -> str:
+        """For a message."""
+        return f"{self.title} ({self.key}: {self.setting:g})"
 
 
 class Need(NamedTuple):
@@ -66,6 +74,7 @@ class Need(NamedTuple):
     size: str
     least: np.ndarray
     message: str
+    key: str
 
 
 class Component(Section):
@@ -76,6 +85,10 @@ class Component(Section):
 
     def sizes(self, key: str) -> Iterable[Size]:
         """Its first-stage variables. `key` is its place in the configuration."""
+        return ()
+
+    def fixed_costs(self) -> Iterable[Cost]:
+        """Equipment that every design has, even that of building nothing."""
         return ()
 
     def needs(self, hub: Any, scenarios: Any) -> Iterable[Need]:
@@ -158,4 +171,13 @@ class Equipment(Cost, Component):
 
     def counted(self, name: str, key: str, **more: float) -> Iterator[Size]:
         """Its number as a size."""
-        yield Size(name, self.min_units, self.max_units, self, f"{key}.max_units", True, **more)
+        yield Size(
+            name,
+            self.min_units,
+            self.max_units,
+            self,
+            f"{key}.min_units",
+            f"{key}.max_units",
+            True,
+            **more,
+        )

@@ -1,7 +1,7 @@
 """Electrolyser modules, which turn power into hydrogen."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -14,6 +14,8 @@ class Electrolyser(Equipment):
 
     flows: ClassVar = ("made_kg",)
 
+    technology: Literal["pem", "alkaline"] | None = None
+    """Whose figures a 2025 preset takes. Unset: `pem`."""
     capital_per_year: NonNegative = 108_000
     """Annual capital charge of a module, with stacks. Inferred from Mukherjee et al. (2017b)."""
     upkeep_per_year: NonNegative = 12_000

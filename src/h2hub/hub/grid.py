@@ -22,6 +22,8 @@ class Grid(Component):
         yield Line("electricity", "production", energy * price)
         yield Line("grid_charge", "production", energy * self.charge_per_mwh)
         yield Line("compression", "production", year["compression_mwh"] * paid)
+        if "delivery_mwh" in year:
+            yield Line("delivery_energy", "production", year["delivery_mwh"] * paid)
 
 
 class DemandResponse(Component):
@@ -40,7 +42,12 @@ class DemandResponse(Component):
             "which {size} cannot give. Lower hub.demand_response.min_curtailment_mw or allow more "
             "modules."
         )
-        yield Need("electrolysers", np.ceil(mw / hub.electrolyser.module_mw - 1e-12) + 0.0, message)
+        yield Need(
+            "electrolysers",
+            np.ceil(mw / hub.electrolyser.module_mw - 1e-12) + 0.0,
+            message,
+            "hub.demand_response.min_curtailment_mw",
+        )
 
     def quantities(self, year: Operation) -> dict[str, Any]:
         """The power that must stay idle, and that which does."""

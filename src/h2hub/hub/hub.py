@@ -6,7 +6,7 @@ from h2hub.hub.carbon import Carbon
 from h2hub.hub.component import Component
 from h2hub.hub.electrolyser import Electrolyser
 from h2hub.hub.grid import DemandResponse, Grid
-from h2hub.hub.hydrogen import Hydrogen
+from h2hub.hub.hydrogen import Delivery, Hydrogen
 from h2hub.hub.storage import Compressor, Tank
 
 
@@ -17,6 +17,7 @@ class Hub(Section):
     tank: Tank = Tank()
     compressor: Compressor = Compressor()
     hydrogen: Hydrogen = Hydrogen()
+    delivery: Delivery = Delivery()
     grid: Grid = Grid()
     blending: Blending = Blending()
     demand_response: DemandResponse = DemandResponse()

@@ -34,10 +34,9 @@ class AnnualLimits(Component):
         per_mwh = year.hub.worth_per_kg * 1000 / year.hub.electrolyser.energy_kwh_per_kg
         required = floor * year["capacity_mw"]
         pooled = self.annual_limits == "on_average"
-        text = f"the capacity-factor floor (sizing.min_capacity_factor: {floor:g})"
-        yield Limit("min_capacity_factor", year["energy_mwh"], required, per_mwh, text, pooled)
-        end = "the {} blending margin (sizing.blend_margin_per_kg: {:g})".format
-        yield Limit("min_blend_margin", margin, least * demand, 1, end("least", least), pooled)
-        yield Limit(
-            "max_blend_margin", -margin, -most * demand, 1, end("most", most), pooled, False
-        )
+        about = "the capacity-factor floor", "sizing.min_capacity_factor", floor
+        yield Limit("min_capacity_factor", year["energy_mwh"], required, per_mwh, *about, pooled)
+        about = "the least blending margin", "sizing.blend_margin_per_kg", least
+        yield Limit("min_blend_margin", margin, least * demand, 1, *about, pooled)
+        about = "the most blending margin", "sizing.blend_margin_per_kg", most
+        yield Limit("max_blend_margin", -margin, -most * demand, 1, *about, pooled, can_fail=False)

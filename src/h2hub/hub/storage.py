@@ -1,12 +1,13 @@
 """Hydrogen storage: the tanks, and the compressors that fill them."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from h2hub.config.base import NonNegative, Positive, Whole
+from h2hub.config.base import Fraction, NonNegative, Positive, Whole
+from h2hub.config.finance import Cost
 from h2hub.hub.component import Equipment, Line, Operation, Size, previous
 
 
@@ -22,6 +23,9 @@ class Tank(Equipment):
     """Content when full. Paper."""
     cushion_kg: NonNegative = 39
     """Content that stays in to hold the pressure. Paper."""
+    start_share: Fraction | Literal["chosen"] = 0.0
+    """The stock with which each year starts and ends, as a share of what the tanks can give;
+    `chosen` makes it the size `start_stock_kg`."""
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
@@ -35,24 +39,35 @@ class Tank(Equipment):
         return self.full_kg - self.cushion_kg
 
     def sizes(self, key: str) -> Iterator[Size]:
-        """The number of tanks."""
-        return self.counted("tanks", key, guess=5 / self.usable_kg)
+        """The number of tanks, and the first stock if it is chosen."""
+        yield from self.counted("tanks", key, guess=5 / self.usable_kg)
+        if self.start_share == "chosen":
+            most = self.usable_kg * self.max_units
+            yield Size(
+                "start_stock_kg", 0, most, Cost(capital_per_year=0), "", "", False, guess=2.5
+            )
+
+    def start_kg(self, year: Operation) -> Any:
+        """The stock before the first hour."""
+        if self.start_share == "chosen":
+            return year["start_stock_kg"]
+        return self.start_share * self.usable_kg * year["tanks"] if self.start_share else 0
 
     def quantities(self, year: Operation) -> dict[str, Any]:
         """It takes from the electrolysers, and gives to the customers."""
         return {"direct_kg": -year["stored_kg"], "indirect_kg": year["withdrawn_kg"]}
 
     def constraints(self, year: Operation) -> dict[str, Any]:
-        """The stock follows the flows from empty, and fits in the tanks."""
+        """The stock follows the flows, and fits in the tanks."""
         stock, net = year["stock_kg"], year["stored_kg"] - year["withdrawn_kg"]
         return {
-            "stock_balance": stock == previous(stock, 0) + net,
+            "stock_balance": stock == previous(stock, self.start_kg(year)) + net,
             "tank_capacity": stock <= self.usable_kg * year["tanks"],
         }
 
     def end_levels(self, year: Operation) -> dict[str, Any]:
-        """The year ends empty."""
-        return {"stock_kg": 0}
+        """The year ends as it began."""
+        return {"stock_kg": self.start_kg(year)}
 
     def lines(self, year: Operation) -> Iterator[Line]:
         """What goes in and out."""

@@ -54,6 +54,7 @@ class Benders:
     executor: Executor = SERIAL
     optimality: list[np.ndarray] = field(default_factory=list)
     feasibility: list[tuple[int, np.ndarray]] = field(default_factory=list)
+    """By scenario. Those under -1 are given, and hold with continuous sizes at their least."""
 
     def minimise(
         self, start: np.ndarray, solver: Solver, risk: Risk = NEUTRAL, *, verbose: bool = False
@@ -61,6 +62,8 @@ class Benders:
         """The best design, from `start`. Raises InfeasibleError if there is none."""
         deadline = deadline_of(solver)
         design = best = np.clip(start, self.lower, self.upper).astype(float)
+        if any(cut[0] + cut[1:] @ design > 0 for group, cut in self.feasibility if group < 0):
+            design = best = np.where(self.integer, design, self.lower)
         cost, bound, radius = np.inf, -np.inf, _RADIUS
         master: list[np.ndarray] = []
         tried: set[tuple[float, ...]] = set()

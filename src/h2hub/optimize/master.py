@@ -3,6 +3,8 @@
 import numpy as np
 from numba import njit
 
+from h2hub.errors import SolveError
+
 # Up to so many integers, branching on the box is exact and far quicker than a MILP solver.
 _MOST_TO_BRANCH = 4
 
@@ -30,7 +32,13 @@ def lowest_point(
     highs.options(mip_rel_gap=0.0, mip_abs_gap=1e-7, mip_feasibility_tolerance=1e-9)
     highs.options(mip_heuristic_run_feasibility_jump=False, primal_feasibility_tolerance=1e-9)
     highs.integral(np.flatnonzero(integer))
-    found = highs.optimise()
+    try:
+        found = highs.optimise()
+    except SolveError:  # Its own check can fail at so fine a tolerance.
+        highs.options(
+            mip_feasibility_tolerance=1e-6, primal_feasibility_tolerance=1e-7, presolve="off"
+        )
+        found = highs.optimise()
     if not len(found.values):
         return lower, np.inf
     point = np.where(integer, found.values[:-1].round(), found.values[:-1]).clip(lower, upper)

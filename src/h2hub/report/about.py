@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from h2hub.config.load import walk
+from h2hub.config.presets import MONEY
 from h2hub.config.root import Config, dump_sections
 from h2hub.report.blocks import Exhibit, Fact, Run, Section
 from h2hub.report.rows import Rows
@@ -30,27 +31,27 @@ _HUB_SETTINGS = (
     "finance.life_years",
 )
 _LEFT_OUT = (
-    "Electricity costs the market price plus hub.grid.charge_per_mwh; other charges, such as "
-    "Ontario's Global Adjustment, count only if they are entered there. The hub's accounts leave "
-    "out tax, inflation, degradation, minimum load and ramp limits. Default costs are 2012 "
-    "Canadian dollars, and are never converted."
+    "Electricity costs the market price plus hub.grid.charge_per_mwh; network fees, levies and "
+    "other charges count only if they are entered there. The hub's accounts leave out tax, "
+    "inflation, degradation, minimum load and ramp limits. Default costs are {1} {0}, and are "
+    "never converted."
 )
 
 
 def section(run: Run, studies: Sequence[Section]) -> Section:
     """The page's last section, with the settings and sources that the studies' sections name."""
     config = run.config
-    given, defaults = settings_as_text(config), settings_as_text(Config())
-    changed = [key for key in given if given[key] != defaults.get(key)]
+    given = settings_as_text(config)
+    changed = [key for key in given if key in run.given]
     with_hub = any(STUDIES[name].uses_hub for name in config.studies)
     main = [key for one in studies for key in one.settings]
     main += [*_HUB_SETTINGS, *_equipment_keys(config)] if with_hub else []
     settings = [
-        [key, given[key], "changed" if key in changed else "default"]
+        [key, given[key], "set" if key in changed else "default"]
         for key in dict.fromkeys([*main, *changed])
         if key in given and key not in ("name", "studies")
     ]
-    note = "The main settings, and all that differ from the defaults. The file has every one."
+    note = "The main settings, and all that you set. The file has every one."
     sources = [*_sources(run), *(source for one in studies for source in one.sources)]
     versions = [["Python", platform.python_version()], *([n, version(n)] for n in _PACKAGES)]
     exhibits = [
@@ -59,7 +60,13 @@ def section(run: Run, studies: Sequence[Section]) -> Section:
         Exhibit("Versions", columns=["Package", "Version"], rows=versions),
     ]
     facts = [Fact("Seed", str(config.seed)), Fact("Solver", config.solver.name)]
-    return Section("Data and assumptions", _LEFT_OUT if with_hub else "", [facts], [], exhibits)
+    return Section(
+        "Data and assumptions",
+        _LEFT_OUT.format(*MONEY[config.preset]) if with_hub else "",
+        [facts],
+        [],
+        exhibits,
+    )
 
 
 def _equipment_keys(config: Config) -> Iterator[str]:

@@ -32,10 +32,11 @@ _TERMS = {"Upkeep": "Upkeep (fixed O&M)", "Capital": "Capital (annualised CAPEX)
 
 
 class Run:
-    """A step's input `results`, by their paths in the results folder, and the configuration."""
+    """A step's input `results`, by their paths in the results folder, the configuration, and
+    the keys of it that the user set."""
 
-    def __init__(self, config: Config, files: Iterable[Path] | None):
-        self.config = config
+    def __init__(self, config: Config, files: Iterable[Path] | None, given: Iterable[str] = ()):
+        self.config, self.given = config, set(given)
         self.files = {f"{file.parent.name}/{file.name}": file for file in files or ()}
 
     def __contains__(self, name: str) -> bool:
@@ -124,6 +125,8 @@ class Section:
     """The keys that are listed even at their defaults."""
     sources: Sequence[tuple[str, str]] = ()
     """Each input that is not a user's file, and where it came from."""
+    qualifiers: Sequence[str] = ()
+    """What the answer rests on, shown beside it."""
 
     @property
     def facts(self) -> list[Fact]:
@@ -134,11 +137,6 @@ class Section:
 def notes_of(job: Job, files: Iterable[Path]) -> list[str]:
     """The warnings in JSON results, and those of the run as a whole."""
     notes = [w for f in files if f.suffix == ".json" for w in read_json(f).get("warnings", [])]
-    if job.config.currency != "CAD" and any(STUDIES[name].uses_hub for name in job.config.studies):
-        notes.append(
-            f"Costs and tariffs that you did not set are 2012 CAD figures, read as "
-            f"{job.config.currency} without conversion."
-        )
     return list(dict.fromkeys([*notes, *job.inputs["skipped"]]))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from h2hub.errors import InputError
+from h2hub.fingerprints import refuse_stale
 from h2hub.output import read_json, write_csv, write_text
 from h2hub.report.blocks import MISSING, Exhibit, Fact, Section
 from h2hub.report.page import render
@@ -51,6 +52,7 @@ def _read(folders: Sequence[Path]) -> dict[str, dict[str, Any]]:
     """Cases go by their names, or by their folders where names do not tell them apart."""
     cases = []
     for folder in folders:
+        refuse_stale(folder, "headline.json")
         try:
             case = read_json(folder / "headline.json")
             cases.append({key: case[key] for key in ("name", "notes", "settings", "sections")})

@@ -19,21 +19,21 @@ from h2hub.report import about
 from h2hub.report.blocks import CAVEATS, UNPROVEN, Exhibit, Run, Section, notes_of
 from h2hub.report.charts import GREY, Chart, Panel, Trace
 
-_FACT_KEYS = ("name", "value", "unit", "decimals", "reason")
+_FACT_KEYS = ("name", "value", "unit", "decimals", "reason", "note")
 _MODES = {"dots": "markers", "joined": "lines+markers"}
 _SHAPES = {"": "linear", "mid": "hvh", "post": "hv"}
 
 
 def report(job: Job) -> None:
     """The step that writes report.html, headline.json and config.yaml."""
-    config, run = job.config, Run(job.config, job.files("results"))
+    config, run = job.config, Run(job.config, job.files("results"), job.inputs["given"])
     notes, sections = notes_of(job, run.files.values()), run.sections()
     sections.append(about.section(run, sections))
     settings = yaml.safe_dump(dump_sections(config), allow_unicode=True, sort_keys=False)
     write_text(job.output("settings"), settings)
     headline = {"name": config.name, "notes": notes, "settings": about.settings_as_text(config)}
     parts = [
-        {"title": one.title, "data": one.data, "answer": one.answer}
+        {"title": one.title, "data": one.data, "answer": [*one.answer, *one.qualifiers]}
         | {"facts": [{key: getattr(fact, key) for key in _FACT_KEYS} for fact in one.facts]}
         for one in sections
     ]

@@ -11,7 +11,7 @@ from h2hub.report.rows import row, wrap
 
 def summary(job: Job) -> None:
     """The step that writes summary.txt."""
-    run, target = Run(job.config, job.files("results")), job.output("text")
+    run, target = Run(job.config, job.files("results"), job.inputs["given"]), job.output("text")
     lines = [f"h2hub: {job.config.name}", *(x for one in run.sections() for x in _lines(one)), ""]
     lines += [wrap(note, "Note: ") for note in notes_of(job, run.files.values())]
     lines.append(f"Results are in {target.parent}/; start with report.html.\n")
@@ -21,6 +21,10 @@ def summary(job: Job) -> None:
 def _lines(section: Section) -> Iterator[str]:
     if section.figures:
         yield f"\n{section.title}" + (f" ({caveat(section.data)})" if section.data else "")
+    if section.answer:
+        yield wrap(" ".join(section.answer), "  ")
+        yield from (wrap(text, "  - ") for text in section.qualifiers)
+        yield ""
     for line in section.figures:
         if isinstance(line, Exhibit):
             yield wrap(f"{line.title}. {line.note}", "  ")

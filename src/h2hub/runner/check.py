@@ -5,7 +5,9 @@ from importlib import import_module
 from h2hub.job import Job
 from h2hub.output import write_text
 from h2hub.report.blocks import notes_of
+from h2hub.report.defaults import wrong_money
 from h2hub.report.rows import Rows, row, wrap
+from h2hub.studies import STUDIES
 from h2hub.timeseries.stored import price_years
 
 
@@ -19,6 +21,8 @@ def check(job: Job) -> None:
     rows = [*_prices(job)] if job.files("prices") else []
     for study in job.config.studies:
         rows += import_module(f"h2hub.studies.{study}.steps").check(job, notes)
+    if any(STUDIES[name].uses_hub for name in job.config.studies):
+        notes += wrong_money(job.config)
     lines = [f"h2hub: {job.config.name}", "", *(row(label, text) for label, text in rows), ""]
     lines += [wrap(note, "Note: ") for note in dict.fromkeys(notes)]
     lines += ["The configuration and the data are usable. Nothing was solved.\n"]

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from h2hub.config.load import load_config, read_yaml
+from h2hub.config.presets import MONEY
 from h2hub.config.schema import json_schema
 from h2hub.errors import InputError
 from h2hub.output import write_text
@@ -178,15 +179,21 @@ def schema_text() -> str:
     return json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n"
 
 
-def init(folder: Path, region: str | None = None) -> None:
+def init(folder: Path, region: str | None = None, preset: str | None = None) -> None:
     """`h2hub init`, with the tables of a transition case if `region` names one."""
     config = folder / CONFIG_NAME
     if config.exists() or config.is_symlink():
         raise InputError(f"{config} exists, and is left as it is. Edit it, or name another folder.")
     text = Path(__file__).with_name("start.yaml").read_text("utf-8")
+    preset = preset or ("ontario-2012" if region else "europe-2025")
+    text = text.replace("preset: europe-2025 ", f"preset: {preset:<12}", 1).replace(
+        "EUR", MONEY[preset][0]
+    )
     if region:
         copy_case(region, folder / "region")
-        text = text.replace("[sizing, pricing]  # Also: markets, transition.", "[transition]")
+        text = text.replace(
+            "[sizing]           # Also: pricing, markets, transition.", "[transition]"
+        )
         text += f"\ntransition:\n  region: {{path: region}}    # A copy of the case {region}.\n"
     write_text(folder / "config.schema.json", schema_text())
     write_text(config, text)

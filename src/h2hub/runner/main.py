@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from h2hub.config.presets import MONEY
 from h2hub.errors import HubError
 
 _CASES = (
@@ -41,6 +42,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="also copy the tables of a transition case for editing: ontario or three-zones",
     )
+    commands["init"].add_argument("--preset", choices=list(MONEY), help="default: europe-2025")
     for name in ("check", "run"):
         commands[name].usage = f"h2hub {name} [CASE ...] [Snakemake's options]"
         commands[name].epilog, commands[name].allow_abbrev = _CASES, False
@@ -67,7 +69,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             case "compare":
                 launch.compare(given.results, given.into)
             case "init":
-                launch.init(given.folder, given.region)
+                launch.init(given.folder, given.region, given.preset)
             case "schema":
                 print(launch.schema_text(), end="")
         return 0

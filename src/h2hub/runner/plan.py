@@ -4,6 +4,7 @@ import fcntl
 import hashlib
 import os
 import re
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
@@ -13,6 +14,7 @@ from h2hub.config.root import Config, dump_sections
 from h2hub.errors import InputError
 from h2hub.job import ERRORS_ARE_COLLECTED
 from h2hub.readers.documents import find_files
+from h2hub.runner import reruns
 from h2hub.studies import STUDIES
 from h2hub.timeseries import ontario
 
@@ -101,16 +103,8 @@ class Plan:
 
     def start(self) -> None:
         """Hold the results folder. Unlike Snakemake's lock, this one dies with its process."""
-        Path(self.folder, "logs").mkdir(parents=True, exist_ok=True)
-        self._lock = Path(self.folder, ".lock").open("w")  # noqa: SIM115
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"Another run is writing {self.folder}. Wait for it, or choose another name."
-            ) from None
-        except OSError:
-            pass  # Some network file systems have no locks.
+        self._lock = _lock(self.folder)
+        reruns.begin(Path(self.folder), self.step("job:Job", *vars(self.config)))
         for leftover in [*self._error_files(), *Path(self.folder).rglob(".*.part*")]:
             leftover.unlink()
         os.environ[ERRORS_ARE_COLLECTED] = "1"
@@ -121,6 +115,31 @@ class Plan:
 
     def _error_files(self) -> list[Path]:
         return sorted(Path(self.folder, "logs").glob("*.error"))
+
+
+def plan_of(config: Config, *, dry_run: bool = False) -> Plan:
+    """The plan. If it fails, any results of the case are known to be of other settings."""
+    try:
+        return Plan(config)
+    except InputError:
+        if not dry_run and (folder := Path("results", config.name)).is_dir():
+            with suppress(InputError, OSError), _lock(str(folder)):
+                reruns.begin(folder, {"settings": dump_sections(config)})
+        raise
+
+
+def _lock(folder: str) -> IO[str]:
+    Path(folder, "logs").mkdir(parents=True, exist_ok=True)
+    lock = Path(folder, ".lock").open("w")  # noqa: SIM115
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(
+            f"Another run is writing {folder}. Wait for it, or choose another name."
+        ) from None
+    except OSError:
+        pass  # Some network file systems have no locks.
+    return lock
 
 
 @cache

@@ -1,9 +1,10 @@
 # yaml-language-server: $schema=config.schema.json
-# List only what differs from the defaults. As it stands, this runs offline on sample prices.
+# List only what differs from the preset. As it stands, this runs offline on sample prices.
 # Paths start from this folder.
 name: my-hub                # Results go to results/my-hub/.
-studies: [sizing, pricing]  # Also: markets, transition.
-currency: CAD               # Nothing is converted.
+preset: europe-2025         # The equipment's costs: europe-2025, us-2025 or ontario-2012.
+studies: [sizing]           # Also: pricing, markets, transition.
+currency: EUR               # Nothing is converted.
 seed: 1
 
 prices:
@@ -11,17 +12,13 @@ prices:
   # path: prices.csv        # A file, folder, glob or zip, as you downloaded it.
   # time_zone: Europe/Berlin
 
-refuelling:
-  # vehicles: 500
+offtake:                    # For vehicles, give refuelling: {vehicles: 500} instead.
+  kg_per_day: 2000
 
-# The defaults below are 2012 Canadian dollars. Set your own before you decide anything.
 hub:
-  # electrolyser: {purchase_price: 1400000, upkeep_per_year: 28000}  # For one module of 1 MW.
-  # hydrogen: {sale_price_per_kg: 12, purchase_price_per_kg: 10}
+  # electrolyser: {purchase_price: 1400000}  # For one module of 1 MW.
   # grid: {charge_per_mwh: 20}  # All that is paid beside the market price.
+  # hydrogen: {purchase_price_per_kg: 10}  # A quote, to weigh the hub against buying.
 
 finance:
   # discount_rate: 0.08
-
-premium:
-  # target_years: [8, 10]   # The lives in which the hub should pay back.

@@ -1,6 +1,7 @@
 """Hydrogen demand: fills a day x the hour's share of them x the size of a fill."""
 
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -33,11 +34,20 @@ class RefuellingModel:
 def from_settings(settings: Refuelling) -> RefuellingModel:
     """The model of busy and quiet hours that the settings give."""
     first, last = settings.busy_hours
-    busy = [first <= hour <= last for hour in range(24)]
+    busy = (np.arange(24) - first) % 24 <= (last - first) % 24
+    share = np.where(busy, settings.busy_share, settings.quiet_share)
+    sd = np.where(busy, settings.busy_share_sd, settings.quiet_share_sd) * (share > 0)
+    # Draws are cut off at zero, which adds to their mean. The paper's own sum to 1.002, and stay.
+    unit = NormalDist()
+    total = sum(
+        m * unit.cdf(m / s) + s * unit.pdf(m / s) if s else m
+        for m, s in zip(share, sd, strict=True)
+    )
+    scale = 1.0 if abs(total - 1) < 0.0025 else 1 / total
     return RefuellingModel(
         PAPER_VEHICLES if settings.vehicles is None else settings.vehicles,
-        [settings.busy_share if b else settings.quiet_share for b in busy],
-        [settings.busy_share_sd if b else settings.quiet_share_sd for b in busy],
+        (scale * share).tolist(),
+        (scale * sd).tolist(),
         settings.fill_kg,
         settings.fill_sd_kg,
         settings.fill_range_kg,

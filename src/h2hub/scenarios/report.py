@@ -31,7 +31,7 @@ def section(run: Run) -> Section:
     files, sources = ["scenarios/all.json", "scenarios/reduction.json"], []
     made, kept = map(run.json, files)
     facts = [Fact("Scenarios made", made["scenarios"]), Fact("Scenarios kept", kept["kept"])]
-    if "fit/refuelling.json" in run and not run.config.refuelling.hourly.path:
+    if "fit/refuelling.json" in run and not run.config.has_hourly_demand:
         fills = run.json("fit/refuelling.json")["model"]["fills_per_day"]
         basis = "from your log" if run.config.refuelling.fill_log.path else "assumed"
         sources.append(("The scenarios' hydrogen demand", f"{fills:,.0f} fills a day, {basis}"))

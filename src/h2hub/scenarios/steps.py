@@ -65,7 +65,7 @@ def load_generator(job: Job) -> Generator:
     return Generator(history, prices, refuelling, config.scenarios, spread, config.seed)
 
 
-def _write(job: Job, scenarios: ScenarioSet, warnings: list[str]) -> None:
+def _write(job: Job, scenarios: ScenarioSet, warnings: list[str], **more: object) -> None:
     write_scenarios(job.output("scenarios"), scenarios)
     settings = job.config.scenarios
     notes = {
@@ -74,7 +74,7 @@ def _write(job: Job, scenarios: ScenarioSet, warnings: list[str]) -> None:
         "scenarios": len(scenarios),
         "hours": scenarios.hours,
     }
-    job.write("notes", notes | {"warnings": warnings})
+    job.write("notes", notes | more | {"warnings": warnings})
 
 
 def from_history(job: Job) -> None:
@@ -85,20 +85,25 @@ def from_history(job: Job) -> None:
     if settings.source == "history":
         _write(job, generator.historical_years(), warnings)
         return
+    more = {}
     if len(years) == 1 and settings.price_spread_per_mwh is None:
         warnings.append(
             "One year of prices cannot tell how years differ, so risk is understated. Give two "
             "years or more, or set scenarios.price_spread_per_mwh."
         )
-    _write(job, generator.planning_years(), warnings)
+        more["no_risk"] = "One year of prices gives no figure of risk or uncertainty."
+    _write(job, generator.planning_years(), warnings, **more)
 
 
 def from_table(job: Job) -> None:
     """Write the scenarios of the user's table."""
     history = load_history(job)
 
+    configured: list[str] = []
+
     def fallback(column: str, hours: int) -> np.ndarray:
         """The configured series' last year; a shorter horizon stands for its mean."""
+        configured.append(column)
         year = history.by_clock[column][-1]
         if hours == HOURS_PER_YEAR:
             return year
@@ -109,6 +114,14 @@ def from_table(job: Job) -> None:
             )
         return np.full(hours, year.mean())
 
-    scenarios, warnings = read_scenario_table(job.config.scenarios, fallback)
+    offtake = job.config.offtake
+    steady = offtake.kg_per_day is not None
+    scenarios, warnings = read_scenario_table(job.config.scenarios, fallback, not steady)
+    if steady:
+        hour = np.arange(scenarios.hours)
+        scenarios["hydrogen_demand_kg"][:] = offtake.kg(hour // 24 % 7, hour % 24)
+        warnings.append(
+            "The demand is that of `offtake`, from a Monday at midnight, not the table's."
+        )
     scenarios["price_per_mwh"][:] += job.config.scenarios.price_shift_per_mwh
-    _write(job, scenarios, warnings)
+    _write(job, scenarios, warnings, configured=configured)

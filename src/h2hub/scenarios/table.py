@@ -25,12 +25,12 @@ _RANGES = {
 
 
 def read_scenario_table(
-    source: TableFile, fallback: Callable[[str, int], np.ndarray]
+    source: TableFile, fallback: Callable[[str, int], np.ndarray], with_demand: bool = True
 ) -> tuple[ScenarioSet, list[str]]:
     """The scenarios, and warnings. `fallback` gives a missing column for so many hours."""
     table = read_table(source, "scenarios", KNOWN)
     header = {name: found for name in KNOWN if (found := table.find(name))}
-    warnings = _check_header(table, header)
+    warnings = _check_header(table, header, REQUIRED if with_demand else REQUIRED[:-1])
     codes, names = pd.factorize(table.text(header["scenario"]))
     names = [str(name) for name in names]
     blank = (codes < 0) | (codes == (names.index("") if "" in names else -1))
@@ -68,7 +68,7 @@ def read_scenario_table(
     return ScenarioSet(tuple(names), probability, values), [*table.warnings, *warnings]
 
 
-def _check_header(table: Table, header: dict[str, str]) -> list[str]:
+def _check_header(table: Table, header: dict[str, str], required: tuple[str, ...]) -> list[str]:
     others = [column for column in table.columns if column not in header.values()]
     absent = [name for name in KNOWN if name not in header]
     for column in others:
@@ -78,9 +78,9 @@ def _check_header(table: Table, header: dict[str, str]) -> list[str]:
                 f"{table.name}: the column '{column}' is unknown. Rename it to {close[0]}, or "
                 "remove it."
             )
-    if missing := [name for name in REQUIRED if name not in header]:
+    if missing := [name for name in required if name not in header]:
         raise InputError(
-            f"{table.name} lacks the column {', '.join(missing)}. It needs {', '.join(REQUIRED)}, "
+            f"{table.name} lacks the column {', '.join(missing)}. It needs {', '.join(required)}, "
             f"and has {', '.join(table.columns[:20])}."
         )
     return [f"{table.name}: the columns {', '.join(others[:20])} are not used."] if others else []

@@ -221,6 +221,10 @@ def beside_prices(job: Job) -> None:
             _write(job, "gas_demand_mmbtu", prepare_gas_demand(on, config.gas_demand))
         case "grid_co2":
             _write(job, "grid_co2_kg_per_mwh", prepare_grid_co2(on, config.grid_co2))
+        case "hydrogen_demand" if config.offtake.kg_per_day is not None:
+            local = on.values.index.tz_convert(on.time_zone)
+            kg = pd.Series(config.offtake.kg(local.day_of_week, local.hour), on.values.index)
+            _write(job, "hydrogen_demand_kg", Prepared(kg, on.time_zone))
         case "hydrogen_demand":
             source, key = config.refuelling.hourly, "refuelling.hourly"
             _write(job, "hydrogen_demand_kg", read_beside(on, source, "hydrogen", key))

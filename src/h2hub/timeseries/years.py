@@ -101,7 +101,7 @@ def whole_years(hours: pd.DatetimeIndex, time_zone: str, key: str) -> Years:
 def align(
     series: pd.Series, hours: pd.DatetimeIndex, time_zone: str, key: str
 ) -> tuple[np.ndarray, str | None]:
-    """The series at `hours`. Hours that it lacks come from the same date of its own whole years."""
+    """The series at `hours`. Hours that it lacks come from its own whole years, by weekday."""
     values = series.reindex(hours).to_numpy(copy=True)
     missing = np.isnan(values)
     if not missing.any():
@@ -113,8 +113,14 @@ def align(
         raise InputError(f"{lacks}, and has no year to stand in for them. {error}") from None
     year = hours.tz_convert(time_zone).year.to_numpy()[missing]
     nearest = np.abs(year[:, None] - np.array(own.first_years)).argmin(axis=1)
-    values[missing] = own.by_clock(series.to_numpy())[nearest, slot_of(hours[missing], time_zone)]
-    return values, f"{lacks}; they are taken from the same date of its nearest whole year."
+    day, hour = np.divmod(slot_of(hours[missing], time_zone), 24)
+    near = (day[:, None] + sorted(range(-7, 8), key=abs)).clip(0, DAYS - 1)
+    weekday = hours[missing].tz_convert(time_zone).day_of_week.to_numpy()
+    same = (own.weekdays[nearest[:, None], near] == weekday[:, None]).argmax(axis=1)
+    values[missing] = own.by_clock(series.to_numpy())[
+        nearest, 24 * near[np.arange(len(day)), same] + hour
+    ]
+    return values, f"{lacks}; they are taken from its nearest whole year, matched by weekday."
 
 
 def split_years(

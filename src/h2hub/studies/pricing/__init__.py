@@ -4,7 +4,7 @@ from h2hub.studies.pricing.config import Pricing
 from h2hub.studies.study import MARKET_SERIES, PRICES, Files, Study
 
 PLOTS = ("energy", "pipeline", "cash_flow", "premium", "tornado", "trade", "years")
-_TABLES = ("operation", "premium", "premium_by_year", "tornado")
+_TABLES = ("operation", "premium", "premium_by_year", "tornado", "cash_flows")
 _FILES = Files(
     ["pricing/summary.json", "data/prices.csv", *(f"pricing/{name}.csv" for name in _TABLES)],
     [f"pricing/{name}.png" for name in PLOTS],

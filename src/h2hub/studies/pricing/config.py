@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from h2hub.config.base import NonNegative, Number, Positive, Section, Whole
 from h2hub.config.files import FilePath, SeriesFile
 from h2hub.config.finance import Cost
+from h2hub.hub.hub import Hub
 
 Mechanism = Literal["cost_price", "adjusted_price", "market_price"]
 
@@ -89,3 +90,13 @@ class Pricing(Section):
         if not self.tank_floor_bar < self.tank_full_bar <= self.booster.outlet_bar:
             raise ValueError("needs tank_floor_bar < tank_full_bar <= booster.outlet_bar")
         return self
+
+
+def units_of(hub: Hub, settings: Pricing) -> list[tuple[int, Cost]]:
+    """The station's equipment."""
+    return [
+        (settings.electrolysers, hub.electrolyser),
+        (settings.tanks, hub.tank),
+        (settings.compressors, hub.compressor),
+        (settings.boosters, settings.booster),
+    ]

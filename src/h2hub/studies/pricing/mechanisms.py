@@ -47,7 +47,12 @@ def vehicles_pay(mechanism: Mechanism, year: dict[str, float]) -> float:
 def settled(mechanism: Mechanism, year: dict[str, float]) -> dict[str, float]:
     """The account with vehicles paying the mechanism's price."""
     sales = vehicles_pay(mechanism, year)
-    return year | {"vehicle_sales": sales, "cost": year["cost"] + year["vehicle_sales"] - sales}
+    more = sales - year["vehicle_sales"]
+    return year | {
+        "vehicle_sales": sales,
+        "cost": year["cost"] - more,
+        "revenue": year["revenue"] + more,
+    }
 
 
 def operate(station: Station, mechanism: Mechanism, solver: Solver) -> Outcome:

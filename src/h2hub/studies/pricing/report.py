@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from h2hub.report import blocks
+from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, number, words
 from h2hub.report.charts import BLUE, GREY, ORANGE, Chart, Panel, Trace
 
@@ -24,7 +24,22 @@ def sections(run: Run) -> list[Section]:
     introduction = f"A hub of a given size, {size}, under each way of setting its price."
     figures, answer = list(_figures(run, summary)), list(_answer(run, summary, f"A {size} hub"))
     exhibits, data = _exhibits(run, summary), blocks.origin(summary)
-    return [Section("Pricing", introduction, figures, [_SUMMARY], exhibits, data, answer)]
+    unset = list(_defaults(run, summary))
+    return [
+        Section(
+            "Pricing", introduction, figures, [_SUMMARY], exhibits, data, answer, qualifiers=unset
+        )
+    ]
+
+
+def _defaults(run: Run, summary: Part) -> Iterator[str]:
+    settings = run.config.pricing
+    rules = {"pricing.electrolysers": f"{settings.electrolysers} module(s)"}
+    if not settings.demand.path:
+        rules["pricing.demand.busiest_day_kg"] = (
+            f"{settings.demand.busiest_day_kg:,.0f} kg on the busiest day"
+        )
+    return defaults.unset(run, *defaults.contracts(run, summary["called_hours"] > 0, rules))
 
 
 def _answer(run: Run, summary: Part, hub: str) -> Iterator[str]:
@@ -116,17 +131,18 @@ def pipeline(run: Run) -> Chart:
 
 
 def cash_flow(run: Run) -> Chart:
-    """The discounted net revenue so far, less the outlay, on each capital basis."""
-    year, panels = np.arange(run.config.finance.life_years + 1), []
-    factor = np.r_[0, np.cumsum((1.0 + run.config.finance.discount_rate) ** -year[1:])]
+    """The discounted cash so far, on each capital basis."""
+    flows, panels = run.table(file := "pricing/cash_flows.csv"), []
     for basis in _BASES:
         traces = []
         for name, result in run.json(_SUMMARY)["mechanisms"].items():
-            flow = factor * result["net_revenue_per_year"] - result["bases"][basis]["outlay"]
+            own = flows[flows["mechanism"] == name]
+            year, more = own["year"], result["bases"][basis]["outlay"] + own["outlay"].sum()
+            flow = own["cumulative_discounted"] - more
             traces.append(Trace("line", year, flow / 1e6, words(name)))
         traces.append(Trace("line", year, 0 * year, colour=GREY, width=0.8))
         panels.append(Panel("Year", f"Million {run.money}", traces, _outlay(basis)))
-    return Chart("Cumulative discounted cash flow", "", [_SUMMARY], panels, 2)
+    return Chart("Cumulative discounted cash flow", "", [file], panels, 2)
 
 
 def _outlay(basis: str) -> str:

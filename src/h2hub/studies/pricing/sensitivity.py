@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from h2hub.config.solver import Solver
-from h2hub.finance.equipment import annuity_factor
-from h2hub.hub.accounts import gross_cost
+from h2hub.finance.appraisal import cost_before_sales
+from h2hub.finance.cash_flows import CashFlows, equipment
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.progress import progress
 from h2hub.scenarios.set import COLUMNS
+from h2hub.studies.pricing.config import units_of
 from h2hub.studies.pricing.mechanisms import operate
 from h2hub.studies.pricing.station import Station
 
@@ -51,25 +52,33 @@ def tornado(station: Station, solver: Solver, executor: Executor = SERIAL) -> pd
     base = operate(station, "market_price", solver).year
     if not base["demand_kg"]:
         return pd.DataFrame(columns=TORNADO_COLUMNS)
-    rate, life = station.finance.discount_rate, station.finance.life_years
-    # These leave the schedule alone. The outlay stays as it is when the rate moves.
-    added: dict[str, Callable[[float], float]] = {
-        "Capital cost": lambda f: base["capital"] * (f - 1),
-        "Upkeep": lambda f: base["upkeep"] * (f - 1),
-        "Discount rate": lambda f: (
-            base["capital"] * (annuity_factor(rate, life) / annuity_factor(f * rate, life) - 1)
-        ),
+    owned = equipment(units_of(station.hub, station.settings), station.finance)
+
+    def scaled(names: tuple[str, ...], factor: float) -> CashFlows:
+        return replace(
+            owned, lines={n: x * (factor if n in names else 1) for n, x in owned.lines.items()}
+        )
+
+    def at_rate(factor: float) -> CashFlows:
+        rate = {"discount_rate": factor * owned.finance.discount_rate}
+        return replace(owned, finance=owned.finance.model_copy(update=rate))
+
+    # These leave the schedule alone.
+    added: dict[str, Callable[[float], CashFlows]] = {
+        "Capital cost": partial(scaled, ("outlay", "replacements", "end_value")),
+        "Upkeep": partial(scaled, ("upkeep",)),
+        "Discount rate": at_rate,
     }
     share = station.settings.tornado_share
 
     def break_even(name: str, factor: float) -> float:
         if name in added:
-            return (gross_cost(base) + added[name](factor)) / base["demand_kg"]
+            return cost_before_sales(base, added[name](factor)) / base["demand_kg"]
         year = operate(_RESOLVED[name](station, factor), "market_price", solver).year
-        return gross_cost(year) / year["demand_kg"]
+        return cost_before_sales(year, owned) / year["demand_kg"]
 
     def row(name: str) -> list[Any]:
-        middle = gross_cost(base) / base["demand_kg"]
+        middle = cost_before_sales(base, owned) / base["demand_kg"]
         return [name, break_even(name, 1 - share), middle, break_even(name, 1 + share)]
 
     names = [*_RESOLVED, *added]

@@ -9,13 +9,13 @@ import pandas as pd
 
 from h2hub.config.finance import Finance
 from h2hub.errors import InputError
-from h2hub.finance.equipment import unit_cost
+from h2hub.finance.cash_flows import UnitCost, unit_cost
 from h2hub.hub import realgas
 from h2hub.hub.accounts import annual
 from h2hub.hub.component import Line, Operation
 from h2hub.hub.hub import Hub
 from h2hub.scenarios.set import COLUMNS, HOURS_PER_YEAR
-from h2hub.studies.pricing.config import Pricing, StationDemand
+from h2hub.studies.pricing.config import Pricing, StationDemand, units_of
 from h2hub.timeseries.years import HOURS, whole_years
 
 PAPERS_FIRST_DAY = date(2012, 11, 1)
@@ -204,12 +204,6 @@ class Station:
     def account(self, schedule: Schedule, *, exact: bool = False) -> dict[str, float]:
         """With vehicles paying `hub.hydrogen.sale_price_per_kg`."""
         hub, settings = self.hub, self.settings
-        units = [
-            (settings.electrolysers, hub.electrolyser),
-            (settings.tanks, hub.tank),
-            (settings.compressors, hub.compressor),
-            (settings.boosters, settings.booster),
-        ]
         given = dict(zip(COLUMNS, self.series, strict=True)) | self.operation(schedule, exact=exact)
         given |= {"stored_kg": schedule.stored, "withdrawn_kg": self.withdrawn}
         parts = (
@@ -221,11 +215,15 @@ class Station:
             hub.demand_response,
             hub.carbon,
         )
+        given["co2_credited_kg"] = given["co2_offset_kg"]
         year = Operation(hub, parts, given | {"electrolysers": settings.electrolysers})
         grid_t = schedule.blended * self.mwh_per_kg * self["grid_co2_kg_per_mwh"] / 1000
         lines = [*year.lines(), Line("blended_grid_co2_t", "quantity", grid_t)]
-        costs = [(count, unit_cost(unit, self.finance)) for count, unit in units]
-        return annual(lines, costs, self.capacity_mw)
+        return annual(lines, self._unit_costs, self.capacity_mw)
+
+    @cached_property
+    def _unit_costs(self) -> list[tuple[int, UnitCost]]:
+        return [(n, unit_cost(unit, self.finance)) for n, unit in units_of(self.hub, self.settings)]
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from h2hub.finance.appraisal import appraise, premium_rows, sales_of
-from h2hub.finance.metrics import Sale
+from h2hub.finance.appraisal import Sale, appraise, cash_flows, premium_rows, sales_of
+from h2hub.finance.cash_flows import equipment
 from h2hub.hub.hub import Hub
 from h2hub.job import Job
+from h2hub.studies.pricing.config import units_of
 
 _NO_DEMAND = "Vehicles take no hydrogen."
 _FROM_THE_ACCOUNT = ("capacity_factor", "blended_kg", "bought_kg", "co2_offset_t")
@@ -18,6 +19,7 @@ _TRADE_FACTORS = (0, 1, 2, 4, 8)
 def summary(job: Job) -> None:
     """Write each mechanism's finance, the premium prices, and the trade between them."""
     config, operated = job.config, job.read("operation")
+    owned = equipment(units_of(config.hub, config.pricing), config.finance)
 
     def paid(result: dict[str, Any]) -> Hub:
         price = {"sale_price_per_kg": result["hydrogen_price_per_kg"] or 0.0}
@@ -26,7 +28,7 @@ def summary(job: Job) -> None:
 
     def appraised(result: dict[str, Any]) -> dict[str, Any]:
         year = result["account"]
-        figures = appraise(year, paid(result), config.finance, config.premium)
+        figures = appraise(year, owned, paid(result), config.premium)
         if result["hydrogen_price_per_kg"] is None:
             figures["reasons"]["hydrogen_price_per_kg"] = _NO_DEMAND
         # The grid's CO2 for blended hydrogen is in the offset already.
@@ -44,6 +46,11 @@ def summary(job: Job) -> None:
     lead, leading = config.pricing.mechanism, results[config.pricing.mechanism]
     rows = [{"mechanism": name, **row} for name in results for row in premium_rows(results[name])]
     job.write_table("premium", pd.DataFrame(rows))
+    tables = (
+        pd.DataFrame({"mechanism": name, **cash_flows(result["account"], owned).table()})
+        for name, result in operated["mechanisms"].items()
+    )
+    job.write_table("cash_flows", pd.concat(tables))
     by_year = [
         {
             "year": year,

@@ -43,7 +43,8 @@ def _files(config: Any) -> Files:
     results = ["scenarios/reduction.json", "scenarios/fan.csv"]
     results += [f"sizing/{name}.json" for name in ("summary", "finance", "operation")]
     results += [
-        f"sizing/{name}.csv" for name in ("operation", "accounts", "convergence", "premium")
+        f"sizing/{name}.csv"
+        for name in ("operation", "accounts", "convergence", "premium", "cash_flows")
     ]
     results += [file for name, files in _CHECKED.items() if name in checks for file in files]
     plots = [f"sizing/{name}.png" for name in ("frontier", "certificate") if name in checks]
@@ -51,7 +52,7 @@ def _files(config: Any) -> Files:
     read, prepared = ["scenarios/all.json"], {"sizing": "scenarios/all.json"}
     prepared["scenarios"] = "scenarios/all.parquet"
     if config.scenarios.source != "file":
-        own = ["hydrogen_demand"] if config.refuelling.hourly.path else []
+        own = ["hydrogen_demand"] if config.has_hourly_demand else []
         read += [
             *(f"data/{n}.json" for n in ("prices", *MARKET_SERIES, *own)),
             "fit/refuelling.json",

@@ -11,7 +11,7 @@ import pandas as pd
 from h2hub.config.finance import Finance
 from h2hub.config.root import Config
 from h2hub.errors import InfeasibleError
-from h2hub.finance.equipment import UnitCost, unit_cost
+from h2hub.finance.cash_flows import CashFlows, UnitCost, equipment, unit_cost
 from h2hub.hub.accounts import annual
 from h2hub.hub.component import Component, Design, Limit, Line, Need, Operation, Size
 from h2hub.hub.hub import Hub
@@ -54,14 +54,13 @@ class Case:
     @cached_property
     def components(self) -> dict[str, Component]:
         """By their keys in the configuration."""
-        return self.hub.components | {"sizing": self.sizing}
+        return components_of(self)
 
     @cached_property
     def sizes(self) -> dict[str, Size]:
-        """The design variables."""
-        return {
-            size.name: size for key, part in self.components.items() for size in part.sizes(key)
-        }
+        """The design variables, the integers first."""
+        sizes = [size for key, part in self.components.items() for size in part.sizes(key)]
+        return {size.name: size for size in sorted(sizes, key=lambda size: not size.integer)}
 
     @cached_property
     def flows(self) -> list[str]:
@@ -72,6 +71,40 @@ class Case:
     def unit_costs(self) -> dict[str, UnitCost]:
         """Of one unit of each size."""
         return {name: unit_cost(size.cost, self.finance) for name, size in self.sizes.items()}
+
+    @cached_property
+    def fixed_costs(self) -> list[UnitCost]:
+        """Of the equipment that every design has."""
+        return [
+            unit_cost(x, self.finance)
+            for part in self.components.values()
+            for x in part.fixed_costs()
+        ]
+
+    def owned(self, design: Design) -> CashFlows:
+        """The cash flows of a design's equipment."""
+        return owned_by(self, design)
+
+    @property
+    def nothing(self) -> dict[str, float]:
+        """The design of building nothing."""
+        return self.named(np.zeros(len(self.sizes)))
+
+    def builds_nothing(self, design: Design) -> bool:
+        """Whether this is that design, and the settings allow it. A hub's contracts and annual
+        limits then fall away."""
+        allowed = self.hub.hydrogen.max_bought_share == 1 and not any(
+            x.least for x in self.sizes.values()
+        )
+        return allowed and not any(design.values())
+
+    def buying(self) -> pd.DataFrame:
+        """The accounts of building nothing and buying all hydrogen."""
+        idle, demand = (
+            dict.fromkeys(self.flows, np.zeros(self.scenarios.hours)),
+            self.scenarios["hydrogen_demand_kg"],
+        )
+        return self.accounts(self.nothing, (idle | {"bought_kg": kg} for kg in demand))
 
     @cached_property
     def limits(self) -> list[Limit]:
@@ -99,7 +132,8 @@ class Case:
         return {size.name: round(value) if size.integer else value for size, value in pairs}
 
     @cached_property
-    def _needs(self) -> list[Need]:
+    def needs(self) -> list[Need]:
+        """What the scenarios call for."""
         return [
             n for part in self.components.values() for n in part.needs(self.hub, self.scenarios)
         ]
@@ -108,7 +142,7 @@ class Case:
     def least(self) -> dict[str, float]:
         """The smallest sizes that the settings and the scenarios allow."""
         return {
-            name: max([size.least, *(n.least.max() for n in self._needs if n.size == name)])
+            name: max([size.least, *(n.least.max() for n in self.needs if n.size == name)])
             for name, size in self.sizes.items()
         }
 
@@ -119,7 +153,9 @@ class Case:
 
     def check_needs(self, design: Design) -> None:
         """Raises InfeasibleError if a scenario calls for more of a size."""
-        for name, least, message in self._needs:
+        if self.builds_nothing(design):
+            return
+        for name, least, message, _ in self.needs:
             if least.max() > design[name]:
                 scenario = self.scenarios.names[least.argmax()]
                 raise InfeasibleError(
@@ -148,7 +184,10 @@ class Case:
 
     def accounts(self, design: Design, schedules: Iterable[Flows]) -> pd.DataFrame:
         """A row for each scenario, from its flows."""
-        units = [(design[name], cost) for name, cost in self.unit_costs.items()]
+        units = [
+            *((design[name], cost) for name, cost in self.unit_costs.items()),
+            *((1, x) for x in self.fixed_costs),
+        ]
         years = (self.operation(design, s, flows) for s, flows in enumerate(schedules))
         table = pd.DataFrame([annual(self.lines(y), units, y["capacity_mw"]) for y in years])
         table.insert(0, "probability", self.scenarios.probability)
@@ -167,3 +206,18 @@ def expected(table: pd.DataFrame) -> dict[str, float]:
     """The accounts' mean, weighted by probability."""
     figures = table.select_dtypes("number").drop(columns="probability")
     return {name: float(table["probability"] @ figures[name]) for name in figures}
+
+
+def components_of(settings: Any) -> dict[str, Component]:
+    """Those of a configuration or a case, by their keys."""
+    return settings.hub.components | {"sizing": settings.sizing}
+
+
+def owned_by(settings: Any, design: Design) -> CashFlows:
+    """The cash flows of a design's equipment, under a configuration or a case."""
+    parts = components_of(settings)
+    sized = [
+        (design[size.name], size.cost) for key, part in parts.items() for size in part.sizes(key)
+    ]
+    fixed = [(1, cost) for part in parts.values() for cost in part.fixed_costs()]
+    return equipment([*sized, *fixed], settings.finance)

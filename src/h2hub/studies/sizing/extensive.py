@@ -46,7 +46,7 @@ class PyomoSizing:
                 found = solve_hedging(self.models, self.solver, sizing.risk, sizing.ph, comm)
             else:
                 found = self._extensive(verbose=verbose)[0]
-        return replace(found, design=self.case.named(found.design))
+        return _or_nothing(self.case, self.solver, found)
 
     def cost_of(self, design: Design) -> float:
         """Under the risk measure."""
@@ -63,7 +63,11 @@ class PyomoSizing:
 
     def wait_and_see(self, start: Design) -> Solution:
         """With each scenario sized alone."""
-        if self.case.pooled and self.case.sizing.risk.weight:
+        if (
+            self.case.pooled
+            and self.case.sizing.risk.weight
+            and not self.case.builds_nothing(start)
+        ):
             return self._extensive(tied=False)[0]
         if self.case.pooled:  # As one MILP, with every scenario's integers, this takes hours.
             return BendersSizing(self.case, self.solver, self.executor).wait_and_see(start)
@@ -71,6 +75,10 @@ class PyomoSizing:
         return combine(alone, self.case.scenarios.probability, self.case.sizing.risk)
 
     def _operate(self, design: Design) -> list[tuple[float, Flows]]:
+        if self.case.builds_nothing(design):
+            buying = BendersSizing(self.case, self.solver)
+            flows = list(buying.schedules(design))
+            return list(zip(self.case.accounts(design, flows)["cost"], flows, strict=True))
         with self._explained(design):
             if self.case.pooled:
                 models = self._extensive(design=self.case.vector(design))[1]
@@ -115,7 +123,17 @@ def _solve_alone(solver: Solver, design: Design | None, case: Case) -> tuple[Sol
     program = backend.program(model, first_stage, solver, _guess(case) if design is None else None)
     run = program.run(box, seconds=seconds_of(solver))
     program.load()
-    return run.solution(solver, integer), _flows(case, model)
+    found = run.solution(solver, integer)
+    return (found if design else _or_nothing(case, solver, found)), _flows(case, model)
+
+
+def _or_nothing(case: Case, solver: Solver, found: Solution) -> Solution:
+    named = replace(found, design=case.named(found.design))
+    return (
+        BendersSizing(case, solver).or_nothing(named, case.sizing.risk)
+        if case.builds_nothing(case.nothing)
+        else named
+    )
 
 
 def _flows(case: Case, model: Any) -> Flows:

@@ -6,20 +6,25 @@ from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError
 from h2hub.hub.component import Design
 from h2hub.optimize.benders import Benders, Oracle
-from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.studies.sizing.case import Case
-from h2hub.studies.sizing.recourse import recourse_of, route_of
+from h2hub.studies.sizing.recourse import Recourse, recourse_of, route_of
 
 _ANY_DESIGN = Solver(gap=1)
 
 
-def benders_for(
-    case: Case, oracle: Oracle, probability: np.ndarray, executor: Executor = SERIAL
-) -> Benders:
-    """A search over the case's sizes."""
+def benders_for(recourse: Recourse, oracle: Oracle | None = None) -> Benders:
+    """A search over the case's sizes, on the recourse's own cuts unless others are given."""
+    case = recourse.case
     integer = np.array([size.integer for size in case.sizes.values()])
+    box = case.vector(case.least), case.vector(case.most)
+    known = [(-1, cut) for cut in recourse.design_limits()]
     return Benders(
-        oracle, probability, case.vector(case.least), case.vector(case.most), integer, executor
+        oracle or recourse.cuts,
+        recourse.probability,
+        *box,
+        integer,
+        recourse.executor,
+        feasibility=known,
     )
 
 
@@ -29,13 +34,12 @@ def explain(case: Case, design: Design | None = None) -> str | None:
     names = list(route_of(case).limits_of(case).values())
 
     def blocked(part: Case, allowance: np.ndarray | None) -> list[int]:
-        recourse = recourse_of(part, allowance=allowance)
-        benders = benders_for(case, recourse.cuts, recourse.probability)
+        benders = benders_for(recourse_of(part, allowance=allowance))
         benders.lower, benders.upper = case.vector(lower), case.vector(upper)
         try:
             benders.minimise(benders.lower, _ANY_DESIGN)
         except InfeasibleError:
-            return sorted({group for group, _ in benders.feasibility})
+            return sorted({group for group, _ in benders.feasibility if group >= 0})
         return []
 
     suspects = blocked(case, None)

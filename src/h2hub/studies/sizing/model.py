@@ -58,6 +58,7 @@ def define(case: Case, scenario: int) -> tuple[Any, Operation]:
     m.cost = pyo.Expression(
         expr=sum(cost * m.design[name] for name, cost in m.design_cost.items())
         + (money * case.to_year).sum()
+        + sum(cost.per_year for cost in case.fixed_costs)
         + m.hook_cost
     )
     return m, year

@@ -47,7 +47,7 @@ class BendersSizing:
     ):
         self.case, self.solver, self.executor = case, solver, executor
         self.recourse = recourse_of(case, executor, allowance)
-        self.benders = benders_for(case, self.recourse.cuts, self.recourse.probability, executor)
+        self.benders = benders_for(self.recourse)
 
     def solve(
         self, start: Design | None = None, risk: Risk | None = None, *, verbose: bool = False
@@ -65,7 +65,19 @@ class BendersSizing:
             found = self.benders.minimise(first, self.solver, risk, verbose=verbose)
         except InfeasibleError as error:
             raise InfeasibleError(explain(case) or str(error)) from None
-        return replace(found, design=case.named(found.design))
+        return self.or_nothing(replace(found, design=case.named(found.design)), risk)
+
+    def or_nothing(self, hub: Solution, risk: Risk) -> Solution:
+        """The best hub, or building nothing if that is allowed and costs less."""
+        case = self.case
+        if not case.builds_nothing(case.nothing):
+            return hub
+        costs = self.recourse.at(case.nothing).price(case.vector(case.nothing), 0).cost
+        if (cost := measure(costs, self.recourse.probability, risk)) >= hub.cost:
+            return hub
+        bound = min(hub.lower_bound, cost)
+        status = status_of(cost, bound, self.solver, hub.status == "time_limit")
+        return Solution(case.nothing, cost, bound, status, [*hub.progress, (bound, cost)])
 
     def _first_guess(self) -> Design:
         scenarios = self.case.scenarios
@@ -86,7 +98,9 @@ class BendersSizing:
         """Each scenario's cost. Raises InfeasibleError unless every limit is met."""
         self.case.check_needs(design)
         vector = self.case.vector(design)
-        priced = self.recourse.price(vector, gap, lambda bounds: bool(np.isinf(bounds).any()))
+        priced = self.recourse.at(design).price(
+            vector, gap, lambda bounds: bool(np.isinf(bounds).any())
+        )
         if np.isinf(priced.cost).any():
             raise InfeasibleError(explain(self.case, design) or "It only just fails a limit.")
         return priced
@@ -99,8 +113,8 @@ class BendersSizing:
     def schedules(self, design: Design, gap: float | None = None) -> Iterator[Flows]:
         """Each scenario's best operation."""
         priced = self.price(design, min(self.solver.gap / 100, 1e-7) if gap is None else gap)
-        vector = self.case.vector(design)
-        return (self.recourse.flows(vector, priced, s) for s in range(len(self.case.scenarios)))
+        vector, recourse = self.case.vector(design), self.recourse.at(design)
+        return (recourse.flows(vector, priced, s) for s in range(len(self.case.scenarios)))
 
     def mean_value(self) -> "BendersSizing":
         """The problem on the mean scenario."""
@@ -108,6 +122,8 @@ class BendersSizing:
 
     def wait_and_see(self, start: Design) -> Solution:
         """With each scenario sized alone."""
+        if self.case.pooled and self.case.builds_nothing(start):
+            raise SolveError("Limits on average have no meaning for years that may build nothing.")
         if self.case.pooled:
             return self._wait_and_see_pooled(start)
         scenarios, risk = self.case.scenarios, self.case.sizing.risk
@@ -141,7 +157,7 @@ class BendersSizing:
                     return Cuts(found.bound, no_bound, {0: found.optimality[0]})
                 return Cuts(found.bound, found.optimality, {})
 
-            benders = benders_for(case, oracle, np.ones(1))
+            benders = benders_for(own, oracle)
             solution = benders.minimise(designs[s], Solver(gap=0))
             return solution.design, solution.lower_bound
 

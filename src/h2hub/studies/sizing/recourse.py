@@ -2,9 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from h2hub.hub.component import Design
 from h2hub.optimize.benders import Cuts, StoppingTest
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.optimize.multipliers import Priced, Trials
@@ -51,6 +53,21 @@ class Recourse(ABC):
         output_kg = modules * hub.electrolyser.module_mw * 1000 / hub.electrolyser.energy_kwh_per_kg
         kg = case.scenarios["hydrogen_demand_kg"].sum(axis=1) + output_kg * case.scenarios.hours
         return self.by_group(hub.worth_per_kg * case.to_year * kg + 1)
+
+    def at(self, design: Design) -> "Recourse":
+        """This one, or for building nothing, one without the hub's contract and annual limits."""
+        case = self.case
+        if not case.builds_nothing(design):
+            return self
+        scenarios = replace(case.scenarios, values=case.scenarios.values.copy())
+        scenarios["demand_response"][:] = 0
+        allowance = self.allowance.copy()
+        allowance[:, : len(case.limits)] = np.inf
+        return type(self)(case.on(scenarios), self.executor, allowance)
+
+    def design_limits(self) -> list[np.ndarray]:
+        """Feasibility cuts that are known before any solve, and that `price` takes as met."""
+        return []
 
     def cuts(self, design: np.ndarray, gap: float, enough: StoppingTest) -> Cuts:
         """The Benders oracle."""

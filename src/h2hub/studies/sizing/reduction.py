@@ -26,7 +26,7 @@ def cost_distances(case: Case, executor: Executor = SERIAL) -> np.ndarray:
     centre = BendersSizing(pilot.without_limits(), CHECK_SOLVER, executor).solve().design
     with suppress(InfeasibleError):
         centre = BendersSizing(pilot, CHECK_SOLVER, executor).solve(centre, NEUTRAL).design
-    recourse, vector = recourse_of(case.without_limits(), executor), case.vector(centre)
+    recourse, vector = recourse_of(case.without_limits(), executor).at(centre), case.vector(centre)
     steps = np.diag([size.step for size in case.sizes.values()])
     probes = [vector, *(vector * (1 + way * step) for step in steps for way in (-1, 1))]
     costs = np.array([recourse.price(probe, 0).cost for probe in probes]).T

@@ -23,6 +23,7 @@ from h2hub.progress import progress
 from h2hub.report.rows import Rows
 from h2hub.scenarios.set import read_scenarios, write_scenarios
 from h2hub.studies.sizing import checks_to_run
+from h2hub.studies.sizing.binding import binding_limits, binding_sizes, empty_start
 from h2hub.studies.sizing.case import Case, Flows, expected
 from h2hub.studies.sizing.problem import sizing_problem
 from h2hub.studies.sizing.recourse import route_of
@@ -111,6 +112,7 @@ def _solve(job: Job, comm: Any) -> dict[str, Any]:
 
 # The CSV is for people and spreadsheets; the Parquet file has every scenario.
 _SCENARIOS_IN_CSV = 5
+_OF_RISK = ("cvar", "vss", "evpi")
 _HOURLY = (
     *("price_per_mwh", "hydrogen_demand_kg", "demand_response", "energy_mwh", "made_kg"),
     *("stored_kg", "withdrawn_kg", "blended_kg", "bought_kg", "stock_kg"),
@@ -125,7 +127,7 @@ def operate(job: Job) -> None:
     solver = job.config.solver.model_copy(update={"time_limit_seconds": None})
     schedules = sizing_problem(case, solver, Executor(job.threads)).schedules(design)
     likeliest = np.argsort(-scenarios.probability, kind="stable")[:_SCENARIOS_IN_CSV].tolist()
-    shown, idle = {}, dict.fromkeys(case.flows, np.zeros(scenarios.hours))
+    shown, slack, idle = {}, [], dict.fromkeys(case.flows, np.zeros(scenarios.hours))
 
     with atomic(job.output("hourly")) as scratch:
 
@@ -137,6 +139,7 @@ def operate(job: Job) -> None:
             ) as writer:
                 for s, flows in enumerate(progress(schedules, "Operate", len(scenarios))):
                     writer.write_table(hourly := _hourly(case, design, s, flows))
+                    slack.append(case.slack(case.operation(design, s, flows)))
                     if s in likeliest:
                         shown[s] = hourly.to_pandas()
                     yield flows
@@ -147,10 +150,14 @@ def operate(job: Job) -> None:
         _check(objective, job.read("solution"))
 
     job.write_table("hourly_csv", pd.concat([shown[s] for s in likeliest]).round(6))
-    job.write_table("accounts", table)
+    buying = case.buying()
+    job.write_table("accounts", table.assign(cost_of_buying=buying["cost"]))
     year = expected(table)
-    kinds = {line.name: line.kind for line in case.operation(design, 0, idle).lines()}
+    kinds: dict[str, str] = {
+        line.name: line.kind for line in case.operation(design, 0, idle).lines()
+    }
     kinds |= dict.fromkeys(("capital", "upkeep", "hook_cost"), "cost")
+    kinds |= {n: k for n, k in (("replacements", "cost"), ("end_value", "revenue")) if year[n]}
     summary = {
         "objective": objective,
         "value_at_risk": value_at_risk(costs, scenarios.probability, risk.level),
@@ -158,6 +165,8 @@ def operate(job: Job) -> None:
         "costs": {n: x for n, x in year.items() if kinds.get(n) in ("production", "cost")},
         "revenues": {n: x for n, x in year.items() if kinds.get(n) == "revenue"},
         "expected_year": year,
+        "buying_year": expected(buying),
+        "binding_limits": binding_limits(case, design, np.array(slack)),
     }
     job.write("summary", summary)
 
@@ -220,11 +229,16 @@ def values(job: Job) -> None:
         for name, part in (("WS", ws), ("EV", ev))
         if part and part.status == "time_limit"
     ]
-    warnings += [
-        f"The design has the most {name} allowed; more may pay. Raise {size.most_key}."
-        for name, size in case.sizes.items()
-        if case.least[name] < design[name] == size.most
+    summary["binding"] = [
+        *binding_sizes(case, design),
+        *operated["binding_limits"],
+        *empty_start(case),
     ]
+    warnings += [x["text"] for x in summary["binding"] if x["at_most"]]
+    one = len(case.scenarios) == 1 and "One scenario gives no figure of risk or uncertainty."
+    if reason := one or job.read("made").get("no_risk"):
+        summary["reasons"] |= dict.fromkeys(_OF_RISK, reason)
+        summary |= dict.fromkeys(_OF_RISK)
     job.write("summary", summary | {"warnings": warnings})
 
 

@@ -10,8 +10,7 @@ import pandas as pd
 from scipy import special
 
 from h2hub.errors import InfeasibleError
-from h2hub.finance.appraisal import net_revenue, present_outlay
-from h2hub.hub.accounts import levelised_cost
+from h2hub.finance.appraisal import cash_flows, levelised_cost
 from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.progress import progress
@@ -93,7 +92,7 @@ def certify(
         summary["reasons"] = {"vss": "There is no mean-value design that can run."}
     else:
         summary["ev_years_with_unmet_limits"] = int((years["ev_unmet_limits"] != "").sum())
-    return Certified(summary | _distributions(years, fresh(0, 1)), years, designs)
+    return Certified(summary | _distributions(years, fresh(0, 1), design), years, designs)
 
 
 def _replicate(
@@ -104,6 +103,8 @@ def _replicate(
     years = out_of_sample.run(case, design, unmet)
     years.insert(0, "replication", number)
     years["unmet_limits"] = out_of_sample.describe(case, unmet)
+
+    years["cost_of_buying"] = case.buying()["cost"]
 
     cost = years["cost"].to_numpy()
     tail = value_at_risk + np.maximum(cost - value_at_risk, 0).mean() / (1 - risk.level)
@@ -134,15 +135,15 @@ def _replicate(
     return _Batch(years, max(float(objective - best.lower_bound), 0.0), vss, designs)
 
 
-def _distributions(years: pd.DataFrame, case: Case) -> dict[str, Any]:
+def _distributions(years: pd.DataFrame, case: Case, design: Design) -> dict[str, Any]:
     """Adds each year's NPV and levelised cost to `years`."""
-    finance, records = case.finance, years.to_dict("records")
-    revenue = np.array([net_revenue(year) for year in records])
-    outlay = present_outlay(records[0], finance)
-    discount = (1 + finance.discount_rate) ** -np.arange(1.0, finance.life_years + 1)
-    years["npv_if_every_year_alike"] = revenue * discount.sum() - outlay
-    years["levelised_cost_per_kg"] = np.array([levelised_cost(year) for year in records], float)
-    lives = np.random.default_rng(0).choice(revenue, (_SIMULATED_LIVES, finance.life_years))
+    owned = case.owned(design)
+    records, life = years.to_dict("records"), case.finance.life_years
+    npv = np.array([cash_flows(year, owned).npv() for year in records])
+    years["npv_if_every_year_alike"] = npv
+    years["levelised_cost_per_kg"] = np.array([levelised_cost(x, owned) for x in records], float)
+    discount = owned.discounted(np.ones(life + 1))[1:]
+    lives = np.random.default_rng(0).choice(npv, (_SIMULATED_LIVES, life))
 
     def describe(values: Any) -> dict[str, float] | None:
         if not len(values):
@@ -153,7 +154,8 @@ def _distributions(years: pd.DataFrame, case: Case) -> dict[str, Any]:
 
     return {
         "annual_cost": describe(years["cost"]),
+        "saving_against_buying": describe(years["cost_of_buying"] - years["cost"]),
         "npv_if_every_year_alike": describe(years["npv_if_every_year_alike"]),
-        "npv_over_independent_years": describe(lives @ discount - outlay),
+        "npv_over_independent_years": describe(lives @ discount / discount.sum()),
         "levelised_cost_per_kg": describe(years["levelised_cost_per_kg"].dropna()),
     }

@@ -27,7 +27,7 @@ CHECK_SOLVER = Solver(gap=1e-5)
 def unmet_limits(case: Case, design: Design, executor: Executor = SERIAL) -> np.ndarray:
     """Which limits must go for the design to run, by group of scenarios: one, or else all."""
     case.check_needs(design)
-    whole, vector = recourse_of(case, executor), case.vector(design)
+    whole, vector = recourse_of(case, executor).at(design), case.vector(design)
     failing = np.isinf(whole.price(vector, 1.0).cost)
     unmet = np.zeros(whole.enforced.shape, bool)
     can_fail = ~np.isin(list(whole.limits), [x.name for x in case.limits if not x.can_fail])
@@ -35,7 +35,7 @@ def unmet_limits(case: Case, design: Design, executor: Executor = SERIAL) -> np.
         if failing.any():
             unmet[failing] = limits
             part = case if case.pooled else case.take(np.flatnonzero(failing))
-            recourse = recourse_of(part, executor, waived(unmet[failing]))
+            recourse = recourse_of(part, executor, waived(unmet[failing])).at(design)
             failing[failing] = np.isinf(recourse.price(vector, 1.0).cost)
     return unmet
 

@@ -18,6 +18,7 @@ from h2hub.studies.sizing.recourse import Recourse
 # whole year's requirement that the hub is behind, towards a target a little inside the limit.
 _GAIN = 4.0
 _CAUTION = 0.01
+_MOST = 1e3
 
 
 def rolling_schedule(
@@ -42,7 +43,7 @@ def rolling_schedule(
         catch_up = (required - achieved) * (stop - first) / max(hours - stop, stop - first)
         per_year = np.maximum(np.abs(required) * hours / stop, 1e-9)
         multipliers[steered] += _GAIN * (due - done + catch_up) / per_year
-        multipliers = np.maximum(multipliers, 0)
+        multipliers = np.clip(multipliers, 0, _MOST) * recourse.enforced[0]
     return steps[-1] | {name: np.concatenate([step[name] for step in steps]) for name in case.flows}
 
 
@@ -62,7 +63,7 @@ def _compare(
     case: Case, design: Design, settings: Replay, executor: Executor
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     planner, count = BendersSizing(case, CHECK_SOLVER, executor), len(case.scenarios)
-    recourse = planner.recourse
+    recourse = planner.recourse.at(design)
     # The operator knows what the limits are usually worth, but not what they are worth this year.
     usual = recourse.probability @ planner.price(design, CHECK_SOLVER.gap).multipliers
     slack = np.zeros((count, len(recourse.limits)))
@@ -74,7 +75,9 @@ def _compare(
         return flows
 
     table = case.accounts(design, progress(map(operated, range(count)), "Replay", count))
-    slack = recourse.by_group(slack)
+    shared = np.isin(list(recourse.limits), [x.name for x in case.limits if x.on_average])
+    alone = slack.min(axis=0) if case.pooled else slack
+    slack = np.where(recourse.enforced, np.where(shared, recourse.by_group(slack), alone), np.inf)
     table["unmet_limits"] = describe(
         case, slack < -1e-9 * recourse.scale(case.vector(design))[:, None]
     )
@@ -91,6 +94,9 @@ def _compare(
         "cost_with_foresight": mean["cost_with_foresight"],
         "overstated_profit": overstated,
         "overstated_share": overstated / max(abs(mean["cost_with_foresight"]), 1),
+        "bought_share": mean["bought_kg"] / max(mean["demand_kg"], 1e-9),
+        "worst_cost": float(table["cost"].max()),
+        "worst_scenario": table["scenario"][table["cost"].idxmax()],
         "years_with_unmet_limits": int(failed.sum()),
         "probability_of_unmet_limits": float(table["probability"][failed].sum()),
     }

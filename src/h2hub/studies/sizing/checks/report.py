@@ -24,6 +24,11 @@ def section(run: Run) -> Section:
     )
 
 
+def outcome(run: Run) -> tuple[str, int]:
+    """What a year's result is called, and its sign against the cost. Profit needs a sale price."""
+    return ("Profit", -1) if run.config.hub.hydrogen.sale_price_per_kg else ("Cost", 1)
+
+
 def sizes(design: Part) -> list[Fact]:
     """A design's sizes: counts, or amounts in the unit that their names end in."""
     labels = map(blocks.with_unit, design)
@@ -40,22 +45,43 @@ def _headings(run: Run) -> dict[str, tuple[str, int]]:
 
 
 def _figures(run: Run) -> Figures:
-    yearly = f"{run.money} a year"
-    if _CERTIFICATE in run:
+    yearly, (name, sign) = f"{run.money} a year", outcome(run)
+    if _CERTIFICATE in run and run.json(_SUMMARY)["cvar"] is not None:
         checked = run.json(_CERTIFICATE)
         level, cost = f"{100 * checked['confidence']:g} % confidence", checked["cost"]
         unmet = Fact("Fresh years with a limit unmet", checked["years_with_unmet_limits"])
         yield [Fact("Fresh years", checked["fresh_years"]), unmet]
-        yield [Fact(f"Expected profit at least ({level})", -cost["high"], yearly)]
-        yield [Fact(f"Expected profit at most ({level})", -cost["low"], yearly)]
+        for end, value in zip(
+            ("least", "most"), sorted([sign * cost["low"], sign * cost["high"]]), strict=True
+        ):
+            yield [Fact(f"Expected {name.lower()} at {end} ({level})", value, yearly)]
         gap, npv = checked["optimality_gap"]["high"], checked["npv_if_every_year_alike"]
         yield [Fact(f"Short of the best design by at most ({level})", gap, yearly)]
-        yield [Fact.of("Fresh years that would never pay back", npv, "share_below_zero", "%", 1)]
+        if sign < 0:
+            yield [
+                Fact.of("Fresh years that would never pay back", npv, "share_below_zero", "%", 1)
+            ]
+        if run.json("sizing/finance.json")["buying_is_an_alternative"]:
+            saving = checked["saving_against_buying"]
+            yield [
+                Fact.of(
+                    "Fresh years in which buying is cheaper", saving, "share_below_zero", "%", 1
+                )
+            ]
     if _REPLAY in run:
         replay = run.json(_REPLAY)
         ahead = f"seeing only {replay['look_ahead_hours']} hours ahead"
         share = f"{blocks.number(100 * replay['overstated_share'], 1)} %"
-        yield [Fact.of(f"Profit lost by {ahead}", replay, "overstated_profit", yearly, 0, share)]
+        yield [
+            Fact.of(
+                f"{'Profit lost' if sign < 0 else 'Cost added'} by {ahead}",
+                replay,
+                "overstated_profit",
+                yearly,
+                0,
+                share,
+            )
+        ]
         years = f"{replay['years_with_unmet_limits']} of {replay['scenarios']} years"
         name = f"Chance to miss a limit, {ahead}"
         yield [Fact.of(name, replay, "probability_of_unmet_limits", "%", 1, years)]
@@ -76,16 +102,18 @@ def _backtest(run: Run) -> Exhibit:
             note += f" {words(name)}: {result['reason']}"
         else:
             unmet = len(result["years_with_unmet_limits"])
-            row |= result | {"profit": -result["cost"], "unmet": unmet}
+            row |= result | {"profit": outcome(run)[1] * result["cost"], "unmet": unmet}
         rows += [row | result["design"]] if result.get("design") else []
     columns = {"name": ("Design", 0), **_headings(run)}
-    columns["profit"] = (f"Profit, {run.money} a year", 0)
+    columns["profit"] = (f"{outcome(run)[0]}, {run.money} a year", 0)
     columns["regret"] = (f"Short of hindsight, {run.money} a year", 0)
     columns["unmet"] = ("A limit unmet, years", 0)
     return blocks.table(title, note, "sizing/backtest.csv", rows, columns)
 
 
 def _exhibits(run: Run) -> Iterator[Chart]:
+    if run.json(_SUMMARY)["cvar"] is None:
+        return
     yield certificate(run) if _CERTIFICATE in run else _scenario_years(run)
     if "sizing/frontier.csv" in run:
         yield frontier(run)
@@ -98,7 +126,7 @@ def certificate(run: Run) -> Chart:
     met, panels = years["unmet_limits"].isna(), []
     groups = {f"Limits met ({met.sum()})": met, f"A limit unmet ({(~met).sum()})": ~met}
     for values, title in (
-        (-years["cost"] / 1e6, f"Profit, million {money} a year"),
+        (outcome(run)[1] * years["cost"] / 1e6, f"{outcome(run)[0]}, million {money} a year"),
         (years["npv_if_every_year_alike"] / 1e6, f"NPV if every year were alike, million {money}"),
         (years["levelised_cost_per_kg"], f"Levelised cost, {money} per kg"),
     ):
@@ -117,10 +145,11 @@ def certificate(run: Run) -> Chart:
 def _scenario_years(run: Run) -> Chart:
     years = run.table(file := "sizing/accounts.csv").sort_values("cost", ascending=False)
     chance, names = 100 * years["probability"].cumsum(), list(years["scenario"])
-    trace = Trace("joined", -years["cost"], chance, step="post", labels=names)
-    panel = Panel(f"Profit, {run.money} a year", "Chance of this or less, %", [trace])
+    name, sign = outcome(run)
+    trace = Trace("joined", sign * years["cost"], chance, step="post", labels=names)
+    panel = Panel(f"{name}, {run.money} a year", "Chance of this or worse, %", [trace])
     note = "The scenarios that the hub was sized on, from the worst."
-    return Chart("Profit by scenario", note, [file], [panel])
+    return Chart(f"{name} by scenario", note, [file], [panel])
 
 
 def frontier(run: Run) -> Chart:
@@ -131,8 +160,11 @@ def frontier(run: Run) -> Chart:
         design = " / ".join(blocks.number(own[k].iloc[0], n) for k, (_, n) in headings.items())
         labels.append(f"{design}, weight {', '.join(f'{w:g}' for w in own['risk_weight'])}")
     first = designs.first()
-    trace = Trace("joined", -first["cvar"], -first["expected_cost"], labels=labels)
+    name, sign = outcome(run)
+    trace = Trace("joined", sign * first["cvar"], sign * first["expected_cost"], labels=labels)
     yearly, key = f"{run.money} a year", " / ".join(heading for heading, _ in headings.values())
-    panel = Panel(f"Profit in the worst years, {yearly}", f"Expected profit, {yearly}", [trace])
+    panel = Panel(
+        f"{name} in the worst years, {yearly}", f"Expected {name.lower()}, {yearly}", [trace]
+    )
     note = f"The best design for each weight on the worst years (CVaR). Each point gives {key}."
     return Chart("What less risk costs", note, [file], [panel])

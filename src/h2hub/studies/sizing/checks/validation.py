@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from h2hub.hub.accounts import gross_cost
+from h2hub.hub.accounts import equipment_cost, gross_cost
 from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.scenarios.set import ScenarioSet
@@ -22,7 +22,7 @@ def validate(
         years = out_of_sample.run(
             case, design, out_of_sample.unmet_limits(case, design, executor), executor
         )
-        operating = gross_cost(years) - years["capital"] - years["upkeep"]
+        operating = gross_cost(years) - equipment_cost(years)
         columns[name] = price_statistics(case.scenarios["price_per_mwh"]) | {
             "operating_cost_before_sales": operating.mean(),
             "operating_cost_sd": operating.std(ddof=0),

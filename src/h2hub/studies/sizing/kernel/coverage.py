@@ -22,8 +22,14 @@ _HOURS = 26
 
 def covers(case: Case) -> bool:
     """Whether the kernel solves this case's Pyomo model."""
-    named = tuple(case.sizes), sorted(case.flows), tuple(limit.name for limit in case.limits)
-    if case.sizing.hook.path or named not in [(SIZES, sorted(FLOWS), x) for x in (LIMITS, ())]:
+    known = (
+        {*case.sizes} <= {*SIZES}
+        and {*case.flows} == {*FLOWS}
+        and all(x.name in LIMITS for x in case.limits)
+    )
+    # Pooled scenarios share their multipliers, so none can have a limit of its own.
+    mixed = len({limit.on_average for limit in case.limits}) > 1
+    if case.sizing.hook.path or mixed or not known:
         return False
     rng = np.random.default_rng(0)
     series = rng.uniform(0, 1, (len(COLUMNS), _HOURS))
@@ -36,12 +42,12 @@ def covers(case: Case) -> bool:
     variables = list(m.component_data_objects(pyo.Var))
     for variable in variables:
         variable.set_value(rng.uniform(1, 2), skip_validation=True)
-    design = np.array([m.design[name].value for name in SIZES])
+    design = np.array([m.design[name].value for name in case.sizes])
     flows = np.array([[x.value for x in m.component(name).values()] for name in FLOWS])
     found = {
         "cost": [pyo.value(m.cost)],
         "integers": [x.is_integer() for x in variables],
-        "lower": [-np.inf if x.lb is None else x.lb for x in variables[len(SIZES) :]],
+        "lower": [-np.inf if x.lb is None else x.lb for x in variables[len(design) :]],
         **{
             f"most {n}": [np.inf if x.ub is None else x.ub for x in m.component(n).values()]
             for n in FLOWS
@@ -63,27 +69,27 @@ def _statement(
     kernel: KernelRecourse, series: np.ndarray, design: np.ndarray, flows: np.ndarray
 ) -> dict[str, Any]:
     made, stored, withdrawn, blended, bought, stock = flows
-    r, size, to_year = kernel.rates, design * kernel.kg_per_unit, kernel.case.to_year
+    r, size, to_year = kernel.rates, design @ kernel.to_size, kernel.case.to_year
     make, store, buy, blend, margin, _, pipeline = dispatch.hours(series, r, size[0])
     output = size[0] - series[dispatch.CALLED] * r.curtailed_kg
-    totals = np.array([[to_year * made.sum()], [to_year * blended @ margin]])
+    totals = to_year * np.array([[made.sum(), blended @ margin, bought.sum()]])
     direct = made - stored - blended
     at_least_zero = {
         "electrolyser_capacity": r.mwh_per_kg * (output - made),
         "tank_capacity": size[1] - stock,
         "compressor_capacity": size[2] - stored,
         "direct_supply": direct,
-        "annual_limit": kernel.slack(np.arange(1), design, *totals)[0],
+        "annual_limit": kernel.slack(np.arange(1), design[None], totals)[0],
     }
     zero = {
         "demand_balance": direct + withdrawn + bought - series[dispatch.DEMAND],
-        "stock_balance": np.diff(stock, prepend=0) - stored + withdrawn,
-        "last_stock_kg": stock[-1:],
+        "stock_balance": np.diff(stock, prepend=size[dispatch.START]) - stored + withdrawn,
+        "last_stock_kg": stock[-1:] - size[dispatch.START],
     }
     cost = to_year * (made @ make + stored @ store + bought @ buy + blended @ blend)
     return {
         "cost": [cost + kernel.fixed[0] @ np.r_[1, design]],
-        "integers": [True] * len(SIZES) + [False] * flows.size,
+        "integers": [name != "start_stock_kg" for name in kernel.case.sizes] + [False] * flows.size,
         "lower": np.zeros(flows.size),
         **{f"most {n}": pipeline if n == "blended_kg" else np.full(_HOURS, np.inf) for n in FLOWS},
         **{name: np.c_[x, 0 * x].ravel() for name, x in at_least_zero.items() if len(x)},

@@ -27,7 +27,8 @@ from numba import njit
 PRICE, DEMAND, CALLED, GAS_DEMAND, GAS_PRICE, GRID_CO2 = range(6)  # As scenarios.set.COLUMNS.
 MAKE, DIVERT, BUY = range(3)
 # What `trials` returns for a scenario; all are sums over its hours.
-COST, MADE, MARGIN, CONSTANT, PER_OUTPUT, PER_STORAGE, PER_FLOW = range(7)
+COST, MADE, MARGIN, BOUGHT, CONSTANT, PER_OUTPUT, PER_STORAGE, PER_FLOW, PER_START = range(9)
+OUTPUT, STORAGE, FLOW, START = range(4)  # The entries of `size`.
 
 
 class Rates(NamedTuple):
@@ -62,7 +63,7 @@ class Hour(NamedTuple):
 
 @njit(cache=True, nogil=True, inline="always")
 def _hour(series: np.ndarray, t: int, r: Rates, output_kg: float, prices: np.ndarray) -> Hour:
-    """`prices` are the weight of cost, and rewards per kg made and per unit of blending margin."""
+    """`prices` are the weight of cost, and a reward on each of MADE, MARGIN and BOUGHT."""
     power = series[PRICE, t] + r.charge_per_mwh
     energy = power + series[CALLED, t] * r.called_per_mwh + series[GRID_CO2, t] * r.carbon_per_kg
     gas_value = r.mmbtu_per_kg * series[GAS_PRICE, t]
@@ -70,7 +71,7 @@ def _hour(series: np.ndarray, t: int, r: Rates, output_kg: float, prices: np.nda
     return Hour(
         prices[0] * (r.mwh_per_kg * energy + r.make_per_kg) - prices[1],
         prices[0] * r.compression_mwh_per_kg * max(power, 0.0),
-        prices[0] * r.buy_per_kg,
+        prices[0] * r.buy_per_kg - prices[BOUGHT],
         prices[0] * (r.blend_per_kg - gas_value) - prices[2] * margin,
         margin,
         max(output_kg - series[CALLED, t] * r.curtailed_kg, 0.0),
@@ -83,15 +84,36 @@ def _blended_at_rest(hour: Hour) -> float:
     return min(hour.pipeline, hour.output) if hour.make + hour.blend < 0 else 0.0
 
 
+@njit(cache=True, nogil=True, inline="always")
+def _take(
+    wanted: float,
+    head: int,
+    tail: int,
+    price: np.ndarray,
+    amount: np.ndarray,
+    origin: np.ndarray,
+    taken: np.ndarray,
+) -> tuple[int, float]:
+    """Take the cheapest offers. Returns the list's new head, and the last price paid."""
+    paid = -np.inf
+    while wanted > 0 and head < tail:
+        kg, paid = min(wanted, amount[head]), price[head]
+        taken[origin[head]] += kg
+        amount[head] -= kg
+        wanted -= kg
+        head += amount[head] <= 0
+    return head, paid
+
+
 @njit(cache=True, nogil=True)
 def _forward(
     series: np.ndarray, r: Rates, size: np.ndarray, prices: np.ndarray, first_stock: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The amount taken of each offer, and four prices for each hour.
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """The amount taken of each offer, four prices for each hour, and that of the last stock.
 
-    `size` is the output per hour, the storage and the compressors' flow per hour, in kg. The prices
-    are those at which the list was trimmed below and above, and those of the hour's own offers
-    where they meet its demand and where they fill the compressors.
+    `size` is the output per hour, the storage, the compressors' flow per hour and the stock to end
+    with, in kg. The hour's prices are those at which the list was trimmed below and above, and
+    those of its own offers where they meet its demand and where they fill the compressors.
     """
     hours = series.shape[1]
     taken = np.zeros(3 * hours + 1)
@@ -129,14 +151,10 @@ def _forward(
                     price[i], amount[i], origin[i] = slope, kg, 3 * t + kind
                     tail, listed = tail + 1, listed + kg
 
-        below, above = -np.inf, np.inf
-        while demand > 0 and head < tail:
-            kg, below = min(demand, amount[head]), price[head]
-            taken[origin[head]] += kg
-            amount[head] -= kg
-            demand, listed = demand - kg, listed - kg
-            head += amount[head] <= 0
-        while listed > size[1] and head < tail:
+        head, below = _take(demand, head, tail, price, amount, origin, taken)
+        listed, above = max(listed - demand, 0.0), np.inf
+        # Rounding must not reach the first stock, whose price is minus infinity.
+        while listed > size[1] and head < tail and price[tail - 1] > -np.inf:
             excess, above = listed - size[1], price[tail - 1]
             if excess < amount[tail - 1]:
                 amount[tail - 1] -= excess
@@ -144,7 +162,8 @@ def _forward(
             else:
                 tail, listed = tail - 1, listed - amount[tail - 1]
         edges[t, 0], edges[t, 1], edges[t, 2], edges[t, 3] = below, above, meets, fills
-    return taken, edges
+    _, last = _take(size[START], head, tail, price, amount, origin, taken)
+    return taken, edges, last
 
 
 @njit(cache=True, nogil=True, inline="always")
@@ -165,6 +184,7 @@ def _backward(
     prices: np.ndarray,
     taken: np.ndarray,
     edges: np.ndarray,
+    last: float,
     out: np.ndarray,
 ) -> None:
     """Add up the schedule and the cut into `out`. COST is at `prices`."""
@@ -172,13 +192,15 @@ def _backward(
     value = np.inf
     for t in range(series.shape[1]):
         value = min(value, edges[t, 2], edges[t, 0] if edges[t, 0] > -np.inf else 0.0)
-    cost = total_made = margin = constant = per_output = per_storage = per_flow = 0.0
+    value = last = max(value, last)
+    cost = total_made = total_bought = margin = constant = per_output = per_storage = per_flow = 0.0
     for t in range(series.shape[1] - 1, -1, -1):
         hour, demand = _hour(series, t, r, size[0], prices), series[DEMAND, t]
         made, blended, bought, net = _flows(hour, taken, t, demand)
         cost += made * hour.make + blended * hour.blend + bought * hour.buy
         cost += max(net, 0.0) * hour.store
         total_made += made
+        total_bought += bought
         margin += blended * hour.margin
 
         later, value = value, min(max(value, edges[t, 0]), edges[t, 1])
@@ -194,6 +216,7 @@ def _backward(
         constant += demand * min(dispenser, hour.buy) - rent * series[CALLED, t] * r.curtailed_kg
         constant += hour.pipeline * min(hour.blend + outlet, 0.0)
     out[COST], out[MADE], out[MARGIN], out[CONSTANT] = cost, total_made, margin, constant
+    out[BOUGHT], out[PER_START] = total_bought, last - value
     out[PER_OUTPUT], out[PER_STORAGE], out[PER_FLOW] = per_output, per_storage, per_flow
 
 
@@ -202,11 +225,11 @@ def trials(
     values: np.ndarray, which: np.ndarray, r: Rates, sizes: np.ndarray, prices: np.ndarray
 ) -> np.ndarray:
     """Run the scenarios `which`, each at its own size and prices."""
-    out = np.empty((len(which), 7))
+    out = np.empty((len(which), PER_START + 1))
     for i in range(len(which)):
         series = values[which[i]]
-        taken, edges = _forward(series, r, sizes[i], prices[i], 0.0)
-        _backward(series, r, sizes[i], prices[i], taken, edges, out[i])
+        taken, edges, last = _forward(series, r, sizes[i], prices[i], sizes[i, START])
+        _backward(series, r, sizes[i], prices[i], taken, edges, last, out[i])
     return out
 
 
@@ -215,7 +238,7 @@ def schedule(
     series: np.ndarray, r: Rates, size: np.ndarray, prices: np.ndarray, first_stock: float
 ) -> np.ndarray:
     """Rows of kg made, blended, bought and moved into the tanks, by hour."""
-    taken, _ = _forward(series, r, size, prices, first_stock)
+    taken = _forward(series, r, size, prices, first_stock)[0]
     out = np.empty((4, series.shape[1]))
     for t in range(series.shape[1]):
         hour = _hour(series, t, r, size[0], prices)
@@ -225,7 +248,7 @@ def schedule(
 
 def hours(series: np.ndarray, r: Rates, output_kg: float) -> np.ndarray:
     """The fields of `Hour` for each hour, with no limit priced."""
-    prices = np.array([1.0, 0, 0])
+    prices = np.array([1.0, 0, 0, 0])
     return np.array(
         [_hour.py_func(series, t, r, output_kg, prices) for t in range(series.shape[1])]
     ).T

@@ -12,9 +12,9 @@ from h2hub.studies.sizing.case import Case, Flows
 from h2hub.studies.sizing.kernel import dispatch as kernel
 from h2hub.studies.sizing.recourse import Operator, Recourse
 
-SIZES = ("electrolysers", "tanks", "compressors")
+SIZES = ("electrolysers", "tanks", "compressors", "start_stock_kg")
 FLOWS = ("made_kg", "stored_kg", "withdrawn_kg", "blended_kg", "bought_kg", "stock_kg")
-LIMITS = ("min_capacity_factor", "min_blend_margin", "max_blend_margin")
+LIMITS = ("max_bought_share", "min_capacity_factor", "min_blend_margin", "max_blend_margin")
 
 
 def rates_of(hub: Hub) -> kernel.Rates:
@@ -31,7 +31,7 @@ def rates_of(hub: Hub) -> kernel.Rates:
         carbon_per_kg=carbon,
         make_per_kg=hub.electrolyser.water_l_per_kg * hub.electrolyser.water_price_per_l
         - reforming,
-        buy_per_kg=hub.hydrogen.purchase_price_per_kg + reforming,
+        buy_per_kg=hub.hydrogen.purchase_price_per_kg + hub.carbon.debit_purchases * reforming,
         blend_per_kg=fee + reforming - carbon * hub.carbon.gas_co2_kg_per_kg(hub.blending),
         mmbtu_per_kg=hub.blending.hydrogen_mmbtu_per_kg,
         sale_per_kg=hub.hydrogen.sale_price_per_kg,
@@ -48,7 +48,7 @@ def _flows(schedule: np.ndarray, first_stock: float = 0.0) -> Flows:
 
 
 class KernelRecourse(Recourse):
-    """Sizes and limits go by their places in SIZES and LIMITS. There are all limits or none."""
+    """Turns named sizes and limits into the kernel's arrays."""
 
     route = "kernel"
 
@@ -56,50 +56,61 @@ class KernelRecourse(Recourse):
         super().__init__(case, executor, allowance)
         hub, scenarios = case.hub, case.scenarios
         self.rates = rates_of(hub)
-        self.kg_per_unit = np.array(
-            [
-                hub.electrolyser.module_mw / self.rates.mwh_per_kg,
-                hub.tank.usable_kg,
-                hub.compressor.flow_kg_per_hour,
-            ]
-        )
-        self.demand_kg = case.to_year * scenarios["hydrogen_demand_kg"].sum(axis=1)
-        called_hours = case.to_year * scenarios["demand_response"].sum(axis=1)
-        # The part of the cost that no operation changes, as a cut over the design.
-        self.fixed = np.tile(
-            [0, *(case.unit_costs[name].per_year for name in SIZES)], (len(scenarios), 1)
-        )
-        self.fixed[:, 0] -= self.demand_kg * hub.hydrogen.sale_price_per_kg
-        module_rate = hub.demand_response.rate_per_mwh * hub.electrolyser.module_mw
-        self.fixed[:, 1] -= called_hours * module_rate
+        one = dict(zip(case.sizes, np.eye(len(case.sizes)), strict=True))
+        output = one["electrolysers"] * hub.electrolyser.module_mw / self.rates.mwh_per_kg
+        storage, share = one["tanks"] * hub.tank.usable_kg, hub.tank.start_share
+        start = one["start_stock_kg"] if share == "chosen" else share * storage
+        flow = one["compressors"] * hub.compressor.flow_kg_per_hour
+        self.to_size = np.array([output, storage, flow, start]).T
+        """From a design to the kernel's `size`."""
 
+        demand = case.to_year * scenarios["hydrogen_demand_kg"].sum(axis=1)
+        called_hours = case.to_year * scenarios["demand_response"].sum(axis=1)
+        costs = [
+            sum(x.per_year for x in case.fixed_costs),
+            *(x.per_year for x in case.unit_costs.values()),
+        ]
+        self.fixed = np.tile(costs, (len(scenarios), 1))
+        """The part of the cost that no operation changes, as a cut over the design."""
+        self.fixed[:, 0] -= demand * hub.hydrogen.sale_price_per_kg
+        if mwh := hub.delivery.energy_kwh_per_kg / 1000:
+            paid = np.maximum(scenarios["price_per_mwh"] + hub.grid.charge_per_mwh, 0)
+            self.fixed[:, 0] += (
+                case.to_year * mwh * np.einsum("st,st->s", paid, scenarios["hydrogen_demand_kg"])
+            )
+        module_rate = hub.demand_response.rate_per_mwh * hub.electrolyser.module_mw
+        self.fixed[:, 1:] -= np.outer(called_hours * module_rate, one["electrolysers"])
+
+        # Each limit's weights on MADE, MARGIN and BOUGHT, and what it requires per kg of demand.
         # Slack is counted in money, so that multipliers are of order 1 in any currency.
-        self.per_kg = hub.worth_per_kg
-        self.module_kg = self.kg_per_unit[0] * scenarios.hours * case.to_year
-        least, most = case.sizing.blend_margin_per_kg
-        self.required = np.zeros((len(scenarios), len(LIMITS), 4))
-        self.required[:, 0, 1] = self.per_kg * case.sizing.min_capacity_factor * self.module_kg
-        self.required[:, 1, 0] = least * self.demand_kg
-        self.required[:, 2, 0] = -most * self.demand_kg
-        self.required = self.required[:, : len(self.limits)]
-        self.required[:, :, 0] -= np.where(self.enforced, self.allowance, 0)
+        per_kg, (least, most) = hub.worth_per_kg, case.sizing.blend_margin_per_kg
+        terms = {
+            "max_bought_share": (0, 0, -per_kg, -per_kg * hub.hydrogen.max_bought_share),
+            "min_capacity_factor": (per_kg, 0, 0, 0),
+            "min_blend_margin": (0, 1, 0, least),
+            "max_blend_margin": (0, -1, 0, -most),
+        }
+        table = np.reshape([terms[name] for name in self.limits], (-1, 4)).astype(float)
+        self.weights = table[:, :-1]
+        self.required = np.zeros((len(scenarios), len(table), 1 + len(one)))
+        self.required[:, :, 0] = np.outer(demand, table[:, -1]) - np.where(
+            self.enforced, self.allowance, 0
+        )
+        floor = case.sizing.min_capacity_factor * scenarios.hours * case.to_year * output
+        self.required[:, :, 1:] = np.outer(self.weights[:, 0], floor)
 
     def prices(self, multipliers: np.ndarray, cost_weight: float = 1.0) -> np.ndarray:
         """What the kernel needs of multipliers, a row for each."""
-        prices = np.zeros((*multipliers.shape[:-1], 3))
-        prices[..., 0] = cost_weight
-        if self.limits:
-            prices[..., 1] = self.per_kg * multipliers[..., 0]
-            prices[..., 2] = multipliers[..., 1] - multipliers[..., 2]
-        return prices
+        return np.insert(multipliers @ self.weights, 0, cost_weight, axis=-1)
 
-    def slack(
-        self, which: np.ndarray, designs: np.ndarray, made_kg: np.ndarray, margin: np.ndarray
-    ) -> np.ndarray:
-        """Of each limit in the scenarios `which`, given their annual totals."""
+    def slack(self, which: np.ndarray, designs: np.ndarray, totals: np.ndarray) -> np.ndarray:
+        """Of each limit in the scenarios `which`, given their annual MADE, MARGIN and BOUGHT."""
         required = self.required[which]
-        achieved = np.stack([self.per_kg * made_kg, margin, -margin], axis=1)[:, : len(self.limits)]
-        return achieved - required[:, :, 0] - required[:, :, 1] * designs[..., :1]
+        return (
+            totals @ self.weights.T
+            - required[:, :, 0]
+            - np.einsum("skd,sd->sk", required[:, :, 1:], designs)
+        )
 
     def trial(
         self, design: np.ndarray, groups: np.ndarray, multipliers: np.ndarray, cost_weight: float
@@ -110,19 +121,27 @@ class KernelRecourse(Recourse):
         designs = design[which] if design.ndim == 2 else np.tile(design, (len(which), 1))
         if self.case.pooled:
             multipliers = multipliers.repeat(len(which), axis=0)
-        sizes, prices = designs * self.kg_per_unit, self.prices(multipliers, cost_weight)
+        sizes, prices = self._sizes(designs), self.prices(multipliers, cost_weight)
         sums = self.case.to_year * self.executor.rows(
             lambda i: kernel.trials(scenarios.values, which[i], self.rates, sizes[i], prices[i]),
             len(which),
         )
-        made, margin, fixed = sums[:, kernel.MADE], sums[:, kernel.MARGIN], self.fixed[which]
-        cost = sums[:, kernel.COST] + prices[:, 1] * made + prices[:, 2] * margin
-        cost += _height(fixed, designs)
-        cut = sums[:, kernel.CONSTANT :]
-        cut[:, 1:] *= self.kg_per_unit
+        totals, fixed = sums[:, kernel.MADE : kernel.CONSTANT], self.fixed[which]
+        cost = sums[:, kernel.COST] + (prices[:, 1:] * totals).sum(axis=1) + _height(fixed, designs)
+        cut = np.c_[sums[:, kernel.CONSTANT], sums[:, kernel.CONSTANT + 1 :] @ self.to_size.T]
         cut += cost_weight * fixed + np.einsum("sk,skd->sd", multipliers, self.required[which])
-        found = cost, self.slack(which, designs, made, margin), _height(cut, designs), cut
+        found = cost, self.slack(which, designs, totals), _height(cut, designs), cut
         return Trials(*map(self.by_group, found))
+
+    def _sizes(self, designs: np.ndarray) -> np.ndarray:
+        sizes = designs @ self.to_size
+        sizes[..., kernel.START] = np.minimum(sizes[..., kernel.START], sizes[..., kernel.STORAGE])
+        return sizes
+
+    def design_limits(self) -> list[np.ndarray]:
+        """The first stock fits in the tanks."""
+        excess = self.to_size[:, kernel.START] - self.to_size[:, kernel.STORAGE]
+        return [np.r_[0, excess]] if excess.max() > 0 else []
 
     def price(self, design: np.ndarray, gap: float, enough: StoppingTest | None = None) -> Priced:
         """Cost and bound of each group at a design, within `gap` of the expected cost."""
@@ -140,24 +159,28 @@ class KernelRecourse(Recourse):
     def flows(self, design: np.ndarray, priced: Priced, scenario: int) -> Flows:
         """The mix of trials that `priced` found."""
         group = 0 if self.case.pooled else scenario
-        series, size = self.case.scenarios.values[scenario], design * self.kg_per_unit
+        series, size = self.case.scenarios.values[scenario], self._sizes(design)
+        start = size[kernel.START]
         parts = [
             priced.mix[group, turn]
-            * kernel.schedule(series, self.rates, size, self.prices(priced.tried[group, turn]), 0.0)
+            * kernel.schedule(
+                series, self.rates, size, self.prices(priced.tried[group, turn]), start
+            )
             for turn in np.flatnonzero(priced.mix[group])
         ]
-        return _flows(np.sum(parts, axis=0))
+        return _flows(np.sum(parts, axis=0), start)
 
     def operator(self, design: np.ndarray, scenario: int) -> Operator:
-        """Each plan starts from the stock that the last one left."""
-        series, size, stock = self.case.scenarios.values[scenario], design * self.kg_per_unit, 0.0
+        """Each plan starts from the stock that the last one left, and aims at the year's first."""
+        series, size = self.case.scenarios.values[scenario], self._sizes(design)
+        stock = size[kernel.START]
 
         def plan(first: int, stop: int, horizon: int, multipliers: np.ndarray) -> Flows:
             nonlocal stock
             seen = np.ascontiguousarray(series[:, first:horizon])
             done = kernel.schedule(seen, self.rates, size, self.prices(multipliers), stock)
             flows = _flows(done[:, : stop - first], stock)
-            stock = min(flows["stock_kg"][-1], size[1])
+            stock = min(flows["stock_kg"][-1], size[kernel.STORAGE])
             return flows
 
         return plan

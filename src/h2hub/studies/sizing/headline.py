@@ -1,0 +1,234 @@
+"""The sizing study's answer in words, and what qualifies it."""
+
+from collections.abc import Iterator
+
+from h2hub.finance.cash_flows import annuity_factor
+from h2hub.report import blocks, defaults
+from h2hub.report.blocks import Part, Run, amount
+from h2hub.studies.sizing.checks.report import sizes
+
+# The replay is named if it costs this share of the cost before sales more, or of the hub's worth.
+_MATERIAL_COST, _MATERIAL_WORTH = 0.01, 0.1
+_NOTHING = 5e-5
+
+
+def megawatts(run: Run, design: Part) -> float:
+    """The electrolysers' rated power."""
+    return design.get("electrolysers", 0) * run.config.hub.electrolyser.module_mw
+
+
+def listed(run: Run, design: Part) -> str:
+    """A design in words."""
+    items = []
+    for key, size in zip(design, sizes(design), strict=True):
+        name = size.name.lower()
+        if size.unit:
+            items.append(f"{size.text} {size.unit} of {name}")
+        else:
+            power = f" ({megawatts(run, design):g} MW)" if key == "electrolysers" else ""
+            items.append(
+                f"{size.text} {name.removesuffix('s') if size.value == 1 else name}{power}"
+            )
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+class Headline:
+    """Leads with the hub against buying or, where that is no choice, with the cost per kg."""
+
+    def __init__(self, run: Run, summary: Part, finance: Part, year: Part):
+        self.run, self.summary, self.finance, self.year = run, summary, finance, year
+        self.hydrogen, self.built = run.config.hub.hydrogen, any(summary["design"].values())
+        self.penalty, self.against_buying = (
+            finance["purchase_is_penalty"],
+            finance["buying_is_an_alternative"],
+        )
+
+    def answer(self) -> Iterator[str]:
+        """Sentences, of which the first is the decision."""
+        yield from self._against_buying() if self.against_buying else self._per_kg()
+        yield from blocks.unproven(self.summary, "design")
+        if self.built and self.hydrogen.sale_price_per_kg:
+            margin = (
+                ", with the margin on any that is bought and resold" if self.against_buying else ""
+            )
+            outcome = self._outcome(self.summary["expected_cost"])
+            sale = self._price(self.hydrogen.sale_price_per_kg)
+            yield f"With hydrogen sold at {sale}, the business makes {outcome} a year{margin}."
+        yield from self._range() if self.built else ()
+        yield from self._replay()
+        yield from self._uncertainty() if self.built else ()
+
+    def _money(self, value: float) -> str:
+        return amount(value, self.run.money)
+
+    def _price(self, value: float) -> str:
+        return f"{value:z,.2f} {self.run.money} per kg"
+
+    def _outcome(self, cost: float) -> str:
+        if not self.hydrogen.sale_price_per_kg:
+            return f"a cost of {self._money(cost)}"
+        return f"a {'loss' if cost > 0 else 'profit'} of {self._money(abs(cost))}"
+
+    def _hub(self) -> str:
+        outlay = self._money(self.finance["outlay"])
+        return f"{listed(self.run, self.summary['design'])}, for an outlay (CAPEX) of {outlay}"
+
+    def _against_buying(self) -> Iterator[str]:
+        above, life = self.finance["above_buying"], self.run.config.finance.life_years
+        buying = f"buying the hydrogen at {self._price(self.hydrogen.purchase_price_per_kg)}"
+        if not self.built:
+            yield f"Build nothing: no hub does better than {buying}, so building is worth 0."
+            return
+        than = f"than building nothing and {buying}"
+        if above["npv"] < 0:
+            yield f"The best hub allowed is worth {self._money(-above['npv'])} less {than} (NPV)."
+            yield f"It has {self._hub()}."
+        else:
+            yield f"Build {self._hub()}: it is worth {self._money(above['npv'])} more {than} (NPV)."
+        rate = (
+            "no rate of return"
+            if above["irr"] is None
+            else f"an IRR of {100 * above['irr']:z.1f} %"
+        )
+        if (years := above["payback_years"]) is None:
+            yield f"Against buying it has {rate}, and never pays back."
+        else:
+            late = f", which is beyond its life of {life}" if years > life else ""
+            yield f"Against buying it has {rate}, and pays back in {years:.1f} years{late}."
+        if above["end_value"]:
+            yield (
+                f"That NPV counts an end value of {self._money(above['end_value'])} in year "
+                f"{life}; without it, it is {self._money(above['npv_without_end_value'])}."
+            )
+        if (cost := self.finance["cost_per_kg_delivered"]) is not None:
+            rest = self._bought(self.finance["bought_share"])
+            yield f"Hydrogen costs {self._price(cost)} delivered, and {rest}."
+
+    def _bought(self, share: float) -> str:
+        if share < _NOTHING:
+            return "all demand is met" if self.penalty else "none is bought"
+        return f"{100 * share:.2f} % of the demand is {'not met' if self.penalty else 'bought'}"
+
+    def _per_kg(self) -> Iterator[str]:
+        cost, short = (
+            self.finance["cost_per_kg_delivered"],
+            self.finance["bought_share"] >= _NOTHING,
+        )
+        rest = self._bought(self.finance["bought_share"])
+        caps = [x["key"] for x in self.summary["binding"] if x["at_most"]]
+        if cost is None or not self.built:
+            yield f"No hub was found that is worth building, and {rest}."
+        elif short and self.penalty and caps:
+            yield f"The hub cannot meet the demand within {' and '.join(caps)}: {rest}."
+            yield f"It has {self._hub()}, and what it delivers costs {self._price(cost)}."
+        else:
+            yield f"Build {self._hub()}: hydrogen costs {self._price(cost)} delivered, and {rest}."
+        if self.penalty and short:
+            penalty = self._price(self.hydrogen.purchase_price_per_kg)
+            yield (
+                f"Unmet demand is counted at {penalty}. "
+                "That penalty is in the yearly figures, and not in the cost per kg."
+            )
+
+    def _range(self) -> Iterator[str]:
+        run = self.run
+        if self.summary["cvar"] is None:
+            yield self.summary["reasons"]["cvar"]
+        elif "sizing/certificate.json" in run:
+            checked = run.json("sizing/certificate.json")
+            worst, best = (self._outcome(checked["annual_cost"][q]) for q in ("q95", "q05"))
+            yield f"Nine years in ten lie between {worst} and {best}."
+            if self.against_buying and (
+                worse := checked["saving_against_buying"]["share_below_zero"]
+            ):
+                yield f"In {100 * worse:.0f} % of years buying would have been cheaper."
+            if unmet := checked["years_with_unmet_limits"]:
+                years = f"{unmet} of {checked['fresh_years']} years"
+                yield f"In {years} it cannot meet an annual limit."
+        else:
+            costs = run.table("sizing/accounts.csv")["cost"]
+            worst, best = self._outcome(costs.max()), self._outcome(costs.min())
+            yield f"Its scenarios range from {worst} to {best}."
+
+    def _replay(self) -> Iterator[str]:
+        if "sizing/replay.json" not in self.run:
+            return
+        replay, finance = self.run.json("sizing/replay.json"), self.run.config.finance
+        lost, before_sales = (
+            replay["overstated_profit"],
+            self.year["cost"] + self.year["vehicle_sales"],
+        )
+        present, npv = (
+            lost * annuity_factor(finance.discount_rate, finance.life_years),
+            self.finance["above_buying"]["npv"],
+        )
+        unmet = self.penalty and replay["bought_share"] > self.finance["bought_share"] + _NOTHING
+        telling = self.against_buying and present > _MATERIAL_WORTH * abs(npv) + 1
+        if lost > _MATERIAL_COST * abs(before_sales) or telling or unmet:
+            text = (
+                f"Those figures need each year to be known in advance. Seeing only "
+                f"{replay['look_ahead_hours']} hours ahead, it has "
+                f"{self._outcome(replay['cost'])} a year"
+            )
+            if replay["scenarios"] > 1:
+                worst = self._outcome(replay["worst_cost"])
+                text += f", and {worst} in scenario {replay['worst_scenario']}"
+            if self.against_buying:
+                text += f"; its NPV against buying is then {self._money(npv - present)}"
+            yield text + (
+                f"; then {self._bought(replay['bought_share'])}." if self.penalty else "."
+            )
+
+    def _uncertainty(self) -> Iterator[str]:
+        summary = self.summary
+        if summary["cvar"] is None:
+            return
+        if summary["vss"] is None:
+            yield f"Planning for uncertainty has no figure. {summary['reasons'].get('vss', '')}"
+        elif summary["ev_design"] == summary["design"]:
+            yield "Planning for uncertainty gains nothing here: the mean year wants the same hub."
+        else:
+            weighted = " in risk-weighted cost" if summary["risk"]["weight"] else ""
+            yield (
+                f"Planning for uncertainty is worth {self._money(summary['vss'])} a year"
+                f"{weighted}, against sizing for the mean year: "
+                f"{listed(self.run, summary['ev_design'])}."
+            )
+
+    def qualifiers(self) -> Iterator[str]:
+        """The bounds that bind, what is left out, and the defaults that decide."""
+        config, year, hub = self.run.config, self.year, self.run.config.hub
+        yield from (bound["text"] for bound in self.summary["binding"])
+        delivery = hub.delivery
+        if not (delivery.energy_kwh_per_kg or delivery.purchase_price or delivery.capital_per_year):
+            yield "No energy or equipment for delivery, such as dispensers, counts (hub.delivery)."
+        rules = {}
+        if not (
+            config.has_hourly_demand
+            or config.refuelling.fill_log.path
+            or config.scenarios.source == "file"
+        ):
+            fills = self.run.json("fit/refuelling.json")["model"]["fills_per_day"]
+            rules["refuelling.vehicles"] = f"{fills:,.0f} vehicles"
+            rules["refuelling.fill_kg"] = f"{config.refuelling.fill_kg:g} kg a fill"
+        if config.sizing.annual_limits != "none":
+            floor, least = config.sizing.min_capacity_factor, config.sizing.blend_margin_per_kg[0]
+            rules["sizing.min_capacity_factor"] = (
+                f"a floor of {100 * floor:g} % on the capacity factor"
+            )
+            if least:
+                rules["sizing.blend_margin_per_kg"] = (
+                    f"a duty to blend, {year['blended_kg'] / 1000:,.0f} t a year here"
+                )
+        rules, prices = defaults.contracts(
+            self.run,
+            bool(year["demand_response_payment"] + year["demand_response_clawback"]),
+            rules,
+        )
+        if sale := hub.hydrogen.sale_price_per_kg:
+            prices["hub.hydrogen.sale_price_per_kg"] = f"sales at {sale:g} per kg"
+        kind = "a penalty for unmet demand of" if self.penalty else "purchases at"
+        prices["hub.hydrogen.purchase_price_per_kg"] = (
+            f"{kind} {hub.hydrogen.purchase_price_per_kg:g} per kg"
+        )
+        yield from defaults.unset(self.run, rules, prices)
