@@ -60,7 +60,7 @@ def read_prices(path: str | Path, currency: str, **keys: Any) -> pd.Series:
     What was understood of the file, and any warnings, are in the series' `attrs`.
     """
     config = load_config({"currency": currency, "prices": {"source": "file", "path": path, **keys}})
-    read, _ = prepare_prices(config.prices, currency)
+    read, _ = prepare_prices(config.prices, config.currency)
     prices = read.values.rename("price_per_mwh")
     prices.attrs = {**read.notes, "time_zone": read.time_zone, "warnings": read.warnings}
     return prices

@@ -4,7 +4,7 @@ import sys
 import time
 from pathlib import Path
 
-from h2hub.config.load import given_keys, load_config
+from h2hub.config.load import given_keys, load_config, snakemake_layer
 from h2hub.errors import HubError
 from h2hub.runner import reruns
 from h2hub.runner.plan import plan_of
@@ -23,14 +23,15 @@ def or_exit(function):
 def read_settings():
     """config/config.yaml, then the file in H2HUB_CONFIG, then --configfile and --config.
 
-    Snakemake has read --configfile already, but lets a repeated key pass, so it is read again.
+    Snakemake has read --configfile already, but lets a repeated key pass and takes 010 for 8,
+    so it is read again.
     As a module of another workflow, ours takes only the settings that it is given.
     """
     if not workflow.modifier.is_main_snakefile():
         return load_config(config)
     named = filter(None, [os.environ.get("H2HUB_CONFIG")])
     files = [*Path("config").glob("config.yaml"), *named, *workflow.overwrite_configfiles]
-    return load_config(*files, config)
+    return load_config(*files, snakemake_layer(config, workflow.config_settings))
 
 
 # Snakemake hands this path to the shell unquoted, which fails in a folder with a space in its name.

@@ -11,17 +11,19 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from h2hub.config.base import Section, Whole
+from h2hub.config.yaml_text import typed_text
 
 
 def _as_text(value: Any) -> Any:
-    # YAML turns 61761, 2024-01-01 and NO (Norway) into a number, a date and a boolean.
     if isinstance(value, bool):
         raise ValueError("YAML read this as true or false; put it in quotes")
-    return str(value) if isinstance(value, int | float | date) else value
+    if isinstance(value, int | float):
+        return typed_text(value)
+    return str(value) if isinstance(value, date) else value
 
 
 def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
+    return [value] if isinstance(value, str | int | float) else value
 
 
 def _with_slashes(value: Any) -> Any:
@@ -50,7 +52,7 @@ def _zones() -> dict[str, str]:
 
 
 def _known_zone(name: str) -> str:
-    wanted = name.strip().lower().replace(" ", "_")
+    wanted = "_".join(name.lower().replace("\u2212", "-").split())
     if offset := re.fullmatch(r"(?:utc|gmt)?_?([+-])(\d\d?)(?::?([0-5]\d))?", wanted):
         sign, hours, minutes = offset[1], int(offset[2]), int(offset[3] or 0)
         if hours <= 14:
@@ -77,7 +79,7 @@ def _known_zone(name: str) -> str:
 
 Text = Annotated[str, BeforeValidator(_as_text)]
 FilePath = Annotated[str, BeforeValidator(_with_slashes)]
-TimeZone = Annotated[str, AfterValidator(_known_zone)]
+TimeZone = Annotated[Text, AfterValidator(_known_zone)]
 
 
 class TableFile(Section):
@@ -88,10 +90,10 @@ class TableFile(Section):
     where: dict[Text, Text] = Field(default={})
     """Keep the rows whose columns hold these values."""
     sheet: Text | None = None
-    """The sheet of a workbook."""
+    """The sheet of a workbook, or the list of a JSON or XML file."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where the numbers do not show it."""
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    encoding: Annotated[Text, AfterValidator(_known_encoding)] | None = None
     """The code page of a text file that is not Unicode, such as cp1250."""
 
 

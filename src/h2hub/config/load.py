@@ -5,16 +5,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
 from h2hub.config.presets import preset_for
 from h2hub.config.root import Config, dump_sections
+from h2hub.config.yaml_text import MAX_DEPTH, as_typed, read_yaml
 from h2hub.errors import InputError
 from h2hub.packaged import workflow_file
 
-MAX_BYTES = 1_000_000
-MAX_DEPTH = 20
 MAX_ENTRIES = 100_000
 
 
@@ -65,53 +63,20 @@ def given_settings(config: Config) -> dict[str, Any]:
     return kept(dump_sections(config), "")
 
 
-class _Loader(yaml.SafeLoader):
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        # YAML lets the later of two equal keys win in silence.
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    problem = f"the key {key.value} stands twice; join the two"
-                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
+def snakemake_layer(config: Mapping[str, Any], given: Any) -> dict[str, Any]:
+    """Snakemake's `config`, with the values of --configfile and --config as they were typed.
 
+    `given` is the workflow's `config_settings`. What a Snakefile has changed since is kept.
+    """
+    from snakemake.utils import update_config
 
-def read_yaml(path: Path) -> dict[str, Any]:
-    """A configuration file's keys, in any encoding that an editor saves."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read the configuration {path}: {error.strerror}.") from None
-    if len(raw) > MAX_BYTES:
-        raise InputError(f"{path} is over {MAX_BYTES:,} bytes. Is it a configuration?")
-    try:
-        content = yaml.load(_decode(raw), _Loader)
-    except RecursionError:
-        raise InputError(f"{path} is nested more than {MAX_DEPTH} deep. Flatten it.") from None
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(
-            f"{path}{line}: {error.problem}. Indent with spaces, and put Windows paths in "
-            "single quotes."
-        ) from None
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path} is not YAML: {error}. Save it as UTF-8 text.") from None
-    if not isinstance(content, dict | None):
-        raise InputError(f"{path} must hold lines of the form `key: value`.")
-    return content or {}
-
-
-def _decode(raw: bytes) -> str:
-    if raw[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return raw.decode("utf-16")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        # Notepad's "ANSI". A wrong guess can only garble a name, which then matches nothing.
-        return raw.decode("cp1252")
+    typed: dict[str, Any] = {}
+    for file in given.configfiles:
+        _check_size(layer := read_yaml(Path(file)), str(file))
+        update_config(typed, layer)
+    update_config(typed, as_typed(given.config or {}, given.config_args))
+    changed = {k: v for k, v in config.items() if v != given.overwrite_config.get(k)}
+    return typed | changed
 
 
 def _check_size(content: Any, name: str) -> None:

@@ -1,6 +1,7 @@
 """The whole configuration."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -8,6 +9,7 @@ from pydantic import Field, TypeAdapter, create_model, field_validator, model_va
 
 from h2hub.config import series
 from h2hub.config.base import Section, Whole
+from h2hub.config.files import Text
 from h2hub.config.finance import Finance, Premium
 from h2hub.config.scenarios import Fit, Offtake, Reduction, Refuelling, Scenarios
 from h2hub.config.solver import Solver
@@ -16,7 +18,7 @@ from h2hub.studies import STUDIES
 
 
 class _Shared(Section):
-    name: str = Field(default="default", coerce_numbers_to_str=True)
+    name: Text = "default"
     """Results go to `results/<name>/`."""
     preset: Literal["ontario-2012", "europe-2025", "us-2025"] = "ontario-2012"
     """The [costs and rules](../docs/presets.md) that your settings are laid over. The defaults on
@@ -25,8 +27,8 @@ class _Shared(Section):
     """The studies to run. Unset: all, but only `sizing` for a scenario table."""
     seed: Whole = Field(default=1, ge=0)
     """Fixes every random draw."""
-    currency: str = Field(default="CAD", pattern=r"^[A-Z]{3}$")
-    """Three capital letters. Price files are checked against it; nothing is converted."""
+    currency: str = Field(default="CAD", json_schema_extra={"pattern": "^[A-Za-z]{3}$"})
+    """A code of three letters. Price files are checked against it; nothing is converted."""
     prices: series.Prices = series.Prices()
     grid_demand: series.GridDemand = series.GridDemand()
     demand_response_hours: series.DemandResponseHours = series.DemandResponseHours()
@@ -57,12 +59,24 @@ class _Shared(Section):
     @field_validator("name")
     @classmethod
     def _one_folder(cls, name: str) -> str:
-        if not re.fullmatch(r"\w([\w .-]{0,78}\w)?", name):
+        name = re.sub("[\u00a0\u2009\u202f]", " ", unicodedata.normalize("NFC", name))
+        # Some scripts write vowels and accents as marks on a letter.
+        letters = name[:1] + "".join(
+            "a" if unicodedata.category(c)[0] == "M" else c for c in name[1:]
+        )
+        if not re.fullmatch(r"\w([\w .-]{0,78}\w)?", letters):
             raise ValueError(
                 "should be up to 80 letters, digits, spaces, dots, - and _, and start and end "
                 "with a letter or digit"
             )
         return name
+
+    @field_validator("currency")
+    @classmethod
+    def _currency_code(cls, code: str) -> str:
+        if not re.fullmatch("[A-Za-z]{3}", code.strip()):
+            raise ValueError("should be a code of three letters, such as EUR or USD")
+        return code.strip().upper()
 
     @model_validator(mode="after")
     def _settle(self) -> Self:

@@ -11,9 +11,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from h2hub.config.load import load_config, read_yaml
 from h2hub.config.presets import MONEY
+from h2hub.config.load import load_config
 from h2hub.config.schema import json_schema
+from h2hub.config.yaml_text import as_typed, read_yaml
 from h2hub.errors import InputError
 from h2hub.output import write_text
 from h2hub.packaged import snakefile, workflow_file
@@ -87,7 +88,7 @@ def launches(arguments: Sequence[str]) -> list[Launch]:
     for name in cases:
         options.remove(name)
     try:
-        overrides = [*(given.configfile or []), parse_config(given.config)]
+        overrides = [*(given.configfile or []), as_typed(parse_config(given.config), given.config)]
     except ValueError as error:
         raise InputError(f"--config: {error}") from None
     for layer in overrides[:-1]:
