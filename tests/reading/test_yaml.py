@@ -78,6 +78,12 @@ def test_what_another_snakefile_sets_is_kept(tmp_path):
     assert (config.name, config.seed, config.currency) == ("1.10", 3, "EUR")
 
 
+def test_a_configfile_that_snakemake_cannot_read_is_named(tmp_path):
+    path = write(tmp_path, "name: Québec".encode("cp1252"), "mine.yaml")
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        launches(["--configfile", str(path)])
+
+
 def test_the_command_finds_the_folder_of_a_name_as_typed(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert launches(["--config", "name=010"])[0].results() == Path("results/010")

@@ -137,6 +137,8 @@ def _explain(fault: Any) -> str:
         return f"{key}: unknown key. {_suggest(path)}"
     if fault["type"] == "value_error":
         message = str(fault["ctx"]["error"])
+    elif fault["type"].startswith("date_"):
+        message = "should be a valid date, written like 2024-01-31"
     elif fault["type"] == "model_type":
         message = "should hold keys, indented on the lines below it"
     else:

@@ -88,11 +88,14 @@ def launches(arguments: Sequence[str]) -> list[Launch]:
     for name in cases:
         options.remove(name)
     try:
-        overrides = [*(given.configfile or []), as_typed(parse_config(given.config), given.config)]
+        overrides: list[Any] = [
+            *(given.configfile or []),
+            as_typed(parse_config(given.config), given.config),
+        ]
     except ValueError as error:
         raise InputError(f"--config: {error}") from None
     for layer in overrides[:-1]:
-        read_yaml(Path(layer))  # Snakemake would meet its faults first, with a traceback.
+        _check_configfile(Path(layer))
     options, base = _with_shipped_profiles(options), Path(given.directory or "")
     whole = not (given.dryrun or given.until or given.omit_from or len(given.targets) > len(cases))
     places = [_folder_and_file(Path(name), base) for name in cases]
@@ -100,6 +103,23 @@ def launches(arguments: Sequence[str]) -> list[Launch]:
         Launch(folder, file, options, overrides, whole)
         for folder, file in places or [(base, next(base.glob(CONFIG_NAME), None))]
     ]
+
+
+def _check_configfile(path: Path) -> None:
+    """Snakemake would meet its faults first, with a traceback, and it reads only plain UTF-8."""
+    from snakemake.common.configfile import load_configfile
+    from snakemake.exceptions import WorkflowError
+
+    read_yaml(path)
+    try:
+        load_configfile(path)
+    except ValueError as error:
+        raise InputError(
+            f"Snakemake cannot read {path}: {error}. Save it as UTF-8 and check its dates, or "
+            "name it without --configfile."
+        ) from None
+    except WorkflowError as error:
+        raise InputError(f"Snakemake cannot read {path}: {error}") from None
 
 
 def _is_folder(name: str) -> bool:
