@@ -6,6 +6,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import yaml
 
 from h2hub.config.files import SeriesFile
 from h2hub.errors import InputError
@@ -73,6 +74,19 @@ def refusal(folder, content, quantity="price", currency=None, **settings):
         read(folder, content, quantity, currency, **settings)
     assert caught.value.__cause__ is None, "only the last net caught this"
     return str(caught.value)
+
+
+def paste(path, currency, **settings):
+    """The series, after pasting every line that an error proposes; and those lines."""
+    pasted = []
+    while True:
+        try:
+            return load(path, currency=currency, **settings), pasted
+        except InputError as error:
+            if "\n\n" not in str(error) or len(pasted) > 3:
+                raise
+            pasted.append(added := yaml.safe_load(str(error).partition("\n\n")[2]))
+            currency, settings = added.get("currency", currency), settings | added.get("prices", {})
 
 
 def assert_same(series, prices):

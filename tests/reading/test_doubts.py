@@ -1,13 +1,15 @@
-"""A doubt stops the reader, and the lines that it prints settle it."""
+"""A doubt stops the reader, and names the key that settles it; a line to paste is never a guess."""
+
+import re
 
 import pytest
-import yaml
 from pydantic import ValidationError
 from reading.exports import (
     BERLIN,
     assert_same,
     known,
     lines,
+    paste,
     plain,
     read,
     refusal,
@@ -69,22 +71,99 @@ DOUBTS = {
         "'traded', 'delivered'",
     ),
 }
+ANSWERS = {
+    **{"time_zone": BERLIN, "column": "column 2", "date_order": "day_first", "decimal": "."},
+    **{"rows": {"Zone": "NO"}, "nodes": {"node id": 17}, "stamps": "end", "step_minutes": 30},
+    **{"unit": "ct/kWh", "time_columns": "delivered"},
+}
 
 
 @pytest.mark.parametrize("doubt", DOUBTS)
-def test_the_printed_lines_settle_the_doubt(tmp_path, doubt):
+def test_a_doubt_names_its_key_and_proposes_no_value(tmp_path, doubt):
     text, settings, key, candidates = DOUBTS[doubt]
     message = refusal(tmp_path, text, **settings)
-    assert candidates in message
+    assert candidates in re.sub(r" \(mean [^)]*\)", "", message)
     assert "export.csv" in message
-    added = yaml.safe_load(message.split("\n\n")[-1])["prices"]
-    assert list(added) == [key]
-    assert len(read(tmp_path, text, **settings, **added).values) > 0
+    assert f"Set prices.{key} " in message and "\n" not in message
+    answer = ANSWERS.get(doubt) or ANSWERS[key]
+    assert len(read(tmp_path, text, **settings, **{key: answer}).values) > 0
+
+
+def test_candidates_are_listed_with_their_means(tmp_path):
+    means = f"(mean {PRICES.mean():g}), ", f"(mean {PRICES.mean() + 1:g})"
+    for doubt in ("zones", "twins", "rows"):
+        message = refusal(tmp_path, DOUBTS[doubt][0], **ZONE)
+        assert all(mean in message for mean in means)
+
+
+def long(*rows, header="time,kind,value"):
+    return table(header, "\n".join(f"{{t:%FT%T%z}},{row}" for row in rows))
+
+
+PROPOSED = {
+    "a header that serves every row": long(
+        "MCC,1,0.5,2", "LMP,1,{v},1", "MCL,1,{w},3", header="time,TYPE,POS,MW,GROUP"
+    ),
+    "parts of a price": long("Congestion,1", "Energy,{w}", "LMP,{v}", "Loss,2"),
+    "other quantities": long("Demand,900", "Price,{v}", "Price forecast,{w}", "Volume,5"),
+    "rows by currency": long("DKK,{w}", "EUR,{v}", header="time,currency,price"),
+    "labels by currency": long("Price DKK,{w}", "Price EUR,{v}"),
+    "another currency": long("{v}", header="time,GBP/MWh"),
+}
+
+
+@pytest.mark.parametrize("case", PROPOSED)
+def test_pasting_what_is_proposed_gives_the_right_prices(tmp_path, case):
+    series, pasted = paste(write(tmp_path, PROPOSED[case]), "EUR")
+    assert pasted
+    assert_same(series, PRICES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        long("Day-ahead price,{w}", "Intraday,{v}"),
+        long("Congestion,1", "Energy price,{w}"),
+        long("A,1,{v}", header="time,price area,POS,MW"),
+        long("{w},{v}", header="time,average price,spot"),
+        long("{w},{v}", header="time,price USD,price GBP"),
+        long("1{t:%d},{v}", header="time,batch,MW"),
+        long("7,{v}", header="time,release,MW"),
+        long("{v}", header="time,$/MWh"),
+    ],
+    ids=lambda text: text[5:50],
+)
+def test_nothing_is_proposed_where_the_file_does_not_tell(tmp_path, text):
+    assert "\n" not in refusal(tmp_path, text, currency="EUR")
+
+
+@pytest.mark.parametrize("name", ["node", "k"])
+def test_a_column_that_picks_rows_is_not_a_candidate(tmp_path, name):
+    text = long("010,{v}", "10,{w}", "8,{w}", header=f"time,{name},DE")
+    assert_same(read(tmp_path, text, where={name: "010"}), PRICES)
+
+
+def test_a_counter_is_not_a_candidate(tmp_path):
+    assert_same(read(tmp_path, long("{t.hour},{v}", header="time,k,DE")), PRICES)
+    assert "no column that is plainly" in refusal(
+        tmp_path, long("{t.hour},{v}", header="time,k,MW")
+    )
+
+
+def test_the_configured_currency_picks_among_the_same_price_in_several(tmp_path):
+    text = lines(
+        "time,price,priceUsd,priceEur", PRICES, lambda t, v: f"{t:%FT%T%z},{40 * v},{v + 1},{v}"
+    )
+    assert_same(read(tmp_path, text, currency="EUR"), PRICES)
+    assert_same(read(tmp_path, text, currency="USD"), PRICES + 1)
+    assert_same(series := read(tmp_path, text, currency="TRY"), PRICES * 40)
+    assert "no column says that it is in TRY" in series.warnings[0]
+    assert "Set prices.column" in refusal(tmp_path, text, currency="CAD")
 
 
 def test_lines_follow_the_nesting_of_the_key(tmp_path):
-    source = SeriesFile(path=write(tmp_path, plain(PRICES / 2, "time,temp")))
-    with pytest.raises(InputError, match="gas_demand:\n  temperature:\n    time_zone: "):
+    source = SeriesFile(path=write(tmp_path, long("Dew point,1", "Temperature,2")))
+    with pytest.raises(InputError, match=r"gas_demand:\n  temperature:\n    where: .kind: Temp"):
         read_series(source, "temperature", "gas_demand.temperature")
 
 

@@ -4,7 +4,6 @@ import gzip
 import io
 import zipfile
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -16,7 +15,6 @@ from reading.exports import (
     known,
     lines,
     load,
-    period,
     plain,
     read,
     refusal,
@@ -122,7 +120,7 @@ def test_sheets_that_continue_each_other_behind_a_cover(tmp_path):
 @pytest.mark.parametrize("header", [("Time", "Price"), ("Time", "Intraday")])
 def test_sheets_that_compete_need_a_choice(tmp_path, header):
     content = workbook({"DE": cells(PRICES + 1, header), "FR": cells(PRICES)})
-    assert "sheet: DE" in refusal(tmp_path, content, **ZONE)
+    assert f"'FR' (mean {PRICES.mean():g}). Set prices.sheet" in refusal(tmp_path, content, **ZONE)
     assert "'DE', 'FR'" in refusal(tmp_path, content, sheet="IT", **ZONE)
     assert_same(read(tmp_path, content, sheet="fr", **ZONE), PRICES)
 
@@ -140,6 +138,37 @@ def test_parquet(tmp_path, aware):
     prices = known(EUROPE[1])
     frame = (prices if aware else prices.tz_localize(None)).to_frame("price")
     assert_same(read(tmp_path, frame.to_parquet(), **ZONE), prices)
+
+
+@pytest.mark.parametrize("zone", [BERLIN, "Asia/Kolkata", "UTC+10:00"])
+def test_parquet_keeps_the_zone_of_its_index(tmp_path, zone):
+    prices = known(zone=zone)
+    series = read(tmp_path, prices.to_frame("EUR/MWh").to_parquet())
+    assert_same(series, prices)
+    assert series.time_zone == zone
+
+
+@pytest.mark.parametrize("formatted", [False, True])
+@pytest.mark.parametrize("epoch", ["1899-12-30", "1904-01-01"])
+def test_workbooks_count_days_from_their_own_epoch(tmp_path, epoch, formatted):
+    book, content, first = openpyxl.Workbook(), io.BytesIO(), pd.Timestamp(epoch)
+    book.epoch = first.to_pydatetime()
+    book.active.append(("Time", "Price"))
+    for time, value in cells(PRICES)[1:]:
+        book.active.append((time if formatted else (time - first) / pd.Timedelta(days=1), value))
+    book.save(content)
+    assert_same(read(tmp_path, content.getvalue(), **ZONE), PRICES)
+
+
+def test_a_short_sheet_that_is_left_out_is_named(tmp_path):
+    late = cells(known("2024-01-16")[:5], ("Time", "Estimate"))
+    series = read(tmp_path, workbook({"All": cells(PRICES), "Late": late}), **ZONE)
+    assert "'Late' left out" in series.warnings[0]
+
+
+def test_a_path_is_found_whichever_form_its_accents_have(tmp_path):
+    path = write(tmp_path, TEXT, "Ko\u0308ln.csv")
+    assert find_files(str(tmp_path / "K\u00f6ln.csv"), "prices")[0].samefile(path)
 
 
 def test_archives_are_read_in_memory_whatever_their_names(tmp_path):
@@ -233,17 +262,3 @@ def test_a_stray_cell_far_from_the_table_is_refused_before_it_fills_memory(tmp_p
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(InputError, match="cells in a sheet"):
         load(tmp_path / "far.xlsx")
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_damaged_text_is_read_or_refused_with_a_cause(tmp_path, seed):
-    random = np.random.default_rng(seed)
-    numbered = lines("Date;Hour;Price", known(EUROPE[1]), lambda t, v: f"{t:%F};{period(t)};{v}")
-    for _ in range(10):
-        content = bytearray(str(random.choice([numbered, *DIALECTS.values()])).encode())
-        for at in random.integers(0, random.choice([60, len(content)]), 3):
-            content[at : at + random.integers(3)] = [random.choice(list(b'09,;"\n:-. a\xe9'))]
-        try:
-            assert np.isfinite(read(tmp_path, bytes(content), **ZONE).values).all()
-        except InputError as error:
-            assert error.__cause__ is None

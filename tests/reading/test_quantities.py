@@ -83,7 +83,7 @@ def test_a_missing_unit_is_said(tmp_path):
 
 def test_a_volume_of_gas_needs_its_heating_value(tmp_path):
     text = steady("Gas (m³)")
-    assert "unit: " in refusal(tmp_path, text, "gas_demand", time_zone=BERLIN)
+    assert "prices.unit" in refusal(tmp_path, text, "gas_demand", time_zone=BERLIN)
     series = read(tmp_path, text, "gas_demand", time_zone=BERLIN, unit="0.0364 MMBtu")
     assert series.values.iloc[0] == pytest.approx(8 * 0.0364)
 
@@ -94,7 +94,7 @@ def test_a_volume_of_gas_needs_its_heating_value(tmp_path):
         (steady("Price [€/MWh]"), "EUR", "CAD"),
         (steady("Price ($/MWh)"), "AUD", "EUR"),
         (steady("Price (US$/MWh)"), "USD", "CAD"),
-        (steady("Price;Currency", "2;PLN"), "PLN", "EUR"),
+        (steady("Price;Currency", "20;PLN"), "PLN", "EUR"),
         (steady("Price", "£2.50"), "GBP", "USD"),
         ("All in SEK/MWh\n" + steady("SE3"), "SEK", "NOK"),
     ],
@@ -142,7 +142,7 @@ def test_impossible_values_are_refused(tmp_path, quantity, value):
 
 def test_two_meters_with_equal_amounts_are_not_one(tmp_path):
     text = lines("time,site,kg", QUARTERS, lambda t, v: f"{t:%F %T},A,2\n{t:%F %T},B,2")
-    assert "where: {site: A}" in refusal(tmp_path, text, "hydrogen", time_zone=BERLIN)
+    assert "{site: ...}" in refusal(tmp_path, text, "hydrogen", time_zone=BERLIN)
 
 
 LOG = (
@@ -166,3 +166,74 @@ def test_a_log_of_fills_keeps_repeats_in_local_time(tmp_path):
 def test_a_log_needs_times_and_masses(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read_events(SeriesFile(path=write(tmp_path, text), time_zone=BERLIN), "fills")
+
+
+def test_units_in_the_cells_of_a_log(tmp_path):
+    for cells, kg in (("4.5 kg,5.5kg", 1), ("4.5\u00a0t,5.5 t", 1000), ("4.5 KG,5.5 kg", 1)):
+        text = "Time,Dispensed\n2024-03-05 06:12,{}\n2024-03-05 09:40,{}\n".format(
+            *cells.split(",")
+        )
+        source = SeriesFile(path=write(tmp_path, text), time_zone=BERLIN)
+        assert list(read_events(source, "fills")) == [4.5 * kg, 5.5 * kg]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "currency", "per_mwh"),
+    [
+        ("Price", "8,5 ct/kWh", "EUR", 85),
+        ("Price (EUR/kWh)", "8,5 ct", "EUR", 85),
+        ("Price", "85 öre/kWh", "SEK", 850),
+        ("Price", "-$12.50/MWh", "USD", -12.5),
+        *(
+            ("Price", cell, "USD", -12.5)
+            for cell in ("US$12.50-", "$(12.50)", "12.50-$", "\u2013$12.5")
+        ),
+        ("Cena", "450,5 zł", "PLN", 450.5),
+        ("Price (C$/MWh)", "30", "CAD", 30),
+        ("Price (EUR/100 kWh)", "8", "EUR", 80),
+        ("Price (kNOK/MWh)", "0.5", "NOK", 500),
+        ("Price (mills/kWh)", "30", "USD", 30),
+        ("Fiyat (kuruş/kWh)", "250", "TRY", 2500),
+        ("Price per kWh", "12", "JPY", 12000),
+        ("Price (VND/kWh)", "1500", "VND", 1.5e6),
+        ("all_in_price", "30", "EUR", 30),
+        ("Price;Volume unit", "30;kWh", "EUR", 30),
+    ],
+)
+def test_prices_in_any_currency_and_its_parts(tmp_path, header, cell, currency, per_mwh):
+    series = read(tmp_path, steady(header, cell), currency=currency, time_zone=BERLIN)
+    assert series.values.iloc[0] == pytest.approx(per_mwh)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "currency", "cause"),
+    [
+        ("Price", "1.5", "NOK", "too small"),
+        ("Price", "12", "JPY", "too small"),
+        ("Price per kWh", "85", "SEK", "may be cents"),
+        ("Price (VND/kWh)", "1500", "EUR", "in VND"),
+        ("price_try", "2500", "EUR", "in TRY"),
+        ("Cena (Kč/MWh)", "2500", "EUR", "in CZK"),
+        ("Price;Unit;Main currency", "300;SEK/MWh;EUR", "EUR", "in SEK"),
+        ("Price (EUR/MWh)", "8 ct/kWh", "EUR", "cannot be converted"),
+        ("Price (EUR/MWh)", "8 kg", "EUR", "cannot be converted"),
+        ("Price (EUR/MWh)", "8%", "EUR", "percentage"),
+    ],
+)
+def test_no_currency_is_rescaled_in_silence(tmp_path, header, cell, currency, cause):
+    assert cause in refusal(tmp_path, steady(header, cell), currency=currency, time_zone=BERLIN)
+
+
+@pytest.mark.parametrize("currency", ["EUR", "NOK", "DKK", "PLN"])
+def test_hundredths_that_the_header_hides_are_named(tmp_path, currency):
+    series = read(tmp_path, steady(f"{currency}/kWh", "85"), currency=currency, time_zone=BERLIN)
+    assert "hundredths" in series.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "usual", "odd"),
+    [("hydrogen", "4 kg", "4 t"), ("hydrogen", "4 t", "400"), ("price", "€40", "$40")],
+)
+def test_a_cell_in_another_unit_is_named(tmp_path, quantity, usual, odd):
+    text = steady("Value", usual).removesuffix(f"{usual}\n") + odd
+    assert f"line 97: '{odd}'" in refusal(tmp_path, text, quantity, time_zone=BERLIN)

@@ -4,9 +4,12 @@ import json
 
 import pandas as pd
 import pytest
+from reading.exports import paste
 
 from h2hub.config.files import SeriesFile, TableFile
-from h2hub.readers.series import read_intervals, read_series
+from h2hub.config.load import load_config
+from h2hub.errors import InputError
+from h2hub.readers.series import read_events, read_intervals, read_series
 from h2hub.readers.table import read_table
 
 NEW_YORK, CHICAGO = "America/New_York", "America/Chicago"
@@ -49,14 +52,89 @@ def test_market_exports_match_their_expected_figures(shared, name, spelled_out):
             "where": dict([expected["filter"].split("=")]) if pd.notna(expected["filter"]) else {},
         }
     series = load(shared, f"markets/{name}", currency=expected.currency, **settings)
-    assert len(series.values) == series.notes["complete_hours"] == expected.n_complete_hours
-    assert series.values.mean() == pytest.approx(expected.hourly_mean, abs=6e-5)
-    assert series.values.min() == pytest.approx(expected.hourly_min, abs=6e-5)
-    assert series.values.idxmax() == pd.Timestamp(expected.hourly_max_start_utc)
-    assert series.values.index[0] == pd.Timestamp(expected.first_start_utc)
+    assert_expected(series, expected)
+
+
+def assert_expected(series, expected):
+    values = series.values
+    assert len(values) == series.notes["complete_hours"] == expected.n_complete_hours
+    assert [values.mean(), values.min(), values.max()] == pytest.approx(
+        [expected.hourly_mean, expected.hourly_min, expected.hourly_max], abs=6e-5
+    )
+    assert (values < -1e-9).sum() == expected.n_negative_hours
+    assert series.notes["intervals"] == expected.n_intervals - expected.n_missing_values
+    assert values.idxmax() == pd.Timestamp(expected.hourly_max_start_utc)
+    assert values.index[0] == pd.Timestamp(expected.first_start_utc)
+    assert values.index[-1] == pd.Timestamp(expected.last_priced_start_utc).floor("h")
     assert json.loads(json.dumps(series.notes, allow_nan=False))["files"][0]["sha256"] == (
         expected.sha256
     )
+
+
+SPAIN = {"time_zone": "Europe/Madrid", "column": "Precio marginal en el sistema español"}
+BASE = {"where": {"list": "base"}, "unit": "EUR/kWh"}
+HARDER = {
+    "energycharts_de_2022.csv": {"time_zone": "Europe/Berlin"},
+    "entsoe_api_es.xml": {},
+    "energyzero_nl_rest.json": BASE,
+    "omie_report_2020-10-22.txt": SPAIN,
+    "nordpool_api.json": {},
+    "epias_ptf_2025.csv": {},
+}
+
+
+@pytest.mark.parametrize("spelled_out", [False, True])
+@pytest.mark.parametrize("name", HARDER)
+def test_replies_and_reports_match_their_expected_figures(shared, name, spelled_out):
+    expected = pd.read_csv(shared / "faults/real/expected.csv", index_col="file").loc[name]
+    settings = HARDER[name]
+    if spelled_out:
+        settings = {
+            "time_zone": expected.timezone,
+            "unit": expected.unit,
+            "column": None if name.startswith("omie") else expected.price_column,
+            "where": dict([expected["filter"].split("=")]) if pd.notna(expected["filter"]) else {},
+        }
+    series, _ = paste(shared / "faults/real" / name, expected.currency, **settings)
+    assert_expected(series, expected)
+    if name.startswith("energycharts"):
+        assert "line 1374, 6533, 6534:" in series.warnings[0]
+
+
+STANDARD = [10.5, 20.5, 40.5, 30.5]
+
+
+@pytest.mark.parametrize(
+    ("number", "currency", "settings", "first", "values"),
+    [
+        ("01", "USD", {}, "2024-01-15 00:00", STANDARD),
+        ("02", "EUR", {}, "2024-01-15 00:00", STANDARD),
+        ("03", "EUR", {}, "2024-01-15 00:00", STANDARD),
+        ("04", "EUR", {}, "2024-01-15 00:00", [10, 11] * 20 + [10, 100, 100]),
+        ("05", "EUR", {"time_zone": "Europe/Berlin"}, "2022-02-26 23:00", STANDARD),
+        ("06", "EUR", {}, "2024-01-15 00:00", [10.5, 10.5, 40.5, 30.5]),
+        ("07", "EUR", SPAIN, "2024-01-14 23:00", [10.5 + hour for hour in range(24)]),
+        ("08", "EUR", BASE, "2024-01-15 00:00", STANDARD),
+        ("09", "EUR", {}, "2024-01-15 00:00", STANDARD),
+        ("10", "BRL", {"time_zone": "America/Sao_Paulo"}, "2024-01-15 03:00", STANDARD),
+    ],
+)
+def test_small_files_in_the_forms_of_those(shared, number, currency, settings, first, values):
+    series, _ = paste(next(shared.glob(f"faults/reading/{number}_*")), currency, **settings)
+    assert list(series.values) == pytest.approx(values)
+    assert series.values.index[0] == pd.Timestamp(first, tz="UTC")
+
+
+def test_small_files_with_odd_text(shared):
+    def file(number):
+        return next(shared.glob(f"faults/reading/{number}_*"))
+
+    with pytest.raises(InputError, match="Save the file as UTF-8"):
+        load_config(file(12))
+    assert (load_config(file(13)).name, load_config(file(14)).currency) == ("K\u00f6ln", "EUR")
+    assert list(read_events(SeriesFile(path=file(16), time_zone="UTC"), "fills")) == [4.5, 5.5]
+    table = read_table(TableFile(path=file(17)), "scenarios", ["scenario"])
+    assert set(table.text("scenario")) == {"low year"}
 
 
 def test_every_year_of_ontario_prices(shared):

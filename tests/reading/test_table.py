@@ -1,5 +1,7 @@
 """Scenario and network tables."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,8 @@ from h2hub.config.files import TableFile
 from h2hub.errors import InputError
 from h2hub.readers import delimited
 from h2hub.readers.table import read_table
+from h2hub.scenarios.table import read_scenario_table
+from h2hub.studies.transition.sources import Columns
 
 ZONES = "Zone Name,Peak_MW\n007,1200.5\n West ,\nEast,N/A\n"
 
@@ -100,3 +104,53 @@ def test_a_large_file_reads_the_same_in_blocks(tmp_path, monkeypatch, separator,
 def test_one_column_is_not_split_at_spaces(tmp_path):
     read = table(tmp_path, "Zone name\nZone 1\nZone 2\nFar North 3\n")
     assert list(read.text("zone_name")) == ["Zone 1", "Zone 2", "Far North 3"]
+
+
+def test_odd_spaces_do_not_split_a_name(tmp_path):
+    names = [
+        "low year",
+        "low\u00a0year",
+        "low\u202fyear\u200b",
+        "low  year",
+        "\u200elow ye\u00adar",
+    ]
+    path = write(tmp_path, "scenario,hour\n" + "".join(f"{name},1\n" for name in names))
+    table = read_table(TableFile(path=path, where={"hour": 1}), "scenarios", ["scenario"])
+    assert list(table.text("scenario")) == ["low year"] * 5
+
+
+def test_a_name_in_two_letter_cases_is_named_as_the_cause(tmp_path):
+    path = write(tmp_path, "scenario,hour,price_per_mwh,hydrogen_demand_kg\nLow,0,1,1\nlow,1,1,1\n")
+    with pytest.raises(InputError, match="'Low' and 'low' differ only in letter case"):
+        read_scenario_table(TableFile(path=path), lambda name, hours: np.zeros(hours))
+
+
+@pytest.mark.parametrize(
+    ("header", "right", "wrong"),
+    [
+        ("demand_kg", "5 kg", "5 t"),
+        ("price_per_mwh", "5 €/MWh", "5 ct/MWh"),
+        ("price_per_mwh", "US$5", "5 $/kWh"),
+        ("max_mw", "5MW", "5 kW"),
+    ],
+)
+def test_a_unit_in_a_cell_must_be_that_of_its_column(tmp_path, header, right, wrong):
+    def numbers(cell):
+        path = write(tmp_path, f"zone,{header}\nA,4\nB,{cell}\n")
+        return list(read_table(TableFile(path=path), "zones", ["zone"]).numbers(header))
+
+    assert numbers(right) == [4, 5]
+    with pytest.raises(InputError, match=f"line 3: '{re.escape(wrong)}' .* is not in the unit"):
+        numbers(wrong)
+
+
+def test_a_row_of_dashes_for_units_is_not_a_row(tmp_path):
+    path = write(tmp_path, "zone,year,load\n,,-\nA,2030,1\nB,2030,2\n")
+    assert list(read_table(TableFile(path=path), "load", ["zone"]).text("zone")) == ["A", "B"]
+
+
+def test_a_zone_is_found_in_another_letter_case(tmp_path):
+    path = write(tmp_path, "from_zone,to_zone,distance_km\nDAM,koln,1\nKöln,Dam,2\n")
+    routes = Columns("routes", TableFile(path=path))
+    assert routes.places("from_zone", ["Köln", "Dam"], "the zones") == [1, 0]
+    assert routes.places("to_zone", ["Köln", "Dam"], "the zones") == [0, 1]

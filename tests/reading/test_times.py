@@ -249,7 +249,7 @@ def test_standard_time_is_not_read_as_a_clock_with_summer_time(tmp_path, header)
     prices = known(EUROPE[0], zone="Etc/GMT-1")
     text = lines(f"{header};price", prices, lambda t, v: f"{LAYOUTS[header](t, t + HOUR)};{v}")
     message = refusal(tmp_path, text, time_zone=BERLIN)
-    assert message.endswith('time_zone: "UTC+01:00"\n  local_time_zone: Europe/Berlin')
+    assert "UTC+01:00 or UTC, and prices.local_time_zone to Europe/Berlin" in message
     series = read(tmp_path, text, time_zone="UTC+01:00", local_time_zone=BERLIN)
     assert_same(series, prices)
     assert series.time_zone == BERLIN
@@ -343,3 +343,65 @@ def test_any_zone_step_order_and_dialect_gives_the_same_hours(tmp_path, seed):
     content = text.replace("\n", random.choice(["\n", "\r\n", "\r"]))
     content = content.encode(random.choice(["utf-8", "utf-8-sig", "utf-16"]))
     assert_same(read(tmp_path, content, time_zone=zone), prices)
+
+
+@pytest.mark.parametrize("minutes", [60, 15])
+@pytest.mark.parametrize("wrong", [[5], [0], [40, 41, 60]])
+def test_a_few_wrong_offsets_give_way_to_the_configured_zone(tmp_path, wrong, minutes):
+    prices = known(EUROPE[1], minutes=minutes)
+    rows = [f"{time.isoformat()},{value}" for time, value in prices.items()]
+    for row in wrong:
+        rows[row] = rows[row][:19] + "+00:00" + rows[row][25:]
+    text = "\n".join(["time,EUR/MWh", *rows])
+    series = read(tmp_path, text, time_zone=BERLIN)
+    assert_same(series, prices)
+    assert f"line {', '.join(str(row + 2) for row in wrong)}: the offset" in series.warnings[0]
+    assert "one may be wrong" in refusal(tmp_path, text)
+    assert "America/Chicago does not fit" in refusal(tmp_path, text, time_zone="America/Chicago")
+
+
+def test_offsets_that_differ_but_are_right_stay(tmp_path):
+    prices = known()
+    text = lines(
+        "time,EUR/MWh",
+        prices,
+        lambda t, v: f"{(t if t.hour else t.tz_convert('UTC')).isoformat()},{v}",
+    )
+    series = read(tmp_path, text, time_zone=BERLIN)
+    assert_same(series, prices)
+    assert series.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("MES_REFERENCIA;DIA;HORA", "%Y%m;%d;%H"),
+        ("Month;Day;Hour", "%Y-%m;%d;%H"),
+        ("Tag;Monat;Uhrzeit", "%d;%m/%Y;%H:%M"),
+        ("Month;Day of month;Hour of day", "%b %Y;%d;%H"),
+        ("OPR_YEAR;OPR_MONTH;OPR_DAY;OPR_HR", "%Y;%m;%d;%H"),
+        ("Year;Day of year;Hour", "%Y;%j;%H"),
+        ("Month;Date;Hour", "%Y%m;%Y-%m-%d;%H"),
+    ],
+)
+def test_dates_split_over_columns(tmp_path, header, form):
+    prices = known("2024-02-28")
+    text = lines(f"{header};price", prices, lambda t, v: f"{t.strftime(form)};{v}")
+    assert_same(read(tmp_path, text, time_zone=BERLIN), prices)
+
+
+def test_a_day_that_its_month_lacks_is_named(tmp_path):
+    text = "Month;Day;Hour;price\n202402;29;0;1.5\n202402;30;0;2.5\n"
+    assert "line 3: '30' in 'Day'" in refusal(tmp_path, text, time_zone=BERLIN)
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Market;Issued: 12/01/2024 - 13:00;;13/01/2024", "For 13.01.2024, published 12.01.2024"],
+)
+def test_a_title_with_the_days_of_issue_and_of_delivery(tmp_path, title):
+    prices = known(days=1)
+    rows = [("", range(1, 25)), ("North (ct/kWh)", prices / 10), ("South (ct/kWh)", prices)]
+    text = "\n".join([title, "", *(";".join(map(str, [name, *row])) for name, row in rows)])
+    assert_same(read(tmp_path, text, time_zone=BERLIN, column="north"), prices)
+    assert_same(read(tmp_path, text, time_zone=BERLIN, where={"column 1": "North"}), prices)

@@ -51,7 +51,8 @@ def _zones() -> dict[str, str]:
     return {name.lower(): name for name in names}
 
 
-def _known_zone(name: str) -> str:
+def known_zone(name: str) -> str:
+    """The standard name of a time zone or an offset; ValueError for any other text."""
     wanted = "_".join(name.lower().replace("\u2212", "-").split())
     if offset := re.fullmatch(r"(?:utc|gmt)?_?([+-])(\d\d?)(?::?([0-5]\d))?", wanted):
         sign, hours, minutes = offset[1], int(offset[2]), int(offset[3] or 0)
@@ -79,7 +80,7 @@ def _known_zone(name: str) -> str:
 
 Text = Annotated[str, BeforeValidator(_as_text)]
 FilePath = Annotated[str, BeforeValidator(_with_slashes)]
-TimeZone = Annotated[Text, AfterValidator(_known_zone)]
+TimeZone = Annotated[Text, AfterValidator(known_zone)]
 
 
 class TableFile(Section):

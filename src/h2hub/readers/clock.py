@@ -59,6 +59,10 @@ def find_clock(
         own = zone = zone_of_offsets(utc, timing.offset) or "UTC"
         if label and (offsets_at(utc, label.readings[0]) == timing.offset).all():
             own = label.readings[0]
+        if sheet.zone:
+            own = zone = sheet.zone
+        elif configured and (mended := _mend_offsets(timing, sheet, values, request)) is not None:
+            utc, zone = mended, request.source.time_zone or configured
     elif label:
         own = zone = _reading(label, timing, sheet, values, request)
         utc, basis = _checked(zone, timing, sheet, values, request), f"{label.text} in the file"
@@ -85,6 +89,35 @@ def find_clock(
             f"Set {request.key}.time_zone to the market's time zone."
         )
     return Clock(utc, zone, basis, own)
+
+
+def _mend_offsets(
+    timing: Timing, sheet: Sheet, values: np.ndarray, request: SeriesRequest
+) -> np.ndarray | None:
+    """The instants by the configured zone, if a few rows' offsets are not its own and break the
+    step, while their times of day do not."""
+    zone = request.source.time_zone or request.source.local_time_zone or "UTC"
+    utc = timing.wall - timing.offset
+    if np.ptp(timing.offset) == 0:
+        return None
+    wrong = offsets_at(utc, zone) != timing.offset
+    if not 0 < wrong.mean() < 0.5:
+        return None
+    unstated = replace(timing, offset=np.where(wrong, np.nan, timing.offset))
+    mended = _localize(unstated, zone, values, sheet.origin).utc
+    if np.isnan(mended).any() or _faults(mended, values) >= _faults(utc, values):
+        return None
+    first, *rest = np.flatnonzero(wrong).tolist()
+    places = [sheet.locate(first)] + [
+        f"{sheet.lines[row]}" if sheet.origin[row] == sheet.origin[first] else sheet.locate(row)
+        for row in rest[:30]
+    ]
+    more = f" and {len(rest) - 30:,} more" if len(rest) > 30 else ""
+    request.warn(
+        f"{', '.join(places)}{more}: the offset from UTC is not that of {zone}, and puts the row "
+        f"out of step. Its time of day was read in {zone}."
+    )
+    return mended
 
 
 def _label(timing: Timing, sheet: Sheet, names: list[str], request: SeriesRequest) -> Label | None:
@@ -116,7 +149,7 @@ def _reading(
     zone = label.readings[0]
     if len(label.readings) > 1:
         local = {name: _localize(timing, name, values, sheet.origin) for name in label.readings}
-        faults = {name: _faults(reading, values) for name, reading in local.items()}
+        faults = {name: _faults(reading.utc, values) for name, reading in local.items()}
         zone = min(label.readings, key=lambda name: faults[name])
         one, other = (reading.utc for reading in local.values())
         differ = not np.array_equal(one, other, equal_nan=True)
@@ -139,7 +172,7 @@ def _zone_of_local_column(
 ) -> str | None:
     """The local time that a second column of stamps shows."""
     name = sheet.names[index]
-    stamps = as_stamps(sheet.columns[index])
+    stamps = as_stamps(sheet.columns[index], sheet.epoch)
     try:
         local = read_timestamps(stamps, name, "", replace(request, warnings=[]))
     except InputError:
@@ -162,18 +195,23 @@ def _given(timing: Timing, sheet: Sheet, request: SeriesRequest) -> tuple[str, s
         return request.default_zone, "assumed"
     if timing.daily:
         return request.source.local_time_zone or "UTC", "assumed"
-    raise request.error(
-        f"{sheet.name} does not say which clock its times are on. Name the market's time zone, "
-        "such as Europe/Berlin or America/Chicago, or a clock without summer time, such as UTC "
-        "or UTC-05:00.",
-        time_zone="Europe/Berlin",
+    raise unknown_clock(sheet, request)
+
+
+def unknown_clock(sheet: Sheet, request: SeriesRequest) -> InputError:
+    """The error for times that name no clock."""
+    return request.ask(
+        f"{sheet.name} does not say which clock its times are on: the market's time zone, such as "
+        "Europe/Berlin or America/Chicago, or a clock without summer time, such as UTC or "
+        "UTC-05:00.",
+        "time_zone",
     )
 
 
-def _faults(local: _Localized, values: np.ndarray) -> int:
+def _faults(utc: np.ndarray, values: np.ndarray) -> int:
     """Rows lost and breaks in the step: the right clock leaves the fewest."""
-    lost = np.isnan(local.utc)
-    steps = np.diff(np.sort(local.utc[~lost & ~np.isnan(values)]))
+    lost = np.isnan(utc)
+    steps = np.diff(np.sort(utc[~lost & ~np.isnan(values)]))
     return int((lost & ~np.isnan(values)).sum() + np.count_nonzero(np.diff(steps)))
 
 
@@ -207,12 +245,11 @@ def _checked(
 
 def clock_does_not_change(where: str, zone: str, at: float, request: SeriesRequest) -> InputError:
     """The error for a value in the hour that summer time skips."""
-    return request.error(
+    return InputError(
         f"{where} has a value for an hour that {zone} skips when summer time begins. If the "
         "publisher only filled that hour in, empty the cell. Otherwise the file is on a clock "
-        "without summer time, such as standard time or UTC.",
-        time_zone=standard_zone(zone, at),
-        local_time_zone=zone,
+        f"without summer time: set {request.key}.time_zone to that, such as "
+        f"{standard_zone(zone, at)} or UTC, and {request.key}.local_time_zone to {zone}."
     )
 
 

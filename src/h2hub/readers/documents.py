@@ -10,6 +10,7 @@ import itertools
 import lzma
 import os
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -25,7 +26,7 @@ from h2hub.readers.request import Request, shown
 
 _NOT_DATA = {".md", ".pdf", ".png", ".jpg", ".jpeg", ".doc", ".docx", ".html", ".htm", ".ini"}
 _NOT_DATA |= {".db", ".xsd", ".xsl", ".yaml", ".yml", ".py", ".log", ".part", ".tmp", ".bak"}
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _BROKEN = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
@@ -77,6 +78,9 @@ def find_files(path: str, key: str) -> list[Path]:
 
 
 def _find(path: Path, key: str) -> list[Path]:
+    # An accent is one character or two, by the system that wrote the name.
+    forms = (Path(unicodedata.normalize(form, str(path))) for form in ("NFC", "NFD"))
+    path = next((form for form in (path, *forms) if form.exists()), path)
     if path.is_file():
         return [path]
     if path.is_dir():
@@ -105,9 +109,9 @@ def _data_files(paths: Iterable[Path], folder: Path | None, key: str) -> list[Pa
 
 def _remedy(path: Path) -> str:
     if os.access(path.parent, os.R_OK) and path.parent.is_dir():
-        names = [entry.name for entry in itertools.islice(path.parent.iterdir(), 2000)]
-        if close := difflib.get_close_matches(path.name, names, n=1, cutoff=0.75):
-            return f"Did you mean {path.parent / close[0]}?"
+        names = {words.fold(e.name): e for e in itertools.islice(path.parent.iterdir(), 2000)}
+        if close := difflib.get_close_matches(words.fold(path.name), names, n=1, cutoff=0.75):
+            return f"Did you mean {names[close[0]]}?"
     return f"Correct the path; a relative one starts from {Path.cwd()}."
 
 
@@ -115,7 +119,7 @@ def documents(request: Request[TableFile]) -> Iterator[Document]:
     """Every file of the source, with archives opened."""
     if not (files := request.paths):
         if request.source.path is None:
-            raise request.error(f"{request.key} names no file.", path="my-file.csv")
+            raise request.ask(f"{request.key} names no file.", "path")
         files = find_files(request.source.path, request.key)
     unpacker = _Unpacker()
     distinct_names = len({path.name for path in files}) == len(files)
@@ -172,7 +176,7 @@ class _Unpacker:
         with document.open() as stream, zipfile.ZipFile(stream) as archive:
             members = sorted(archive.infolist(), key=lambda member: member.filename)
             size = sum(member.file_size for member in members)
-            if _WORKBOOK_PARTS & set(archive.namelist()):
+            if WORKBOOK_PARTS & set(archive.namelist()):
                 limits.check(document.name, size, limits.WHOLE_BYTES, "unpacked bytes")
                 yield Document(document.name, document.content, is_workbook=True)
                 return
@@ -212,11 +216,11 @@ def find_encoding(document: Document, request: Request[TableFile]) -> str:
         return declared[1].decode()
     read = sample.decode(errors="replace")
     if sum("\x7f" < character < _BAD for character in read) > 2 * read.count(_BAD):
-        raise request.error(
+        raise request.ask(
             f"{document.name} mixes UTF-8 with another encoding, as in "
             f"{shown(next((line for line in read.splitlines() if _BAD in line), read))}. Retype "
-            "that line, or name the encoding of the whole.",
-            encoding="cp1252",
+            "that line, or name the encoding of the whole, such as cp1252.",
+            "encoding",
         )
     encoding = _code_page(sample)
     request.warn(

@@ -12,16 +12,25 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from h2hub.config.files import TableFile
+from h2hub.config.files import TableFile, known_zone
 from h2hub.errors import InputError
 from h2hub.readers import limits
 from h2hub.readers.delimited import read_delimited
-from h2hub.readers.documents import Document, find_encoding
+from h2hub.readers.documents import WORKBOOK_PARTS, Document, find_encoding
 from h2hub.readers.header import SEARCHED_ROWS, find_header
-from h2hub.readers.request import Request, listed, shown
-from h2hub.readers.sheet import Column, Sheet, trim
-from h2hub.readers.trees import read_json, read_xml
-from h2hub.readers.words import squeeze
+from h2hub.readers.request import Request, shown
+from h2hub.readers.sheet import EPOCH_1900, EPOCH_1904, Column, Sheet, find_tab, trim
+from h2hub.readers.trees import read_tree
+
+# What stands before JSON or XML that was copied from a page.
+_BEFORE_TREE = re.compile(r"\A(?:[\ufeff \t\n]|(?://|```).*\n)*")
+# How each format says that days count from 1904. In the binary ones it is a bit of an early record.
+_FROM_1904 = {
+    "xl/workbook.xml": rb"date1904=.(?:1|true)",
+    "content.xml": rb"null-date[^>]*.1904-01-01",
+    "xl/workbook.bin": rb"\A.{0,300}?\x99\x01[\x0c-\x7f][%s]" % re.escape(bytes(range(1, 256, 2))),
+    "xls": rb"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00",
+}
 
 
 def read_sheets(
@@ -33,32 +42,33 @@ def read_sheets(
     elif document.head(4) == b"PAR1":
         sheets = [read_parquet(document)]
     else:
-        sheet = _read_text(document, request, expect)
-        sheets = [] if sheet is None else [sheet]
+        sheets = _read_text(document, request, expect)
     sheets = [sheet.without_blank_rows() for sheet in sheets]
     return [sheet for sheet in sheets if len(sheet) and sheet.columns]
 
 
 def _read_text(
     document: Document, request: Request[TableFile], expect: Sequence[str] | None
-) -> Sheet | None:
+) -> list[Sheet]:
     encoding = find_encoding(document, request)
     request.files[-1]["encoding"] = encoding
     try:
         with io.TextIOWrapper(document.open(), encoding) as stream:
-            start = stream.read(200).lstrip("\ufeff \t\n")
+            head = stream.read(2000)
+            start = _BEFORE_TREE.sub("", head)
             stream.seek(0)
             if not re.match(r'<[?!]|<[\w:]+[ >](?![,;\t])|\{\s*"|\[\s*[\[{]', start):
                 size, decimal = document.size, request.source.decimal
-                return read_delimited(stream, document.name, size, expect, decimal)
+                sheet = read_delimited(stream, document.name, size, expect, decimal)
+                return [] if sheet is None else [sheet]
             limits.check(document.name, document.size, limits.WHOLE_BYTES, "bytes")
-            read = read_xml if start[0] == "<" else read_json
-            return read(stream.read().lstrip("\ufeff \t\n"), document.name)
+            text = stream.read()[len(head) - len(start) :].rstrip().removesuffix("```")
+            return read_tree(text, document.name, request, expect is None)
     except UnicodeError:
-        raise request.error(
+        raise request.ask(
             f"{document.name} is not {encoding} text throughout: it is damaged, or in another "
-            "encoding.",
-            encoding="cp1250" if encoding == "cp1252" else "cp1252",
+            "encoding, such as cp1250 or cp1252.",
+            "encoding",
         ) from None
 
 
@@ -67,7 +77,8 @@ def read_workbook(
 ) -> Iterator[Sheet]:
     """The table of each visible worksheet, or of the configured one."""
     limits.check(document.name, document.size, limits.WHOLE_BYTES, "bytes")
-    for tab, rows in _worksheets(document, request):
+    worksheets, epoch = _worksheets(document, request), _epoch(document)
+    for tab, rows in worksheets:
         name = f"{document.name}, sheet {shown(tab)}"
         head = [[trim(_text(cell)) for cell in row] for row in rows[:SEARCHED_ROWS]]
         header = find_header(head, expect)
@@ -76,7 +87,8 @@ def read_workbook(
         columns = [_column(cells) for cells in itertools.zip_longest(*rows[header.body :])]
         lines = np.arange(header.body, len(rows), dtype=np.int32) + 1
         sheet = Sheet.of(name, header.cells, columns, lines)
-        sheet.preamble, sheet.row_word, sheet.tab = header.preamble, "row", tab
+        sheet.preamble, sheet.row_word, sheet.tabs = header.preamble, "row", [tab]
+        sheet.epoch = epoch
         yield sheet
 
 
@@ -89,15 +101,8 @@ def _worksheets(document: Document, request: Request[TableFile]) -> list[tuple[s
             book = CalamineWorkbook.from_filelike(stream)
         sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         tabs = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-        if (wanted := request.source.sheet) is not None:
-            names = [sheet.name for sheet in sheets]
-            tabs = [name for name in names if name == wanted]
-            tabs = tabs or [name for name in names if squeeze(name) == squeeze(wanted)]
-            if not tabs:
-                raise request.error(
-                    f"{document.name} has no sheet {shown(wanted)}, only {listed(names)}.",
-                    sheet=names[0],
-                )
+        if request.source.sheet is not None:
+            tabs = [find_tab([sheet.name for sheet in sheets], document.name, request)]
         return [(t, book.get_sheet_by_name(t).to_python(skip_empty_area=False)) for t in tabs]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -106,6 +111,19 @@ def _worksheets(document: Document, request: Request[TableFile]) -> list[tuple[s
             f"{document.name} is a damaged or password-protected workbook ({error}). "
             "Open it and save it again, as .xlsx or CSV."
         ) from None
+
+
+def _epoch(document: Document) -> int:
+    """The day that a workbook's numbers count from: in 1899, or in 1904 as on older Macs."""
+    with document.open() as stream:
+        if document.head(2) == b"PK":
+            with zipfile.ZipFile(stream) as archive:
+                part = min(WORKBOOK_PARTS.intersection(archive.namelist()))
+                with archive.open(part) as member:
+                    settings = member.read(2**22)
+        else:
+            part, settings = "xls", stream.read()
+    return EPOCH_1904 if re.search(_FROM_1904[part], settings, re.DOTALL) else EPOCH_1900
 
 
 def _check_extent(document: Document) -> None:
@@ -132,7 +150,7 @@ def _text(cell: Any) -> str:
         return cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    if isinstance(cell, date) and cell.year < 1901:
+    if isinstance(cell, date) and (cell.year < 1901 or f"{cell:%F}" == "1904-01-02"):
         # A time of 24:00 is stored as the first day of the spreadsheet's calendar.
         cell = timedelta(days=1)
     if isinstance(cell, time):
@@ -165,6 +183,8 @@ def read_parquet(document: Document) -> Sheet:
             groups = map(file.metadata.row_group, range(file.num_row_groups))
             size = sum(group.total_byte_size for group in groups)
             limits.check(document.name, size, limits.FILE_BYTES, "unpacked bytes")
+            zones = (kind.tz for kind in file.schema_arrow.types if pa.types.is_timestamp(kind))
+            zone = next(filter(None, map(_local_zone, zones)), None)
             columns = []
             for index, name in enumerate(names):
                 batches = file.iter_batches(2**20, columns=[name], use_threads=False)
@@ -179,8 +199,16 @@ def read_parquet(document: Document) -> Sheet:
         ) from None
     headers: list[tuple[str, ...]] = [(trim(name),) for name in names]
     sheet = Sheet.of(document.name, headers, columns, np.arange(1, rows + 1, dtype=np.int32))
-    sheet.row_word, sheet.separator = "row", ","
+    sheet.row_word, sheet.separator, sheet.zone = "row", ",", zone
     return sheet
+
+
+def _local_zone(name: str | None) -> str | None:
+    try:
+        zone = known_zone((name or "UTC").removeprefix("dateutil/"))
+    except ValueError:
+        return None
+    return None if zone.removeprefix("Etc/") in ("UTC", "UTC+00:00") else zone
 
 
 def _arrow_column(cells: pa.Array) -> Column:

@@ -190,6 +190,8 @@ def _gives_units(row: Sequence[str], below: Sequence[str]) -> bool:
     cells = [cell for cell in row if cell]
     if cells and all(re.fullmatch(r"[(\[]\D*[)\]]|[-=]{3,}", cell) for cell in cells):
         return True
+    if cells and not row[0] and all(cell == "-" for cell in cells):
+        return True
     over = [cell for cell, other in zip(row, below, strict=False) if is_number(other)]
     if any(map(is_number, row)) or all(map(is_missing, over)):
         return False
@@ -217,8 +219,14 @@ def _titles(rows: Rows) -> list[str]:
 
 def with_title_date(sheet: Sheet) -> Sheet:
     """The table with the date of its title, where a daily report gives it only there."""
-    titles = [line for line in sheet.preamble if not words.BOOKKEEPING(line)]
-    dates = {text for line in titles for text in _DATE_IN_TEXT.findall(line) if is_date(text)}
+    dates = set()
+    for line in sheet.preamble:
+        # The words before a date say whether it is the day of issue.
+        for before, text in zip(
+            _DATE_IN_TEXT.split(line), _DATE_IN_TEXT.findall(line), strict=False
+        ):
+            if is_date(text) and not words.BOOKKEEPING(before):
+                dates.add(text)
     if len(dates) != 1 or any(map(is_date, sheet.names)):
         return sheet
     timed = (words.DATE, words.YEAR, words.DAY)
@@ -227,7 +235,10 @@ def with_title_date(sheet: Sheet) -> Sheet:
     if any(is_date(cell) for column in sheet.columns for cell in column.sample(3)):
         return sheet
     columns = [Column.repeat(dates.pop(), len(sheet)), *sheet.columns]
-    return replace(sheet, headers=[("Date",), *sheet.headers], columns=columns)
+    headers = [("Date",), *sheet.headers]
+    if len(headers) > 2 and not headers[1] and headers[2]:
+        headers[1] = ("column 1",)  # Its place in the file.
+    return replace(sheet, headers=headers, columns=columns)
 
 
 def stacked(sheet: Sheet) -> Sheet:

@@ -6,6 +6,7 @@ import numpy as np
 
 from h2hub.errors import InputError
 from h2hub.readers import words
+from h2hub.readers.choice import which_rows, with_means
 from h2hub.readers.clock import clock_does_not_change, earliest
 from h2hub.readers.numbers import holds_numbers
 from h2hub.readers.records import OURS, Records
@@ -179,35 +180,47 @@ def _origin(spans: Spans, index: int, found: list[Records]) -> str:
     return sheet.origins[sheet.origin[spans.row[index]]]
 
 
+def _tabs(found: list[Records]) -> dict[str, float]:
+    """The mean of each sheet that was read."""
+    means = {}
+    for records in found:
+        for origin, tab in enumerate(records.sheet.tabs):
+            values = records.values.numbers[records.sheet.origin == origin]
+            means[tab] = np.nanmean(values) if np.isfinite(values).any() else np.nan
+    return means
+
+
 def _conflict(spans: Spans, one: int, other: int, found: list[Records]) -> InputError:
     records, second = found[spans.group[one]], found[spans.group[other]]
     sheet, request = records.sheet, records.request
     row, twin = spans.row[one], spans.row[other]
     cause = f"{sheet.locate(row)} and {second.sheet.locate(twin)} both give a value for one time."
     if records is second:
-        labels = {}
+        ranks = {}
         for index, (name, column) in enumerate(zip(sheet.names, sheet.columns, strict=True)):
             if index == records.column or column.cell(row) == column.cell(twin):
                 continue
             numeric = holds_numbers(column)
             naming = not numeric or words.IDENTIFIER(name) or words.PLACE(name)
             if naming and index not in records.temporal:
-                levels = sorted(column.as_text().levels.to_pylist())
-                labels[name] = (numeric, not words.PLACE(name), -len(levels), levels)
-        if labels:
-            name = min(labels, key=lambda label: labels[label][:3])
-            others = [label for label in labels if label != name]
-            also = f" They also differ in {listed(others)}." if others else ""
-            example = sheet.columns[sheet.names.index(name)].cell(row)
-            return request.error(
-                f"{cause} {shown(name)} holds {listed(labels[name][3], 50)}.{also}",
-                where={**request.source.where, name: example},
-            )
+                ranks[index] = (numeric, not words.PLACE(name), -len(column.as_text().levels))
+        if labels := sorted(ranks, key=lambda index: ranks[index]):
+            return which_rows(cause, sheet, labels, records.values.numbers, request)
     if _origin(spans, one, found) != _origin(spans, other, found):
-        if sheet.tab and len(request.files) == 1:
-            return request.error(f"{cause} Choose one sheet.", sheet=sheet.tab)
+        if sheet.tab and len(request.files) == 1 and len(tabs := _tabs(found)) > 1:
+            return request.ask(
+                f"{cause} It has {with_means(list(tabs), list(tabs.values()))}.", "sheet"
+            )
         return InputError(f"{cause} Narrow {request.key}.path to files that do not overlap.")
     zone, at = records.clock.zone, spans.start[one]
+    offsets = records.timing.offset[row], second.timing.offset[twin]
+    if abs(offsets[0] - offsets[1]) > 0:
+        given = request.source.time_zone
+        return InputError(
+            f"{cause} Their offsets from UTC differ, so one may be wrong. Correct it, or set "
+            f"{request.key}.time_zone to the zone of the file's times of day"
+            + (f", which {given} does not fit." if given else ", such as Europe/Berlin.")
+        )
     if np.diff(offsets_at(np.array([at - 2 * HOUR, at + 2 * HOUR]), zone))[0] > 0:
         return clock_does_not_change(sheet.locate(twin), zone, at, request)
     if records.timing.daily:

@@ -14,6 +14,9 @@ CELLS = 500_000_000
 SHEET_CELLS = 50_000_000
 LINE_CHARACTERS = 1_000_000
 TREE_DEPTH = 30
+LISTS = 1_000
+LIST_COLUMNS = 50_000
+REPEATS = 1_000_000
 
 
 def check(name: str, amount: int, limit: int, what: str) -> None:

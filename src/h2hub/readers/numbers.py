@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 
 from h2hub.config.files import TableFile
 from h2hub.errors import InputError
-from h2hub.readers.request import Request
+from h2hub.readers.request import Request, shown
 from h2hub.readers.sheet import Column, Sheet, matches
+from h2hub.readers.units import currencies, is_unit
 
 _MISSING = (
     r"(?i)^(?:[-\x{2010}-\x{2015}\x{2212}.?*…]*|#?n[/.]? ?[adev]\.?|#nv|nan|null|none|nil|m|"
@@ -38,6 +39,11 @@ def _pattern(decimal: str, thousands: str) -> str:
 _VALID = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _ONES = str.maketrans("23456789", "1" * 8)
 _ANY = re.compile("|".join(_VALID.values()), re.ASCII)
+# A sign, a currency, the number, a unit, and what closes a negative number.
+_MEASURED = re.compile(
+    r"([-+(\u2212\u2013]?)([^-+\d.,(\u2212\u2013]*?) ?"
+    r"([-(\u2212\u2013]?[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?[-)]?)(.*?)([-)])?"
+)
 _IS_MISSING = re.compile(re.sub(r"\\x\{(\w+)\}", r"\\u\1", _MISSING))
 
 
@@ -66,14 +72,53 @@ def holds_numbers(column: Column) -> bool:
     if not cells:
         # A sample can miss the few numbers among many missing marks.
         cells = [cell for cell in column.levels[:60].to_pylist() if not is_missing(cell)]
-    return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
+    return bool(cells) and 2 * sum(is_number(c) or bool(_split(c)[1]) for c in cells) >= len(cells)
 
 
 def number_rows(column: Column) -> np.ndarray:
     """Which cells are numbers, whatever their decimal mark."""
+    column = split_units(column)[0]
     texts = _tidy(column.levels)
     found: np.ndarray = (matches(texts, _VALID["."]) | matches(texts, _VALID[","]))[column.codes]
     return found if column.exact is None else found | ~np.isnan(column.exact)
+
+
+def split_units(column: Column) -> tuple[Column, dict[str, int]]:
+    """The column without units or currencies in its cells, and the first row of each of them."""
+    worded = np.flatnonzero(matches(column.levels, r"[^-+\d.,eE ]"))
+    parts = [_split(text) for text in column.levels.take(worded).to_pylist()]
+    if not any(unit for _, unit in parts):
+        return column, {}
+    numbers, units = (
+        np.array(column.levels.to_pylist(), object),
+        np.full(len(column.levels), "", object),
+    )
+    numbers[worded], units[worded] = zip(*parts, strict=True)
+    kinds = pa.array(units, pa.string()).dictionary_encode()
+    used, rows = np.unique(kinds.indices.to_numpy()[column.codes], return_index=True)
+    firsts = sorted(zip(rows.tolist(), kinds.dictionary.take(used).to_pylist(), strict=True))
+    plain = Column(column.codes, pa.array(numbers, pa.large_string()), column.exact)
+    return plain, {unit: row for row, unit in firsts if unit}
+
+
+def refuse_mixed_currencies(sheet: Sheet, index: int, units: dict[str, int]) -> None:
+    """Refuse a column whose cells, with these units, name different currencies."""
+    named = [(currencies(unit), row) for unit, row in units.items() if currencies(unit)]
+    for found, row in named[1:]:
+        if not found & named[0][0]:
+            raise InputError(
+                f"{sheet.cite(row, index)} is in another currency than "
+                f"{shown(sheet.columns[index].cell(named[0][1]))} above it. Keep to one."
+            )
+
+
+def _split(cell: str) -> tuple[str, str]:
+    """A cell's number and its unit; the cell and no unit if it is not of that form."""
+    if len(cell) < 60 and (match := _MEASURED.fullmatch(cell)):
+        number, unit = match[1] + match[3] + (match[5] or ""), f"{match[2]}{match[4]}".strip()
+        if unit and is_unit(unit) and is_number(number):
+            return number, unit
+    return cell, ""
 
 
 def as_floats(cells: pa.Array, decimal: str | None) -> np.ndarray | None:
@@ -112,10 +157,10 @@ def read_numbers(sheet: Sheet, index: int, request: Request[TableFile]) -> np.nd
         if mark is None and sheet.separator == "," and not (number & matches(texts, ",")).any():
             mark = "."
         if mark is None:
-            raise request.error(
+            raise request.ask(
                 f"{first(doubtful)} may hold a decimal mark or a thousands separator: "
                 'the decimal mark is either "." or ",".',
-                decimal="," if sheet.separator == ";" else ".",
+                "decimal",
             )
     if (wrong := number & ~valid[mark]).any():
         whose = f"{request.key}.decimal" if request.source.decimal else "the other rows"

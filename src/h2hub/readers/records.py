@@ -9,16 +9,18 @@ import numpy as np
 
 from h2hub.errors import InputError
 from h2hub.readers import words
+from h2hub.readers.choice import choose_column, choose_sheets
 from h2hub.readers.clock import Clock, find_clock
 from h2hub.readers.documents import documents
 from h2hub.readers.formats import read_sheets
 from h2hub.readers.header import hour_headers, stacked, with_title_date
 from h2hub.readers.numbers import holds_numbers
+from h2hub.readers.positions import with_positions
 from h2hub.readers.request import Publisher, SeriesRequest, listed
 from h2hub.readers.roles import NoTimeError, data_rows, find_roles
-from h2hub.readers.sheet import Sheet, columns_named, keep_where, refuse_overlong
+from h2hub.readers.sheet import Sheet, columns_named, keep_where, refuse_overlong, without_unit
 from h2hub.readers.timing import Timing, read_timing, settle_ends
-from h2hub.readers.values import Values, choose_column, read_values
+from h2hub.readers.values import Values, read_values
 
 IESO = Publisher("IESO", "Etc/GMT+5", "CAD", {"stamps": "end", "decimal": "."})
 AEMO = Publisher("AEMO", "Etc/GMT-10", "AUD", {"stamps": "end"})
@@ -45,7 +47,8 @@ def read_records(request: SeriesRequest, events: bool = False) -> list[Records]:
     for sheet in _latest_issues(list(_sheets(request))):
         # Titles may hold the unit or the clock, so they must agree in more than their dates.
         titles = tuple(re.sub(r"(?<![-+\d])\d[-\d:./ ]*", "", line) for line in sheet.preamble)
-        layouts.setdefault((tuple(sheet.headers), sheet.separator, titles), []).append(sheet)
+        layout = (tuple(sheet.headers), sheet.separator, titles, sheet.zone, sheet.epoch)
+        layouts.setdefault(layout, []).append(sheet)
     found = [_records(Sheet.join(sheets), request, events) for sheets in layouts.values()]
     for note in ("column", "currency"):
         stated = list(dict.fromkeys(r.notes[note] for r in found if r.notes[note]))
@@ -62,7 +65,8 @@ def _sheets(request: SeriesRequest) -> Iterator[Sheet]:
     usable = False
     known: list[tuple[str, ...]] = []
     for document in documents(request):
-        sheets = [with_title_date(sheet) for sheet in read_sheets(document, request, None)]
+        sheets = read_sheets(document, request, None)
+        sheets = [with_positions(with_title_date(sheet), request) for sheet in sheets]
         failure = InputError(
             f"{request.key}.path: {document.name} is empty or has only a header. Download it again."
         )
@@ -70,7 +74,7 @@ def _sheets(request: SeriesRequest) -> Iterator[Sheet]:
         for sheet in sheets:
             try:
                 # One look at each layout is enough.
-                if not usable or document.is_workbook or sheet.headers != known:
+                if not usable or len(sheets) > 1 or sheet.headers != known:
                     head = stacked(sheet.take(np.arange(min(len(sheet), 200))))
                     find_roles(head, replace(request, warnings=[]))
             except NoTimeError as error:
@@ -82,32 +86,15 @@ def _sheets(request: SeriesRequest) -> Iterator[Sheet]:
             known, usable = sheet.headers, True
         if not dated:
             skipped.append(failure)
-        yield from _of_workbook(dated, document.name, request) if len(dated) > 1 else dated
+        elif undated := [s.tab for s in sheets if s.depths and not any(s is d for d in dated)]:
+            request.warn(f"{document.name}: {listed(undated)} has no dates, and was left out.")
+        yield from choose_sheets(dated, document.name, request) if len(dated) > 1 else dated
     if not usable:
         raise skipped[0]
     for failure in skipped[:5]:
         request.warn(f"Left out: {failure}")
     if len(skipped) > 5:
         request.warn(f"{len(skipped) - 5:,} more files without a series were left out.")
-
-
-def _of_workbook(sheets: list[Sheet], name: str, request: SeriesRequest) -> list[Sheet]:
-    """Sheets with one header continue each other; any other choice is the user's."""
-    source = request.source
-    wanted = [*source.where, *source.time_columns, *filter(None, [source.column])]
-    sheets = [s for s in sheets if all(columns_named(s, column) for column in wanted)] or sheets
-    tables = [s for s in sheets if any(map(holds_numbers, s.columns[1:])) and len(s) > 1]
-    sheets = tables or sheets
-    longest = max(map(len, sheets))
-    main = next(sheet for sheet in sheets if len(sheet) == longest)
-    # A cover sheet has a release date and a few numbers.
-    sheets = [s for s in sheets if s.headers == main.headers or len(s) > min(20, longest - 1)]
-    if len({tuple(map(words.squeeze, sheet.names)) for sheet in sheets}) > 1 and not source.column:
-        tabs = [sheet.tab or "" for sheet in sheets]
-        raise request.error(
-            f"{name} has a series on several sheets: {listed(tabs)}.", sheet=tabs[0]
-        )
-    return sheets
 
 
 def _records(sheet: Sheet, request: SeriesRequest, events: bool) -> Records:
@@ -121,7 +108,7 @@ def _records(sheet: Sheet, request: SeriesRequest, events: bool) -> Records:
     request = _column_as_row(sheet, request)
     sheet = stacked(keep_where(sheet, request))
     roles = find_roles(sheet, request)
-    column = choose_column(sheet, roles.temporal, request)
+    column = choose_column(sheet, roles, request)
     sheet = data_rows(sheet, roles, column, request)
     values = read_values(sheet, column, request)
     timing, real = read_timing(sheet, roles, ~np.isnan(values.numbers), request)
@@ -164,7 +151,7 @@ def _column_as_row(sheet: Sheet, request: SeriesRequest) -> SeriesRequest:
         return request
     for header, column in zip(sheet.names, sheet.columns, strict=True):
         levels = column.levels.to_pylist() if len(column.levels) < 50_000 else []
-        if words.fold(name) in map(words.fold, levels) and not holds_numbers(column):
+        if without_unit(name) in map(without_unit, levels) and not holds_numbers(column):
             return request.with_settings(column=None, where={**request.source.where, header: name})
     hours = hour_headers(sheet.names)
     if hours and words.squeeze(name) not in words.squeeze(sheet.names[min(hours)]):

@@ -31,14 +31,17 @@ class Request(Generic[Source]):
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def error(self, cause: str, **settings: Any) -> InputError:
-        """An error that ends with the lines to add to the configuration."""
+    def propose(self, cause: str, **settings: Any) -> InputError:
+        """An error that ends with lines to paste; only for settings that are known to be right."""
         parents = self.key.split(".")
         lines = [f"{'  ' * depth}{name}:" for depth, name in enumerate(parents)]
         lines += [f"{'  ' * len(parents)}{name}: {_yaml(v)}" for name, v in settings.items()]
-        return InputError(
-            f"{cause} Add to the configuration, with the value that applies:\n\n" + "\n".join(lines)
-        )
+        return InputError(f"{cause} Add to the configuration:\n\n" + "\n".join(lines))
+
+    def ask(self, cause: str, setting: str, form: Any = None) -> InputError:
+        """An error that names the key to set, where only the user can know its value."""
+        written = f", written as {_yaml(form)}" if form else ""
+        return InputError(f"{cause} Set {self.key}.{setting} to what applies{written}.")
 
     @contextmanager
     def guard(self) -> Iterator[None]:
@@ -98,7 +101,7 @@ def _yaml(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(_yaml, value)) + "]"
     if not isinstance(value, str):
-        return str(value)
+        return "..." if value is ... else str(value)
     plain = re.fullmatch(r"[^\W\d][\w ./+-]*(?<! )", value)
     special = value.lower() in {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
     return value if plain and not special else json.dumps(value, ensure_ascii=False)

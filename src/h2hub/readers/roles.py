@@ -11,8 +11,8 @@ from h2hub.errors import InputError
 from h2hub.readers import words
 from h2hub.readers.numbers import is_missing, is_number, number_rows
 from h2hub.readers.request import SeriesRequest, listed, shown
-from h2hub.readers.shapes import LABELS, is_date, shape_of
-from h2hub.readers.sheet import Column, Sheet, columns_named, matches, one_column
+from h2hub.readers.shapes import LABELS, is_date, is_unix_time, shape_of
+from h2hub.readers.sheet import EPOCH_1900, Column, Sheet, columns_named, matches, one_column
 from h2hub.readers.timestamps import DAY, read_timestamps
 
 COUNT = re.compile(
@@ -21,6 +21,12 @@ COUNT = re.compile(
 )
 _VALUES = (words.PRICE, words.POWER, words.HYDROGEN, words.GAS, words.CO2, words.TEMPERATURE)
 _MARKET = words.Words("ahead real+time")
+_TIMES = ("stamp", "date", "clock", "hour", "period")
+# What a header may add to "year", "month" or "day".
+_QUALIFIERS = re.compile(
+    r"\b(?:delivery|local|utc|opr|operating|trading|calendar|settlement|ref|reference|referencia"
+    r"|no|nr|num|number|(?:of(?: the)?|de|del|do|du) \w+)\b|\bliefer|\bkalender"
+)
 _SPREADSHEET_DAYS = (20_000, 80_000)
 
 
@@ -55,6 +61,14 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
             if wanted or not (named or (kind in ("stamp", "date") and words.BOOKKEEPING(name))):
                 kinds.setdefault(kind, []).append(index)
 
+    # In a nested document the times around a list are its bounds, if its rows have their own.
+    nearest = max((sheet.depth(i) for k in kinds if k in _TIMES for i in kinds[k]), default=0)
+    for kind, found in list(kinds.items()):
+        depth = max(map(sheet.depth, found))
+        kinds[kind] = [index for index in found if named or sheet.depth(index) == depth]
+        if kind == "stamp" and depth < nearest and "date" in kinds and not named:
+            del kinds[kind]
+
     def first(*wanted: str) -> dict[str, int]:
         return {role: kinds[role][0] for role in wanted if role in kinds}
 
@@ -69,7 +83,9 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
         return Roles(roles, temporal, local)
     if "date" in kinds:
         roles["date"] = _pair(sheet, kinds["date"], "date", request)["date"]
-    elif {"year", "month"} <= set(kinds):
+        if not any(map(_has_day, sheet.columns[roles["date"]].sample(5))):
+            roles |= first("day")
+    elif "year" in kinds and ("month" in kinds or _counts_days_of_year(sheet, kinds.get("day"))):
         roles |= first("year", "month", "day")
     elif not any(sheet.headers) and re.match(
         r"(19|20)\d\d \d\d? \d\d?$", " ".join(column.cell(0) for column in sheet.columns[:3])
@@ -87,19 +103,19 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
     elif counts:
         roles |= counts
     else:
-        after = roles.get("date", roles.get("day", len(names))) + 1
+        after = roles.get("day", roles.get("date", len(names))) + 1
         if after < len(names) - 1 and after not in values and _counts_up(sheet.columns[after]):
             roles["hour"] = after
     return Roles(roles, temporal | set(roles.values()))
 
 
-def as_stamps(column: Column) -> Column:
+def as_stamps(column: Column, epoch: int = EPOCH_1900) -> Column:
     """Writes out spreadsheet day numbers and Unix times as dates."""
     column = column.as_text()
     if not any(_serial(cell) for cell in column.sample()):
         return column
     texts = column.levels.to_pylist()
-    seconds = np.array([_serial(text) or np.nan for text in texts])
+    seconds = np.array([_serial(text, epoch) or np.nan for text in texts])
     written = np.datetime_as_string(np.nan_to_num(seconds).round().astype("int64").view("M8[s]"))
     texts = [
         text if np.isnan(second) else stamp + "Z" * (len(text) > 8 and text[:9].isdigit())
@@ -127,12 +143,12 @@ def says_end(name: str) -> bool | None:
     return None if start == end else end
 
 
-def _serial(cell: str) -> float | None:
+def _serial(cell: str, epoch: int = EPOCH_1900) -> float | None:
     if not re.fullmatch(r"\d{5,19}([.,]\d+)?", cell, re.ASCII) or is_date(cell):
         return None
     number = float(cell.replace(",", "."))
     if _SPREADSHEET_DAYS[0] < number < _SPREADSHEET_DAYS[1]:
-        return (number - 25569) * 86400
+        return (number + epoch) * 86400
     return next((number / s for s in (1, 1e3, 1e6, 1e9) if 5e8 < number / s < 4e9), None)
 
 
@@ -151,7 +167,11 @@ def _kind(column: Column, name: str, chosen: bool) -> str | None:
         and not re.search(r"(?i)(?<!date)/ ?h\b|per.h|[km]wh|[$€£]", name)
         and (re.search("date|stamp|hour|period", name.lower()) or not _MARKET(name))
     )
-    if temporal and most(_serial):
+    if most(_is_packed_month) and (
+        words.MONTH(name) or words.PERIOD(name) or "yyyy" in name.lower()
+    ):
+        return "date"
+    if (temporal and most(_serial)) or (name.startswith("column") and most(is_unix_time)):
         cells = as_stamps(Column.of_text(cells)).sample()
     if most(is_date) and (temporal or name.startswith("column") or not most(is_number)):
         return "stamp" if any(map(_has_time, filter(is_date, cells))) else "date"
@@ -162,14 +182,14 @@ def _kind(column: Column, name: str, chosen: bool) -> str | None:
         return "repeat"
     if most(COUNT.fullmatch):
         for kind, test in (("year", words.YEAR), ("month", words.MONTH), ("day", words.DAY)):
-            if test.whole(re.sub(r"(?i)\W*(delivery|local|utc)\W*", "", name)):
+            if test.whole(_QUALIFIERS.sub("", words.spaced(name))):
                 return kind
         if words.MINUTE.whole(name) or name.lower() == "min":
             return "minute"
         if temporal:
             hours = words.HOUR(name) and not re.search("(?i)quarter|half|コード", name)
             return "period" if words.PERIOD(name) and not hours else "hour"
-    if words.MONTH.whole(name) and most(words.month_number):
+    if words.MONTH.whole(_QUALIFIERS.sub("", words.spaced(name))) and most(words.month_number):
         return "month"
     if most(lambda cell: (shape := shape_of(cell)) and not shape.dated):
         if not (most(is_number) or most(COUNT.fullmatch)):
@@ -182,6 +202,15 @@ def _kind(column: Column, name: str, chosen: bool) -> str | None:
     return None
 
 
+def _is_packed_month(cell: str) -> bool:
+    return re.fullmatch(r"(19|20)\d\d(0[1-9]|1[012])", cell) is not None
+
+
+def _has_day(cell: str) -> bool:
+    shape = shape_of(cell)
+    return shape is None or bool({"day", "first"} & set(shape.spans))
+
+
 def _has_time(cell: str) -> bool:
     shape = shape_of(cell)
     if shape is None:
@@ -189,6 +218,10 @@ def _has_time(cell: str) -> bool:
     clock = "".join(cell[slice(*shape.spans.get(part, (0, 0)))] for part in ("hour", "minute"))
     midnight = not clock.strip("0") or (shape.letters.get("half") == "A" and clock == "1200")
     return not midnight or (shape.end is not None and shape.end.timed)
+
+
+def _counts_days_of_year(sheet: Sheet, days: list[int] | None) -> bool:
+    return days is not None and bool(re.search(r"(?i)doy|year|ann|a[nñ]o", sheet.names[days[0]]))
 
 
 def _counts_up(column: Column) -> bool:
@@ -210,6 +243,7 @@ def _pair(sheet: Sheet, found: list[int], role: str, request: SeriesRequest) -> 
     """The column to go by, and the column of its ends if there is one."""
     names = sheet.names
     if len(found) > 1:
+        found = [i for i in found if any(map(_has_day, sheet.columns[i].sample(5)))] or found
         found = [i for i in found if len(set(sheet.columns[i].sample())) > 1] or found
         found = [i for i in found if role == "stamp" and _is_absolute(sheet, i)] or found
     ends = [index for index in found if says_end(names[index])]
@@ -225,10 +259,10 @@ def _pair(sheet: Sheet, found: list[int], role: str, request: SeriesRequest) -> 
     # Two stamps with offsets are the same instants on two clocks.
     twins = role == "stamp" and len(choices) == 2 and _same_instants(sheet, choices, request)
     if len(samples) > 1 and not twins:
-        raise request.error(
+        raise request.ask(
             f"{sheet.name} has several columns of times: {listed(names[i] for i in found)}. "
             "List all that make up the time of a row.",
-            time_columns=[names[choices[0]]],
+            "time_columns",
         )
     return {role: choices[0]} | ({"end": ends[0]} if starts and ends else {})
 
@@ -258,7 +292,7 @@ def data_rows(sheet: Sheet, roles: Roles, value: int, request: SeriesRequest) ->
             column = column.take(np.where(blank & ~timeless[last], last, np.arange(len(sheet))))
             sheet.columns[lead], timeless = column, _without_time(column)
         keep &= ~timeless
-    if "year" not in of:
+    if "day" not in of and "year" not in of:
         # A note may hold digits, and spill over into the column of values.
         dates = sheet.columns[lead].as_text()
         suspects = np.unique(dates.codes[keep & ~valued])

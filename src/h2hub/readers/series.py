@@ -139,10 +139,10 @@ def read_events(source: SeriesFile, key: str, *, default_time_zone: str | None =
             if timing.daily:
                 raise InputError(f"{name} gives no time of day for its fills. Export it with one.")
             if not records.values.unit.amount:
-                raise request.error(
+                raise request.ask(
                     f"{name}: {shown(records.values.stated or '')} is a rate, but a log of fills "
-                    "needs the mass of each.",
-                    unit="kg",
+                    "needs the mass of each, such as kg.",
+                    "unit",
                 )
             known = ~np.isnan(records.values.numbers)
             if not known.all():

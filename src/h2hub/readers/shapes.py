@@ -28,7 +28,7 @@ _DATES = [
         _NAME + r"[-/ ](?P<day>00?)(?:st|nd|rd|th)?(?:, ?|[-/ ])" + _YEAR,
         r"(?P<year>0000)[-/ ]" + _NAME + r"[-/ ](?P<day>00?)(?!0)",
         r"(?P<year>0000)(?P<month>00)(?P<day>00)(?=(?:00){0,3}(?![0.,]))",
-        r"(?P<year>0000)[-/M](?P<month>00)$",
+        r"(?P<year>0000)[-/M]?(?P<month>00)$",
         r"(?P<month>00?)/(?P<year>0000)$",
         _NAME + r"[-/ ](?P<year>0000)$",
     )
@@ -96,6 +96,11 @@ def is_date(cell: str) -> bool:
     # Not every number of eight digits is a date.
     packed = r"(19|20)\d\d(0[1-9]|1[012])(0[1-9]|[12]\d|3[01])"
     return not cell[:8].isdigit() or re.match(packed, cell) is not None
+
+
+def is_unix_time(cell: str) -> bool:
+    """Whether a cell looks like the seconds or milliseconds since 1970 of a day from 2001 on."""
+    return re.fullmatch(r"[12]\d{9}(\d{3})?", cell, re.ASCII) is not None
 
 
 @lru_cache(maxsize=20_000)

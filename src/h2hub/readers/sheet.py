@@ -17,15 +17,21 @@ from h2hub.readers.request import Request, listed, shown
 from h2hub.readers.words import squeeze
 
 # The apostrophe and ="..." are how spreadsheets are told that a cell is text.
-_PADDING = " \t\n\r\u00a0\u202f\u2009\u200b\ufeff\x1a\0"
+_PADDING = " \t\n\r\x1a\0"
 _AS_TEXT = r"""^="(.*)"$|^'([=+@-].*)$"""
+# In days since 1970.
+EPOCH_1900, EPOCH_1904 = -25569, -24107
+_ODD_SPACE = "[\u00a0\u2000-\u200a\u202f\u205f\u3000]"
+_INVISIBLE = "[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
 _WIDE = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1B)}
 
 
 def trim(cell: str) -> str:
-    """A cell without padding, with one form for accents and for East Asian wide digits."""
-    cell = cell.strip(_PADDING)
-    return cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_WIDE)
+    """A cell without padding, with one form for spaces, accents and East Asian wide digits."""
+    if not cell.isascii():
+        cell = re.sub(_ODD_SPACE, " ", re.sub(_INVISIBLE, "", cell))
+        cell = unicodedata.normalize("NFC", cell).translate(_WIDE)
+    return cell.strip(_PADDING)
 
 
 def matches(texts: pa.Array, pattern: str) -> np.ndarray:
@@ -47,12 +53,18 @@ class Column:
         """A column of texts, trimmed."""
         texts = cells if isinstance(cells, pa.Array) else pa.array(cells, pa.string())
         encoded = texts.fill_null("").dictionary_encode()
-        levels = pc.utf8_trim(encoded.dictionary, _PADDING).cast(pa.large_string())
-        if matches(levels, "[\u0300-\u036f\u3099\u309a\uff0b-\uff1a]").any():
-            levels = pa.array(map(trim, levels.to_pylist()), pa.large_string())
+        levels = encoded.dictionary.cast(pa.large_string())
+        untrimmed, levels = levels, pc.utf8_trim(levels, _PADDING)
+        if not pc.all(pc.string_is_ascii(levels), min_count=0).as_py():
+            levels = pc.replace_substring_regex(levels, _INVISIBLE, "")
+            levels = pc.utf8_trim(pc.replace_substring_regex(levels, _ODD_SPACE, " "), _PADDING)
+            if matches(levels, "[\u0300-\u036f\u3099\u309a\uff0b-\uff1a]").any():
+                levels = pa.array(map(trim, levels.to_pylist()), pa.large_string())
         if matches(levels, "^[=']").any():
             levels = pc.replace_substring_regex(levels, _AS_TEXT, r"\1\2")
-        return cls(encoded.indices.to_numpy(), levels)
+        column = cls(encoded.indices.to_numpy(), levels)
+        # Texts that differed only in such ways are now one.
+        return column if levels.equals(untrimmed) else cls.join([column])
 
     @classmethod
     def of_numbers(cls, values: np.ndarray) -> "Column":
@@ -148,9 +160,16 @@ class Sheet:
     separator: str | None = None
     """None for a workbook; a comma also for formats whose decimal mark is a point."""
     row_word: str = "line"
-    tab: str | None = None
+    tabs: list[str] = field(default_factory=list)
+    """For each origin, its name as a sheet of a workbook or a list of a document."""
     stacked: bool = False
     """The last column was made of one column per hour or per day."""
+    depths: dict[tuple[str, ...], float] = field(default_factory=dict)
+    """In XML and JSON, by header: 0 for a row's own field, less for one of a record around it."""
+    zone: str | None = None
+    """The time zone that the file stores with its instants."""
+    epoch: int = EPOCH_1900
+    """The day that a spreadsheet's day numbers count from."""
 
     @classmethod
     def of(
@@ -174,6 +193,7 @@ class Sheet:
         return replace(
             sheets[0],
             origins=[sheet.origins[0] for sheet in sheets],
+            tabs=[sheet.tab for sheet in sheets],
             columns=[Column.join(c) for c in zip(*(s.columns for s in sheets), strict=True)],
             lines=np.concatenate([sheet.lines for sheet in sheets]),
             origin=np.repeat(np.arange(len(sheets), dtype=np.int32), [len(s) for s in sheets]),
@@ -191,6 +211,11 @@ class Sheet:
         return self.origins[0] + (f" (and {more:,} more)" if more else "")
 
     @property
+    def tab(self) -> str:
+        """The name of the first sheet or list; empty for any other file."""
+        return "".join(self.tabs[:1])
+
+    @property
     def names(self) -> list[str]:
         """The header of each column, as one text."""
         return [" ".join(parts) or f"column {n}" for n, parts in enumerate(self.headers, 1)]
@@ -200,6 +225,10 @@ class Sheet:
         names, wanted = self.names, squeeze(name)
         same = [i for i, other in enumerate(names) if other == name]
         return same or [i for i, other in enumerate(names) if wanted and squeeze(other) == wanted]
+
+    def depth(self, index: int) -> float:
+        """How near a column is to the rows of a nested document; 0 is their own."""
+        return self.depths.get(self.headers[index], 0)
 
     def locate(self, row: int) -> str:
         """The file and line of a row, for a message."""
@@ -261,16 +290,27 @@ def one_column(sheet: Sheet, name: str, setting: str, request: Request[TableFile
     )
 
 
+def find_tab(tabs: list[str], name: str, request: Request[TableFile]) -> str:
+    """The sheet or list of a document that the source's `sheet` names."""
+    wanted = request.source.sheet or ""
+    alike = (tab for tab in tabs if squeeze(tab) == squeeze(wanted))
+    if (found := wanted if wanted in tabs else next(alike, None)) is None:
+        raise request.ask(f"{name} has no sheet {shown(wanted)}, only {listed(tabs)}.", "sheet")
+    return found
+
+
 def keep_where(sheet: Sheet, request: Request[TableFile]) -> Sheet:
     """The rows that the source's `where` selects."""
     for name, value in request.source.where.items():
         index = one_column(sheet, name, "where", request)
         column = sheet.columns[index].as_text()
         levels = column.levels.to_pylist()
-        for form in (str.strip, _plain, _number):
+        for form in (trim, _plain, _number, without_unit):
             wanted = form(value)
             hits = np.array([form(level) == wanted for level in levels], bool)
-            if hits.any():
+            if hits.any() and (
+                form is not without_unit or (hits.sum() == 1 and wanted == _plain(value))
+            ):
                 break
         else:
             raise InputError(
@@ -290,6 +330,11 @@ def refuse_overlong(sheet: Sheet) -> None:
             f"{len(sheet.headers)}. Put quotes around a cell that holds the separator, such as "
             "a number with a comma, or name every column."
         )
+
+
+def without_unit(label: str) -> str:
+    """A label without its case, accents and spacing, and without a unit in brackets."""
+    return _plain(re.sub(r"\s[(\[][^()]*(/|W)[^()]*[)\]]$", "", label))
 
 
 def _plain(text: str) -> str:

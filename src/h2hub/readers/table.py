@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,9 +14,16 @@ from h2hub.errors import InputError
 from h2hub.readers import words
 from h2hub.readers.documents import documents
 from h2hub.readers.formats import read_sheets
-from h2hub.readers.numbers import holds_numbers, is_number, read_numbers
+from h2hub.readers.numbers import (
+    holds_numbers,
+    is_number,
+    read_numbers,
+    refuse_mixed_currencies,
+    split_units,
+)
 from h2hub.readers.request import Request, listed, shown
 from h2hub.readers.sheet import Sheet, keep_where, refuse_overlong
+from h2hub.readers.units import unit_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,7 +56,7 @@ class Table:
         import pandas as pd
 
         cells = self._sheet.columns[self._index(column)].as_text()
-        merged = cells.levels.dictionary_encode()
+        merged = pc.replace_substring_regex(cells.levels, " +", " ").dictionary_encode()
         codes, order = pd.factorize(merged.indices.to_numpy()[cells.codes])
         categories = merged.dictionary.take(pa.array(order)).to_pylist()
         return pd.Series(pd.Categorical.from_codes(codes, categories), name=column)
@@ -57,7 +65,7 @@ class Table:
         """A column's numbers; NaN for an empty cell or a missing mark."""
         index = self._index(column)
         with self._request.guard():
-            return read_numbers(self._sheet, index, self._request)
+            return read_numbers(_in_unit_of_header(self._sheet, index), index, self._request)
 
     def _index(self, column: str) -> int:
         name = column if self.columns.count(column) == 1 else self.find(column)
@@ -85,16 +93,28 @@ def read_table(source: TableFile, key: str, expect: Sequence[str] = ()) -> Table
         return Table(keep_where(sheet, request), request)
 
 
+def _in_unit_of_header(sheet: Sheet, index: int) -> Sheet:
+    """Takes units out of the cells, where they are the header's; nothing is converted."""
+    column, units = split_units(sheet.columns[index])
+    header = unit_words(sheet.names[index])
+    for unit, row in units.items():
+        if not unit_words(unit) <= header:
+            raise InputError(
+                f"{sheet.cite(row, index)} is not in the unit of its column. Convert it, and "
+                "write the number alone."
+            )
+    refuse_mixed_currencies(sheet, index, units)
+    return replace(sheet, columns=[*sheet.columns[:index], column, *sheet.columns[index + 1 :]])
+
+
 def _best(sheets: list[Sheet], expect: Sequence[str], request: Request[TableFile]) -> Sheet:
     hits = [sum(bool(sheet.matching(name)) for name in expect) for sheet in sheets]
     best = [sheet for sheet, count in zip(sheets, hits, strict=True) if count == max(hits)]
     best = [sheet for sheet in best if len(sheet.columns) > 1] or best
     if len(best) > 1:
-        tabs = [sheet.tab or "" for sheet in best]
-        raise request.error(
-            f"{request.files[-1]['name']} has a table on several sheets: {listed(tabs)}.",
-            sheet=tabs[0],
-        )
+        tabs = [sheet.tab for sheet in best]
+        cause = f"{request.files[-1]['name']} has a table on several sheets: {listed(tabs)}."
+        raise request.ask(cause, "sheet")
     return best[0]
 
 

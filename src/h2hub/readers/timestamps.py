@@ -200,8 +200,8 @@ def _order(
         )
         return unbroken[0]
     example = column.levels[int(open_[0])].as_py()
-    raise request.error(
+    raise request.ask(
         f"{where}: the dates in {shown(name)}, such as {shown(example)}, do not show whether the "
         f"day or the month comes first: {' or '.join(orders)}.",
-        date_order=orders[0],
+        "date_order",
     )

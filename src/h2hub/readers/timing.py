@@ -61,7 +61,9 @@ def read_timing(
 
     def moments(role: str) -> Timestamps:
         column = sheet.columns[of[role]]
-        column = as_clock(column) if "clock" in of and role != "date" else as_stamps(column)
+        column = (
+            as_clock(column) if "clock" in of and role != "date" else as_stamps(column, sheet.epoch)
+        )
         return read_timestamps(column, names[of[role]], sheet.name, request)
 
     nothing = np.full(len(sheet), np.nan)
@@ -69,12 +71,23 @@ def read_timing(
     if "year" in of:
         parts = [_calendar_part(sheet, of.get(role)) for role in ("year", "month", "day")]
         day = calendar_days(*parts)
-        require(of.get("day", of["month"]), ~np.isnan(day), "part of a real date")
+        if "month" not in of:
+            day = calendar_days(parts[0], parts[1], parts[1]) + parts[2] - 1
+            day[
+                (parts[2] < 1) | ~(day <= calendar_days(parts[0], 12 * parts[1], 31 * parts[1]))
+            ] = np.nan
+        require(of["day" if "day" in of else "month"], ~np.isnan(day), "part of a real date")
     else:
         role = "stamp" if "stamp" in of else "date"
         dates = moments(role)
         require(of[role], dates.valid & ~np.isnan(dates.day), "a date")
         day, timing.order = dates.day, dates.order
+        if "day" in of:
+            months = np.nan_to_num(day).astype("M8[D]").astype("M8[M]").astype(int)
+            day = calendar_days(
+                1970 + months // 12, months % 12 + 1, _calendar_part(sheet, of["day"])
+            )
+            require(of["day"], ~np.isnan(day), "part of a real date")
 
     timing.day = day
     if "stamp" in of or "clock" in of:
@@ -95,7 +108,7 @@ def read_timing(
         counts = {}
         for role in ("hour", "minute", "period"):
             if role in of:
-                counts[role], marks = _read_counts(sheet.columns[of[role]])
+                counts[role], marks = read_counts(sheet.columns[of[role]])
                 require(of[role], ~np.isnan(counts[role]), f"a whole {role} number")
                 timing.mark = np.maximum(timing.mark, marks)
         name = names[of.get("hour", of.get("period", 0))]
@@ -120,7 +133,7 @@ def _calendar_part(sheet: Sheet, index: int | None) -> np.ndarray:
         return np.ones(len(sheet))
     column = sheet.columns[index].as_text()
     named = np.array([words.month_number(text) for text in column.levels.to_pylist()])
-    return np.where(named[column.codes], named[column.codes], _read_counts(column)[0])
+    return np.where(named[column.codes], named[column.codes], read_counts(column)[0])
 
 
 def _from_clock(
@@ -188,7 +201,7 @@ def _zone_offsets(column: Column, labels: set[str], request: SeriesRequest) -> n
     return np.array(offsets)[column.codes]
 
 
-def _read_counts(column: Column) -> tuple[np.ndarray, np.ndarray]:
+def read_counts(column: Column) -> tuple[np.ndarray, np.ndarray]:
     """Whole numbers (NaN for other cells), and the marks of a repeated hour, as in 3A and 3B."""
     column = column.as_text()
     numbers, marks = np.full(len(column.levels), np.nan), np.zeros(len(column.levels))
@@ -236,10 +249,10 @@ def _count_periods(
     most, given = np.nanmax(period), request.source.step_minutes
     whole = most in (4, 12) or (most in (2, 3, 6) and len(np.unique(hour)) > 1)
     if (given and most * given > 60) or not (given or whole):
-        raise request.error(
+        raise request.ask(
             f"{where}: the intervals of an hour run to {most:.0f}, which does not show or does "
             "not fit their length.",
-            step_minutes=5,
+            "step_minutes",
         )
     step = given * 60.0 if given else HOUR / most
     return (hour - 1) * HOUR + period * step, np.full(len(day), step), True
@@ -269,10 +282,10 @@ def _counts_from_one(
         return bool(lasts) or (stamps == "end" if stamps else bool(ends))
     if lasts or (np.nanmin(hour) == 1 and np.nanmax(hour) == 23):
         return True
-    raise request.error(
+    raise request.ask(
         f"{where} has neither an hour 0 nor an hour 24, so hour 1 may start or end at 01:00: "
         "start or end.",
-        stamps="end",
+        "stamps",
     )
 
 
@@ -290,9 +303,9 @@ def _of_day(
     for length in _STEPS:
         steps[np.isin(most * length, (DAY - HOUR, DAY, DAY + HOUR))] = length
     if np.isinf(steps).all():
-        raise request.error(
+        raise request.ask(
             f"{where} has no whole day, so its period numbers do not show how long a period is.",
-            step_minutes=30,
+            "step_minutes",
         )
     # Markets shorten their periods and never lengthen them: a day with fewer is incomplete.
     steps = np.minimum.accumulate(steps)
@@ -320,7 +333,7 @@ def settle_ends(timing: Timing, sheet: Sheet, request: SeriesRequest, instant: b
     walls = np.unique(timing.wall)
     step = np.median(np.diff(walls)[:50]) if len(walls) > 1 else HOUR
     clocks = [walls[[0, -1]]]
-    if zone := request.source.local_time_zone or request.source.time_zone:
+    if zone := request.source.local_time_zone or request.source.time_zone or sheet.zone:
         # Stamps in UTC usually cover whole local days.
         extremes = [timing.wall.argmin(), timing.wall.argmax()]
         utc = walls[[0, -1]] - np.nan_to_num(timing.offset[extremes])
@@ -330,10 +343,10 @@ def settle_ends(timing: Timing, sheet: Sheet, request: SeriesRequest, instant: b
     remedy = f"If that is wrong, set {request.key}.stamps."
     if walls[0] % DAY == step:
         if walls[-1] % DAY != 0:
-            raise request.error(
+            raise request.ask(
                 f"The stamps of {sheet.name} begin one step after midnight, so each may mark the "
                 "start or the end of its interval: start or end.",
-                stamps="end",
+                "stamps",
             )
         timing.ends = True
         request.warn(

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from h2hub.readers import words
@@ -43,7 +44,7 @@ _ENERGY_MWH = {
     r"gj|gigajoules?": 1 / 3.6,
     r"tj": 1000 / 3.6,
 }
-_POWER_MW = {r"kw|kilowatts?": 1e-3, r"mw|megawatts?": 1.0, r"gw": 1e3, r"w|watts?": 1e-6}
+_POWER_MW = {r"kw|kwt|kilowatts?": 1e-3, r"mw|maw|megawatts?": 1.0, r"gw": 1e3, r"w|watts?": 1e-6}
 _MASS_KG = {
     r"kgs?|kilograms?": 1.0,
     r"t|tonnes?|metric tons?": 1e3,
@@ -56,12 +57,27 @@ _HOURS = {r"h|hr|hour": 1.0, r"d|day|tag": 24.0, r"min|minute": 1 / 60, r"s|sec"
 _VOLUMES = r"[ns]?m3|m?m?[cs]cf|m?mcf|bcf|mcm|cubic (?:f[eo]+t|met\w+)|tons?|litres?|liters?|gal"
 _CENTS = (
     r"¢|(?<![a-z])(?:(?:euro)?cent(?:s|imes|imos|esimi)?|cts?|pence|gbp?x"
-    r"|ore|snt|rappen|paise)(?![a-z])"
+    r"|ore|snt|senttia?|rappen|paise|centavos?|grosz[ey]?|kurus|halere?u?|bani|sen)(?![a-z])"
+    r"|(?<!\w)коп|[分銭] ?/"
     r"|(?<![a-z/])(?:c ?(?:€|eur|usd|\$)|(?:€|eur|us|\$)c|[cp]|rp\.?|gr)(?: ?/| kwh| therm)"
 )
 _SCALES = {"1000": 1e3, "1,000": 1e3, "thousand": 1e3, "千": 1e3, "万": 1e4, "million": 1e6}
 
 _DOLLARS = {"USD", "CAD", "AUD", "NZD", "SGD", "MXN", "CLP", "COP", "ARS", "HKD", "TWD"}
+# Roughly how many make a euro, to tell a price per kWh from one per MWh, and cents from wholes.
+_SIZES = {
+    1: "EUR GBP CHF USD CAD AUD NZD SGD BGN BAM AZN",
+    5: "PLN RON BRL ILS MYR AED SAR QAR PEN GEL TND",
+    10: "NOK SEK DKK CNY HKD HRK MAD GTQ",
+    25: "CZK MXN ZAR TRY TWD UAH THB MDL UYU EGP",
+    100: "JPY INR RUB ISK RSD PHP MKD ALL KES BDT",
+    400: "HUF KZT PKR AMD",
+    1000: "KRW CLP ARS NGN",
+    4000: "COP",
+    20000: "IDR VND",
+}
+PER_EURO = {code: size for size, codes in _SIZES.items() for code in codes.split()}
+# These count anywhere in a header. The rest, as ALL or PEN, count only as part of a unit.
 _CODES = _DOLLARS | {"EUR", "GBP", "CHF", "NOK", "SEK", "DKK", "ISK", "PLN", "CZK", "HUF", "RON"}
 _CODES |= {"BGN", "TRY", "UAH", "RUB", "JPY", "CNY", "KRW", "INR", "BRL", "ZAR", "PHP", "RSD"}
 _SIGNS = {
@@ -77,7 +93,17 @@ _SIGNS = {
     r"¥|元": {"JPY", "CNY"},
     r"₹|\brs\b": {"INR"},
     r"\bzl\b": {"PLN"},
-    r"\btl ?/": {"TRY"},
+    r"\btl ?/|^tl$|₺|\bkurus": {"TRY"},
+    r"\bkc\b|\bhaler": {"CZK"},
+    r"\bft ?/|^ft$|\bforint": {"HUF"},
+    r"\blei\b|\bbani\b": {"RON", "MDL"},
+    r"\brappen\b|\brp\.? ?/|\bs?fr\.? ?/": {"CHF"},
+    r"(?<!\w)руб|₽": {"RUB"},  # noqa: RUF001
+    r"(?<!\w)грн|₴": {"UAH"},
+    r"\bлв\b": {"BGN"},
+    r"₩|원 ?/": {"KRW"},
+    r"₪": {"ILS"},
+    r"₱": {"PHP"},
     r"\bkr\b|\bore\b": {"NOK", "SEK", "DKK", "ISK"},
 }
 
@@ -100,7 +126,8 @@ def currencies(text: str) -> set[str]:
     """The currencies that the text may mean; empty if it names none."""
     # Some codes are also words and names.
     text = re.sub(r"\b(?:[Tt]ry|[Rr]on|[Cc]op|[Aa]rs|php)\b(?! ?/)", "", text)
-    if codes := _CODES & set(words.spaced(text).upper().split()):
+    in_units = re.findall(r"(?<![A-Z])[A-Z]{3}(?= ?/|[ _]per)|^[A-Z]{3}$", text)
+    if codes := _CODES & set(words.spaced(text).upper().split()) | PER_EURO.keys() & in_units:
         return codes
     plain = _plain(text)
     return next((set(found) for sign, found in _SIGNS.items() if re.search(sign, plain)), set())
@@ -140,9 +167,9 @@ def read_unit(text: str, quantity: Quantity, configured: bool = False) -> Unit |
     if quantity in ("price", "gas_price"):
         energy = energy or find(_POWER_MW, "".join(re.findall(r"/ ?\w+", plain)))
         if energy:
-            cents = re.search(_CENTS, plain) or "GBp" in text
             per = _MWH_PER_MMBTU if quantity == "gas_price" else 1
-            return Unit(per / energy * (0.01 if cents else 1))
+            lot = None if configured else re.search(r"/ ?(100?) ?[a-z]", plain)
+            return Unit(per / energy * _money(text) / (int(lot[1]) if lot else 1))
         if re.search(r"(?:[$€£]|\beur|\busd|\bcad) ?/ ?[a-z]|\bcents?\b|¢", plain):
             raise UnknownUnitError
     elif quantity == "co2":
@@ -167,6 +194,42 @@ def read_unit(text: str, quantity: Quantity, configured: bool = False) -> Unit |
     if re.search(rf"(?<![a-z])(?:{_VOLUMES})(?![a-z])", plain):
         raise UnknownUnitError
     return None
+
+
+@lru_cache(maxsize=1000)
+def is_unit(text: str) -> bool:
+    """Whether a text is a unit or a currency and nothing more, as after a number in a cell."""
+    top, _, below = _plain(text).partition("/")
+    units = "|".join([*_ENERGY_MWH, *_POWER_MW, *_HYDROGEN_KG, *_HOURS])
+    money = re.fullmatch(r"(?:[^\W\d]|[$¢£¥.\u20a0-\u20bf]){1,8}", top.strip()) and (
+        currencies(top.upper()) or re.search(_CENTS, top + "/" * bool(below))
+    )
+    measured = re.fullmatch(rf"(?:{units})(?: ?h2| ?co2)?|(?:[°º]|deg) ?[cf]", top.strip())
+    timed = re.fullmatch("|".join(_HOURS), top.strip())
+    return bool(
+        (money or (measured and not timed) or (below and not top))
+        and (not below or re.fullmatch(units, below.strip()))
+    )
+
+
+def unit_words(text: str) -> set[str]:
+    """The words of a header or a unit, without a plain currency."""
+    cents = {"cents"} if _money(text + "/") != 1 else set()
+    parts = re.findall(r"[^\W_]+", re.sub(r"\b[a-z]{1,2}\$", "", _plain(text)))
+    return cents | {part for part in parts if not currencies(part.upper())}
+
+
+def _money(text: str) -> float:
+    """The part or multiple of its currency that a unit of price counts in."""
+    plain = _plain(text.replace("C$", "CAD"))
+    sign = "|".join([r"[€$£]", *map(str.lower, PER_EURO)])
+    if re.search(
+        rf"(?<![\w.])(?:k|teur|(?:1,?000|thousand|tsd\.?) ?)(?:{sign}|(?<=teur)) ?/|тыс|千円", plain
+    ):
+        return 1000
+    if re.search(r"\bmills? ?/", plain):
+        return 0.001
+    return 0.01 if re.search(_CENTS, plain) or "GBp" in text else 1
 
 
 def _plain(text: str) -> str:

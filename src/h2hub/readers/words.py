@@ -46,7 +46,7 @@ class Words:
 
 YEAR = Words("year yr yyyy jahr annee an ano anno jaar ar rok vuosi 年")
 MONTH = Words("month mo mm monat mois mes mese maand manad miesiac kuukausi 月")
-DAY = Words("day dy dd tag jour dia giorno dag dzien paiva 日")
+DAY = Words("day dy dd doy tag jour dia giorno dag dzien paiva 日")
 DATE = Words(
     "date* *date datum data dato fecha day dt *tag jour dia giorno dag doba paiva tarih дата *日*"
 )
@@ -58,8 +58,9 @@ TIME = Words("time* *time *stamp epoch unix* *zeit* tid tijd aika czas mtu utc g
 MINUTE = Words("minute minuten minuto minuut")
 PERIOD = Words(
     "period* *period perioada interval* *interval sp tp quarter* qh block slot isp ptu pte "
-    "viertelstunde *コード* *コマ*"
+    "position viertelstunde *コード* *コマ*"
 )
+POSITION = Words("position pos")
 START = Words(
     "start* *starttime begin* hb from von anfang debut inicio inizio desde van fra fran od *開始*"
 )
@@ -75,10 +76,11 @@ SUMMARY = Words(
     "total* subtotal sum summe gesamt* average avg mean mittel* durchschnitt moyenne media "
     "promedio min max minimum maximum base baseload peak* offpeak count"
 )
+AGGREGATE = Words("average* avg mean* block* aggregat* summar* total* stat* daily monthly")
 NOTE = Words("source* note* quelle fuente fonte copyright disclaimer end+of footnote* remark*")
 IDENTIFIER = Words(
     "id ptid pnodeid geoid version* flag code index idx unnamed pos group row nr sequence quality "
-    "intervention runno latitude longitude status filled resolution week weekday dow"
+    "revision rid intervention runno latitude longitude status filled resolution week weekday dow"
 )
 PLACE = Words("zone area node region hub location station point country name pnode")
 UNIT = Words("unit units einheit unite unidad uom currency wahrung devise moneda valuta")
@@ -87,12 +89,12 @@ FALSE = {"false", "no", "n", "nein", "non", "falsch", "faux", "off"}
 
 PRICE = Words(
     "*price* *preis* prix precio* preco* prezz* *prijs* *pris pris* hinta cena ceny pret fiyat* "
-    "lmp lbmp rrp hoep spp smp mcp pun ptf rce цена *プライス* *価格* *价格* *电价*"
+    "lmp lbmp rrp hoep spp smp mcp pld pun ptf rce цена *プライス* *価格* *价格* *电价*"
 )
 # Parts of a price, and prices of something other than delivered energy.
 COMPONENT = Words(
-    "loss* cong* mcc mlc mec component system+energy predispatch or+10 or+30 reserve regulation "
-    "forecast* ravg rolling"
+    "loss* cong* mcc mlc mec mce mcl mghg component system+energy predispatch or+10 or+30 "
+    "reserve regulation forecast* ravg rolling exchange+rate exr"
 )
 VOLUME = Words("*volume* volumen menge quantity *量*")
 POWER = Words(

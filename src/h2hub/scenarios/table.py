@@ -9,7 +9,9 @@ import pandas as pd
 from h2hub.config.files import TableFile
 from h2hub.config.scenarios import MAX_SCENARIOS
 from h2hub.errors import InputError
+from h2hub.readers.request import listed
 from h2hub.readers.table import Table, read_table
+from h2hub.readers.words import fold
 from h2hub.scenarios.set import COLUMNS, ScenarioSet
 
 REQUIRED = ("scenario", "hour", "price_per_mwh", "hydrogen_demand_kg")
@@ -81,7 +83,7 @@ def _check_header(table: Table, header: dict[str, str], required: tuple[str, ...
     if missing := [name for name in required if name not in header]:
         raise InputError(
             f"{table.name} lacks the column {', '.join(missing)}. It needs {', '.join(required)}, "
-            f"and has {', '.join(table.columns[:20])}."
+            f"and has {listed(table.columns)}."
         )
     return [f"{table.name}: the columns {', '.join(others[:20])} are not used."] if others else []
 
@@ -107,6 +109,12 @@ def _hours(table: Table, given: np.ndarray, codes: np.ndarray, names: list[str])
     short = int(np.bincount(codes).argmin())
     own = np.append(np.sort(hour[codes == short]), -1)
     lacking = int((own != np.arange(len(own))).argmax())
+    for other in names:
+        if other != names[short] and fold(other) == fold(names[short]):
+            raise InputError(
+                f"{table.name}: the scenarios '{names[short]}' and '{other}' differ only in letter "
+                "case or accents, and the first lacks hours. If they are one, spell them alike."
+            )
     raise InputError(
         f"{table.name}: scenario {names[short]} has {len(own) - 1:,} hours and lacks hour "
         f"{lacking + first}. Give every scenario each hour from {first} to {first + hours - 1}."

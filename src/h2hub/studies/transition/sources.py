@@ -13,6 +13,7 @@ from h2hub.errors import InputError
 from h2hub.readers.documents import find_files
 from h2hub.readers.request import listed, shown
 from h2hub.readers.table import read_table
+from h2hub.readers.words import fold
 from h2hub.studies.transition import shipped
 from h2hub.studies.transition.config import Transition
 
@@ -116,8 +117,10 @@ class Columns:
     def places(self, column: str, names: Sequence[str], home: str) -> list[int]:
         """The position of each cell among `names`, which the table `home` lists. -1 if empty."""
         position = {"": -1} | {name: index for index, name in enumerate(names)}
-        cells = self.text(column)
+        cells, folded = self.text(column), [fold(name) for name in names]
         for row, cell in enumerate(cells):
+            if cell not in position and folded.count(fold(cell)) == 1:
+                position[cell] = folded.index(fold(cell))
             if cell not in position:
                 close = difflib.get_close_matches(cell, names, n=1)
                 hint = f"Did you mean {shown(close[0])}?" if close else "Add it there, or use one."
