@@ -139,7 +139,7 @@ def test_the_tables(shown):
         ["$Town", "26.0", "5,100", "3,600"],
         ["City$", "60.0", "9,200", "20,000"],
     ]
-    assert shown.exhibit("Limits that bind").rows[0] == ["Build rate", "$Town", "2030", "2"]
+    assert shown.exhibit("Limits that are reached").rows[0] == ["Build rate", "$Town", "2030", "2"]
 
 
 def test_the_charts(shown):
@@ -200,3 +200,33 @@ def test_many_zones_and_limits_are_summed_up(tmp_path):
     assert "line L0; line L1; line L2; line L3; line L4; 2 more" in shown.text
     assert shown.answer("Transition").startswith("The robust plan carries no fuel-cell vehicles.")
     assert "truck(s)" not in shown.answer("Transition")
+
+
+def test_the_limit_the_tonnes_and_both_chances(tmp_path):
+    gain = {"year": 2031, "penetration": 0.247, "status": "optimal"}
+    own = {"co2_added_t": 13_800, "co2_saved_t": 5500, "imports_added_mwh": 70}
+    own |= {"violation_together": 0.206}
+    own["limited_by"] = [
+        {"kind": "build_rate", "where": ["{A}", "B", "C", "D", "E"], **gain},
+        {"kind": "supply", "where": ["A"], **gain, "status": "time_limit"},
+    ]
+    files = FILES | {"transition/summary.json": SUMMARY | own}
+    shown = Shown(tmp_path, files, {"studies": ["transition"]})
+    limit = "the yearly building limit in {A}, B, C and 2 more (24.70 % in 2031 without it)"
+    supply = "generation and imports (24.70 % in 2031, not proven, with twice as much)"
+    assert (
+        shown.facts("Transition").items()
+        >= {
+            "Limited by": f"{limit}; {supply}",
+            "CO2 saved from petrol [t]": 5500,
+            "CO2 added at power plants [t]": 13_800,
+            "Net imports added [MWh]": 70,
+            "Chance of a higher cost, if prices move together [%]": 20.6,
+        }.items()
+    )
+    for sentence in (
+        f"It is limited by {limit}.",
+        "It saves 5,500 t of CO2 from petrol, and the region's power plants emit 13,800 t more: IT",
+        "4.53 % if prices are independent, and 20.60 % if they move together.",
+    ):
+        assert sentence in shown.answer("Transition")

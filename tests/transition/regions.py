@@ -67,7 +67,8 @@ def run_steps(folder, *settings):
 
 def random_case(seed):
     """Three zones on a loop. Some seeds have negative prices, surplus power, exports dearer than
-    imports, short-lived trucks or a large minimum on a route."""
+    imports, short-lived trucks or a large minimum on a route. From 12 on, some have part load,
+    generators with their own cost, or a DC line."""
     rng = np.random.default_rng(seed)
     years = [0, 1, 2]
 
@@ -145,4 +146,9 @@ def random_case(seed):
             "cab_price": 30_000,
         },
     }
+    if seed >= 12:
+        settings["electrolysis"]["min_load_share"] = one_of(0, 0.9, 1)
+        for generator in region.generators[1:]:
+            generator.cost_per_mwh = one_of(None, between(-5, 60))
+        region.lines[1].dc = bool(one_of(False, True))
     return Case(region, load_config({"transition": settings}).transition)

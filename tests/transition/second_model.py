@@ -74,19 +74,21 @@ def optimum(case):
             m.hold(0, sum(bought[part][-life:]) - fleet, None)
             salvage = max(y + life - span, 0) / life / (1 + given.discount_rate) ** (span - y)
             certain += worth * price * (1 - salvage) * bought[part][-1]
-        common, credit = m.var(0, 1), 0
+        common, credit, running = m.var(0, 1), 0, [m.var() for _ in zones]
         for z, zone in enumerate(region.zones):
             size[z] = size[z] + m.var(0, zone.max_added_mw_per_year if y else 0)
             m.hold(0, size[z], zone.max_electrolysis_mw)
+            m.hold(0, size[z] - running[z], None)
+            m.hold(0, running[z] - plant.min_load_share * size[z], None)
             now = ceiling * (common if cars.penetration == "uniform" else m.var(0, 1))
             m.hold(0, now - share[z], None)
             share[z], km = now, cars.km_per_year * zone.vehicles * (1 + zone.growth_per_year) ** y
             whole = 1e-3 * km * plant.heating_value_kwh_per_kg / cars.km_per_kg
-            m.hold(0, size[z] + net[z] - now * whole / (8760 * efficiency * factor), 0)
+            m.hold(0, running[z] + net[z] - now * whole / (8760 * efficiency * factor), 0)
             credit = credit + now * km / region.petrol_km_per_litre[y]
             certain += worth * plant.cost_per_mw_year * size[z]
         per_litre = cars.petrol_co2_kg_per_litre / 1000 * given.carbon.vehicles_per_t
-        energy, other = _grid(m, case, y, size)
+        energy, other = _grid(m, case, y, running)
         uncertain += [-worth * per_litre * credit, *(worth * hours * energy)]
         certain += worth * hours * other
 
@@ -105,7 +107,8 @@ def _grid(m, case, y, size):
     net, made, bought, sold, other = [-mw for mw in size], 0, 0, 0, 0
     for unit in region.generators:
         output, spilled = m.var(unit.min_mw, unit.max_mw), m.var(0, unit.min_mw)
-        net[unit.zone], made = net[unit.zone] + output - spilled, made + output
+        cost = region.price_per_mwh[y][0][0] if unit.cost_per_mwh is None else unit.cost_per_mwh
+        net[unit.zone], made = net[unit.zone] + output - spilled, made + cost * output
         other = other + unit.co2_t_per_mwh * given.carbon.plants_per_t * output
         other = other + given.curtailment_cost_per_mwh * spilled
     for tie in region.interties:
@@ -121,7 +124,7 @@ def _grid(m, case, y, size):
     angle = [m.var(-np.inf) for _ in net]
     for line in (line for line in region.lines if y in line.years):
         admittance = 100 / complex(line.resistance_pu, line.reactance_pu)
-        g, b = admittance.real, -admittance.imag
+        g, b = (100 * line.resistance_pu, 100) if line.dc else (admittance.real, -admittance.imag)
         low, high = (
             brentq(lambda d, mw=mw, b=b, g=g: b * d + g * d * d / 2 - mw, 0, 9, xtol=1e-14)
             for mw in (line.reverse_limit_mw, line.limit_mw)
@@ -135,9 +138,10 @@ def _grid(m, case, y, size):
         for n, weight in enumerate(weights):
             m.hold(0, chosen[max(n - 1, 0) : n + 1].sum(axis=0) - weight, None)
         apart, loss = points @ weights, g * points**2 @ weights
-        m.hold(0, angle[line.start] - angle[line.end] - apart, 0)
+        if not line.dc:
+            m.hold(0, angle[line.start] - angle[line.end] - apart, 0)
         net[line.start] = net[line.start] - b * apart - loss / 2
         net[line.end] = net[line.end] + b * apart - loss / 2
     for balance, load in zip(net, region.load_mw[y][0], strict=True):
         m.hold(load, balance, load)
-    return np.array(region.price_per_mwh[y][0])[:, None] * [made, bought, -sold], other
+    return np.array([1, *region.price_per_mwh[y][0][1:]])[:, None] * [made, bought, -sold], other

@@ -35,6 +35,7 @@ def assert_physical(result):
         line = lines[row.line]
         angle = row.flow_mw / 100 / -(1 / complex(line.resistance_pu, line.reactance_pu)).imag
         square = 100 * (1 / complex(line.resistance_pu, line.reactance_pu)).real * angle**2
+        square = line.resistance_pu * row.flow_mw**2 / 100 if line.dc else square
         error = line.loss_per_mw2 * (row.limit_mw / case.settings.loss_blocks) ** 2 / 4
         assert row.quadratic_loss_mw == pytest.approx(square)
         assert -1e-5 <= row.loss_mw - square <= error + 1e-5
@@ -90,7 +91,7 @@ def test_trucks_may_stand_idle_once_a_new_line_opens(tmp_path):
     assert plan.flow_mw[2, 0, 1] == pytest.approx(plan.flow_mw[2, 0, 2])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(17))
 def test_random_regions_against_the_second_model(seed):
     case = random_case(seed)
     check_base_load(case)
@@ -138,6 +139,14 @@ def test_an_unfinished_solve_says_so():
     hurried = replace(case, settings=case.settings.model_copy(update={"time_limit_seconds": 1e-9}))
     with pytest.raises(OutOfTimeError, match=r"transition\.time_limit_seconds"):
         solved(hurried)
+
+
+def test_the_search_goes_on_where_the_relaxation_overstates_the_benefit():
+    """Rounding finds no plan here, and 5 % of the relaxation's benefit is too wide a gap."""
+    case = random_case(107).changed("trucks", min_route_kg_per_day=1000)
+    result = solved(replace(case, settings=case.settings.model_copy(update={"plan_gap": 0.05})))
+    assert result.status == "optimal" and result.gap <= 0.05
+    assert result.lower_bound - 2 <= optimum(case) <= result.cost + 2
 
 
 def test_ontario():

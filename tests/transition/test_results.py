@@ -35,6 +35,8 @@ COSTS = {
     "trucking": 10 * (LATER * 36_500 + 0.8 * 300_000 - 0.512 * (60_000 + 180_000)),
     "protection": 0.1 * HOURS * 280 * 20,
 }
+# In each later year. The 6 MW are no longer exported.
+EFFECTS = {"co2_added_t": HOURS * 6.75, "co2_saved_t": 54_750, "imports_added_mwh": HOURS * 6}
 COST = sum(COSTS.values())
 NOMINAL = COST - COSTS["protection"]
 WITHOUT = (1 + LATER) * (FIRST_POWER + COSTS["curtailment"]) + COSTS["protection"]
@@ -59,9 +61,9 @@ def assert_rows(path, *rows, year=None):
 def test_the_plans_tables(results):
     assert_rows(
         results / "years.csv",
-        [2030, 0, 0, 0, 0, 0, 0, 0, 0, 0],
-        [2031, 15_000, 0.06, 0.25, 37.5, 15_000 * 182.5, 10, 10, 10, 0],
-        [2032, 15_000, 0.06, 1, 37.5, 15_000 * 182.5, 10, 0, 0, 0],
+        [2030, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        [2031, 15_000, 0.06, 0.25, 37.5, 15_000 * 182.5, 10, 10, 10, 0, *EFFECTS.values()],
+        [2032, 15_000, 0.06, 1, 37.5, 15_000 * 182.5, 10, 0, 0, 0, *EFFECTS.values()],
     )
     for name, rows in {
         "capacity": [
@@ -104,6 +106,9 @@ def test_the_summary_and_the_sweeps(results):
     assert_has(summary, **plan, cost=COST, lower_bound=COST, cost_without_vehicles=WITHOUT)
     assert_has(summary, first_year=2030, last_year=2032, zones=3, budget=1, uncertain_terms=12)
     assert_has(summary, deviation_share=0.1, violation_probability=norm.sf(0 / 12**0.5))
+    assert_has(summary, **{name: 2 * yearly for name, yearly in EFFECTS.items()})
+    together = (1 - COSTS["protection"] / (0.1 * COSTS["electricity"])) / 2
+    assert_has(summary, violation_together=together, mileage_factor=1, economy_factor=1)
     assert summary["change"] == pytest.approx(COST / NOMINAL - 1)
     assert_has(summary["deterministic"], **plan, cost=NOMINAL, change=0)
     assert_has(summary["without_emission_cost"]["deterministic"], cost=NOMINAL - COSTS["emissions"])

@@ -22,6 +22,9 @@ UNITS = "zone,name,min_mw,max_mw,co2_t_per_mwh,first_year\n"
     [
         ({"lines": LINES + "Dam,Town,400,0,0.1,\nTown,City,210,0,0.1,2031"}, "2032.*'City'"),
         ({"lines": None}, "in 2030 no line joins 'Town', 'City'"),
+        ({"lines": (",210,", ",0,")}, "the line 'Town - City' has a limit of 0, which cuts 'City'"),
+        ({"lines": LINES.replace("last_year", "kind") + "Dam,Town,4,0,1,hv"}, "line 2: kind is"),
+        ({"lines": LINES.replace("last_year", "kind") + "Dam,Town,4,0,,ac"}, "pu has no value"),
         ({"lines": ("Town,City", "Town,Citty")}, "line 3: to_zone 'Citty'.*mean 'City'"),
         ({"lines": ("Town,City", "Town,Town")}, "line 3: both ends"),
         ({"lines": (",0,0.02", ",5,9")}, "line 2: .*not in ohms"),
@@ -62,6 +65,67 @@ UNITS = "zone,name,min_mw,max_mw,co2_t_per_mwh,first_year\n"
 def test_what_is_refused(tmp_path, tables, message):
     with pytest.raises(InputError, match=message):
         check_base_load(three_zones(tmp_path, **tables))
+
+
+TIES = "zone,min_import_mw,max_import_mw,min_export_mw,max_export_mw\n"
+LOOP = LINES + "Dam,Town,400,0,0.02,\nTown,City,210,0,0.02,\n"
+ADD, EXPORT = "add generation or imports there", "add exports there"
+
+
+@pytest.mark.parametrize(
+    ("tables", "advice"),
+    [
+        ({"interties": TIES + "Dam,300,300,0,0"}, f"lower min_import_mw of 'Dam'; or {EXPORT}"),
+        (
+            {"interties": TIES + "City,0,0,20,20"},
+            "raise the limit of the line 'Town - City'; or lower min_export_mw of 'City'; or "
+            + ADD,
+        ),
+        (
+            {"generation": UNITS + "Dam,hydro,300,400,0,"},
+            f"lower min_mw of 'hydro', or set transition.curtailment_cost_per_mwh; or {EXPORT}",
+        ),
+        ({"generation": UNITS + "Dam,hydro,0,250,0,"}, ADD),
+        ({"lines": (",210,", ",150,")}, f"raise the limit of the line 'Town - City'; or {ADD}"),
+        (
+            {"lines": LOOP + "Dam,City,0,0,0.02,"},
+            "remove the row of 'Dam - City', whose limit of 0 holds both ends at one angle and so "
+            f"blocks the paths beside it; or raise the limit of the line 'Dam - City'; or {ADD}",
+        ),
+    ],
+)
+def test_advice_names_only_what_mends_the_grid(tmp_path, tables, advice):
+    with pytest.raises(InputError) as caught:
+        check_base_load(three_zones(tmp_path, **tables))
+    assert str(caught.value).endswith(f"To mend it, {advice}, or correct the load.")
+
+
+def test_advice_when_no_one_remedy_is_enough(tmp_path):
+    tables = {"interties": TIES + "Dam,280,280,0,0", "generation": UNITS + "Dam,a,270,400,0,"}
+    with pytest.raises(InputError, match=r"not enough alone, to lower min_import_mw.*lower min_mw"):
+        check_base_load(three_zones(tmp_path, **tables))
+
+
+@pytest.mark.parametrize("saved", ["crlf", "european", "shuffled", "shortened"])
+def test_a_copy_is_known_by_its_values(tmp_path, saved):
+    for path in shipped.files_of("ontario"):
+        table, style = pd.read_csv(path), {"lineterminator": "\r\n"}
+        if saved == "european":
+            style |= {"sep": ";", "decimal": ",", "encoding": "utf-8-sig"}
+        if saved == "shuffled":
+            table = table.drop(columns="origin").iloc[::-1, ::-1]
+        table.head(-1 if saved == "shortened" else len(table)).to_csv(
+            tmp_path / path.name, index=False, **style
+        )
+    settings = load_config({"transition": {"region": {"path": tmp_path}}}).transition
+    assert list(open_tables(settings).shipped.values()) == ["ontario"] * 10
+
+
+def test_prices_that_are_partly_ontarios_are_named(tmp_path):
+    shipped.copy_case("ontario", tmp_path)
+    (path := tmp_path / "prices.csv").write_text(path.read_text().replace("31.72", "40", 1))
+    sources = open_tables(load_config({"transition": {"region": {"path": tmp_path}}}).transition)
+    assert "prices" not in sources.shipped and "35 of 36 rows" in sources.notes[0]
 
 
 def test_a_table_from_a_european_spreadsheet(tmp_path):

@@ -70,8 +70,47 @@ def test_budgets_and_violations_by_hand(tmp_path):
     assert table["simulated_violation_lasting"][1] == pytest.approx(lasting, abs=0.01)
 
 
+def test_prices_that_move_together_by_hand(tmp_path):
+    """Power of 62,415,000 may be off by 10 % as one, and the credit of 13,687,500 too."""
+    rows = sweeps.budget_sweep(three_zones(tmp_path / "dear"), seed=1)[1]
+    chances = {row["budget"]: row["violation_together"] for row in rows[1:7]}
+    assert chances[1] == pytest.approx(0.5 - 2_171_750 / (2 * 6_241_500))
+    assert chances[4] == pytest.approx(684_375**2 / (8 * 6_241_500 * 1_368_750))
+    assert (chances[0], chances[12]) == (0.5, 0)
+    # A negative price rises with the others, and does not cancel them.
+    negative = three_zones(tmp_path / "negative", prices=("2030,night,20", "2030,night,-20"))
+    rows = sweeps.budget_sweep(negative, seed=1)[1]
+    assert rows[2]["violation_together"] == pytest.approx(chances[1])
+
+
+@pytest.mark.parametrize(
+    ("price", "mileage", "economy"), [(20, 0.9, 0.9), (-20, 0.9, 1.1)], ids=["dear", "negative"]
+)
+def test_protection_takes_the_worse_side(tmp_path, price, mileage, economy):
+    """The adoption curve binds, so each km is a gain. So is each kWh, if its price is negative."""
+    robust = {"budget": 0, "mileage_factor": 1.1, "economy_factor": 0.9}
+    settings = {"vehicles": {"curve_end": 0.01}, "robust": robust}
+    best, rows = sweeps.budget_sweep(
+        three_zones(tmp_path, settings, prices=(",20,", f",{price},")), 1
+    )
+    vehicle_years, power = 625 + 2500, 9.125 * price
+    assert best.net_benefit == pytest.approx(vehicle_years * mileage * (456.25 - power / economy))
+    assert (rows[1]["mileage_factor"], rows[1]["economy_factor"]) == (mileage, economy)
+    assert rows[0]["net_benefit"] == pytest.approx(vehicle_years * (456.25 - power))
+
+
+@pytest.mark.parametrize("seed", [0, 3, 7, 13])
+def test_more_protection_never_costs_less(seed):
+    case = random_case(seed).changed("robust", budget=0.01, compare_budgets=[0.02])
+    case = case.changed("robust", **({"economy_factor": 1.2} if seed == 3 else {}))
+    wide = {"plan_gap": 0.3, "comparison_gap": 0.3}
+    rows = sweeps.budget_sweep(replace(case, settings=case.settings.model_copy(update=wide)), 1)[1]
+    for _, costs in pd.DataFrame(rows).groupby("emission_cost")["cost"]:
+        assert costs.diff().min() > -0.1
+
+
 def test_a_reused_model_equals_a_fresh_one_for_every_parameter():
-    case = random_case(5)
+    case = random_case(5).with_each("generators", lambda x: {"cost_per_mwh": 30 * x.zone or None})
     planner, varied = Planner(case), sensitivity.parameters(case)
     costs = {planner.solve(case).cost}
     for name, scaled in varied.items():

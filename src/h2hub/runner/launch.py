@@ -200,22 +200,31 @@ def schema_text() -> str:
     return json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n"
 
 
-def init(folder: Path, region: str | None = None, preset: str | None = None) -> None:
-    """`h2hub init`, with the tables of a transition case if `region` names one."""
+def init(
+    folder: Path, region: str | None = None, grid: Path | None = None, zones: Path | None = None, preset: str | None = None
+) -> None:
+    """`h2hub init`, with the tables of a transition case if `region` or `grid` names one."""
+    if zones and not grid:
+        raise InputError("--zones groups the buses of a grid. Name that with --grid.")
     config = folder / CONFIG_NAME
     if config.exists() or config.is_symlink():
         raise InputError(f"{config} exists, and is left as it is. Edit it, or name another folder.")
     text = Path(__file__).with_name("start.yaml").read_text("utf-8")
-    preset = preset or ("ontario-2012" if region else "europe-2025")
+    preset = preset or ("ontario-2012" if region or grid else "europe-2025")
     text = text.replace("preset: europe-2025 ", f"preset: {preset:<12}", 1).replace(
         "EUR", MONEY[preset][0]
     )
     if region:
         copy_case(region, folder / "region")
-        text = text.replace(
-            "[sizing]           # Also: pricing, markets, transition.", "[transition]"
-        )
-        text += f"\ntransition:\n  region: {{path: region}}    # A copy of the case {region}.\n"
+    if grid:
+        from h2hub.studies.transition.importers import import_grid
+
+        notes = import_grid(grid, zones, folder / "region")
+        print(f"Assumed, and kept in {folder / 'assumptions.txt'}:", *notes, sep="\n- ")
+    if region or grid:
+        origin = f"A copy of the case {region}" if region else "Imported: see assumptions.txt"
+        text = text.replace("[sizing]           # Also: pricing, markets, transition.", "[transition]")
+        text += f"\ntransition:\n  region: {{path: region}}    # {origin}.\n"
     write_text(folder / "config.schema.json", schema_text())
     write_text(config, text)
     case = shlex.quote(str(folder))

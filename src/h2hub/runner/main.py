@@ -37,12 +37,22 @@ def _parser() -> argparse.ArgumentParser:
         for name, text in _COMMANDS.items()
     }
     commands["init"].add_argument("folder", type=Path, metavar="DIR")
-    commands["init"].add_argument(
+    region = commands["init"].add_mutually_exclusive_group()
+    region.add_argument(
         "--region",
         metavar="NAME",
         help="also copy the tables of a transition case for editing: ontario or three-zones",
     )
     commands["init"].add_argument("--preset", choices=list(MONEY), help="default: europe-2025")
+    region.add_argument(
+        "--grid",
+        type=Path,
+        metavar="PATH",
+        help="also write a transition case's tables from a MATPOWER case or a PyPSA CSV folder",
+    )
+    commands["init"].add_argument(
+        "--zones", type=Path, metavar="FILE", help="a table of bus and zone, for --grid"
+    )
     for name in ("check", "run"):
         commands[name].usage = f"h2hub {name} [CASE ...] [Snakemake's options]"
         commands[name].epilog, commands[name].allow_abbrev = _CASES, False
@@ -69,7 +79,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             case "compare":
                 launch.compare(given.results, given.into)
             case "init":
-                launch.init(given.folder, given.region, given.preset)
+                launch.init(given.folder, given.region, given.grid, given.zones, given.preset)
             case "schema":
                 print(launch.schema_text(), end="")
         return 0

@@ -1,6 +1,7 @@
 """A checked region, its settings, and the rates that follow. Zones and years go by position."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,8 @@ KINDS = ("generation", "import", "export")
 """The three prices of power."""
 Snapshot = tuple[int, int]
 """A year and a period."""
+Factors = tuple[float, float]
+"""Of mileage and of fuel-cell economy."""
 
 
 class Zone(BaseModel):
@@ -46,6 +49,8 @@ class Generator(Asset):
     min_mw: float
     max_mw: float
     co2_t_per_mwh: float
+    cost_per_mwh: float | None = None
+    """None: the price of the period."""
 
 
 class Intertie(Asset):
@@ -68,6 +73,13 @@ class Line(Asset):
     reverse_limit_mw: float
     resistance_pu: float
     reactance_pu: float
+    dc: bool = False
+    """Whether its flow is chosen freely, and not by the angles."""
+
+    @property
+    def closed(self) -> bool:
+        """Whether it may carry nothing, and so holds its two ends at one angle."""
+        return not (self.limit_mw or self.reverse_limit_mw or self.dc)
 
     @property
     def mw_per_radian(self) -> float:
@@ -77,6 +89,8 @@ class Line(Asset):
     @property
     def loss_per_mw2(self) -> float:
         """Conductance x angle x angle, in terms of the flow."""
+        if self.dc:
+            return self.resistance_pu / BASE_MVA
         return self.resistance_pu / self.reactance_pu / self.mw_per_radian
 
     def most_flow_mw(self, way: int) -> float:
@@ -131,6 +145,12 @@ class Region(BaseModel):
         """The zones' names."""
         return [zone.name for zone in self.zones]
 
+    @property
+    def own_costs(self) -> dict[int, float]:
+        """The cost per MWh of the generators that have their own, by position."""
+        costs = enumerate(unit.cost_per_mwh for unit in self.generators)
+        return {g: cost for g, cost in costs if cost is not None}
+
     def named(self, year: int, period: int) -> tuple[int, str]:
         """A snapshot as the tables write it."""
         return self.years[year], self.periods[period]
@@ -161,25 +181,44 @@ class Case:
     region: Region
     settings: Transition
     budget: float = 0
+    factors: Factors = (1.0, 1.0)
+    """Those that the settings have been multiplied by."""
 
     def changed(self, section: str, **values: Any) -> "Case":
         """This case with other values in one section of its settings."""
         part = getattr(self.settings, section).model_copy(update=values)
         return replace(self, settings=self.settings.model_copy(update={section: part}))
 
+    def with_region(self, **values: Any) -> "Case":
+        """This case with other values in its region."""
+        return replace(self, region=self.region.model_copy(update=values))
+
+    def with_each(self, table: str, change: Callable[[Any], dict[str, Any]]) -> "Case":
+        """This case, in which each row of the region's `table` takes the values of `change`."""
+        rows = [row.model_copy(update=change(row)) for row in getattr(self.region, table)]
+        return self.with_region(**{table: rows})
+
     def with_emission_cost(self, paid: bool) -> "Case":
         """This case, in which plants' CO2 is free unless `paid`."""
         return self if paid else self.changed("carbon", plants_per_t=0.0)
 
-    def robust(self, budget: float) -> "Case":
-        """Mileage and economy stand in constraints too, so they are fixed at their worst."""
-        vehicles, robust = self.settings.vehicles, self.settings.robust
-        worst = self.changed(
-            "vehicles",
-            km_per_year=vehicles.km_per_year * robust.mileage_factor,
-            km_per_kg=vehicles.km_per_kg * robust.economy_factor,
-        )
-        return replace(worst, budget=min(budget, self.terms))
+    @property
+    def sides(self) -> list[Factors]:
+        """Where in their ranges mileage and economy may cost most, the configured side first.
+
+        More mileage only loosens the adoption curve. A better economy costs more where load pays.
+        """
+        robust = self.settings.robust
+        mileage, economy = robust.mileage_factor, robust.economy_factor
+        low, other = min(mileage, _mirrored(mileage)), _mirrored(economy)
+        return list(dict.fromkeys([(mileage, economy), (low, economy), (low, other), (low, 1.0)]))
+
+    def robust(self, budget: float, factors: Factors | None = None) -> "Case":
+        """Mileage and economy stand in constraints too, so they are fixed at one of `sides`."""
+        vehicles, (mileage, economy) = self.settings.vehicles, factors or self.sides[0]
+        km = {"km_per_year": vehicles.km_per_year * mileage}
+        fixed = self.changed("vehicles", **km, km_per_kg=vehicles.km_per_kg * economy)
+        return replace(fixed, budget=min(budget, self.terms), factors=(mileage, economy))
 
     @property
     def terms(self) -> int:
@@ -206,6 +245,19 @@ class Case:
         """The present cost of a MW, by year, period and kind. Exports earn."""
         signed = np.array(self.region.price_per_mwh) * (1, 1, -1)
         return self.present_hours[:, :, None] * signed
+
+    @cached_property
+    def output_rate(self) -> np.ndarray:
+        """The present cost of a MW, by year, period and generator."""
+        own = self.region.own_costs
+        rate = np.repeat(self.energy_rate[:, :, :1], len(self.region.generators), axis=2)
+        rate[:, :, list(own)] = self.present_hours[:, :, None] * list(own.values())
+        return rate
+
+    @cached_property
+    def period_shares(self) -> np.ndarray:
+        """Each period's share of the hours."""
+        return np.array(self.region.hours_per_year) / sum(self.region.hours_per_year)
 
     @cached_property
     def fleet(self) -> np.ndarray:
@@ -237,12 +289,16 @@ class Case:
         return self.settings.vehicles.km_per_year / self.settings.vehicles.km_per_kg / DAYS
 
     @cached_property
-    def credit_per_vehicle(self) -> np.ndarray:
-        """By year, discounted."""
+    def co2_t_per_vehicle(self) -> np.ndarray:
+        """What the petrol vehicle that it replaces would emit, by year."""
         vehicles = self.settings.vehicles
         litres = vehicles.km_per_year / np.array(self.region.petrol_km_per_litre)
-        tonnes = litres * vehicles.petrol_co2_kg_per_litre / 1000
-        return self.discount * tonnes * self.settings.carbon.vehicles_per_t
+        return litres * vehicles.petrol_co2_kg_per_litre / 1000
+
+    @cached_property
+    def credit_per_vehicle(self) -> np.ndarray:
+        """By year, discounted."""
+        return self.discount * self.co2_t_per_vehicle * self.settings.carbon.vehicles_per_t
 
     @cached_property
     def cost_per_route_km(self) -> np.ndarray:
@@ -259,3 +315,7 @@ class Case:
         left = np.maximum(self.age + life - years, 0) / life
         salvage = left * (1 + self.settings.discount_rate) ** -years
         return getattr(self.settings.trucks, f"{part}_price") * (self.discount - salvage)
+
+
+def _mirrored(factor: float) -> float:
+    return max(round(2 - factor, 12), 0.1)

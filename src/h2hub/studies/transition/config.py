@@ -69,6 +69,8 @@ class Electrolysis(Section):
     """Paper."""
     cost_per_mw_year: NonNegative = 0
     """Capital and upkeep of the plants. The paper's plan leaves them out."""
+    min_load_share: Fraction = 1
+    """The least that a plant runs at in a period, as a share of its size. Paper: always full."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -123,9 +125,10 @@ class Robust(Section):
     deviation_share: Fraction = 0.1
     """How far each price, and the petrol displaced, may be off. Paper."""
     mileage_factor: Number = Field(default=1.1, ge=0.1, le=10)
-    """Robust plans multiply `vehicles.km_per_year` by this. Paper."""
+    """Robust plans multiply `vehicles.km_per_year` by this, or go as far the other way if that
+    costs more. Paper."""
     economy_factor: Number = Field(default=0.9, ge=0.1, le=10)
-    """Robust plans multiply `vehicles.km_per_kg` by this. Paper."""
+    """The same for `vehicles.km_per_kg`. Paper."""
     simulations: Whole = Field(default=20_000, ge=100, le=1_000_000)
     """Draws of the cost terms behind each simulated violation rate."""
 

@@ -55,7 +55,7 @@ def add_grid(block: Any, case: Case, snapshot: Snapshot, extra_load: Sequence[An
         return b.flow[k] == line.mw_per_radian / 100 * apart
 
     block.power_balance = pyo.Constraint(zones, rule=power_balance)
-    block.power_flow = pyo.Constraint(list(lines), rule=power_flow)
+    block.power_flow = pyo.Constraint([k for k in lines if not lines[k].dc], rule=power_flow)
     block.flow_is = pyo.Constraint(
         list(lines), rule=lambda b, k: b.flow[k] == sum(way * x for way, _, x in parts(k))
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -28,6 +28,7 @@ def rates(case: Case, unit: float) -> dict[str, np.ndarray]:
     settings, hours = case.settings, case.present_hours
     return {
         "energy_rate": case.energy_rate / unit,
+        "own_rate": case.output_rate[:, :, list(case.region.own_costs)] / unit,
         "co2_rate": hours * settings.carbon.plants_per_t / unit,
         "credit_rate": case.fleet * case.credit_per_vehicle[:, None] / PERCENT / unit,
         "driving_rate": case.cost_per_route_km / unit,
@@ -62,7 +63,7 @@ def build_model(
     _add_vehicles(model, case)
     model.grid = pyo.Block(case.region.snapshots)
     for snapshot, block in model.grid.items():
-        load = [model.capacity[snapshot[0], z] for z in model.zones]
+        load = [model.running[*snapshot, z] for z in model.zones]
         grid.add_grid(block, case, snapshot, load)
         if snapshot in ordered:
             grid.order_losses(block, case.settings.loss_blocks)
@@ -84,6 +85,17 @@ def _add_electrolysis(model: Any, case: Case) -> None:
         return 0, m.capacity[y, z] - m.capacity[y - 1, z], zones[z].max_added_mw_per_year
 
     model.build_rate = pyo.Constraint(model.years[1:], model.zones, rule=build_rate)
+    least = case.settings.electrolysis.min_load_share
+    places = [(*snapshot, z) for snapshot in case.region.snapshots for z in model.zones]
+    model.unused = pyo.Var(places if least < 1 else [], bounds=(0, None))
+    model.least_load = pyo.Constraint(
+        list(model.unused),
+        rule=lambda m, y, p, z: m.unused[y, p, z] <= (1 - least) * m.capacity[y, z],
+    )
+    model.running = {
+        (y, p, z): model.capacity[y, z] - (model.unused[y, p, z] if least < 1 else 0)
+        for y, p, z in places
+    }
 
 
 def _add_trucks(model: Any, case: Case) -> None:
@@ -128,26 +140,34 @@ def _add_vehicles(model: Any, case: Case) -> None:
         model.years[1:], groups, rule=lambda m, y, g: m.share[y, g] >= m.share[y - 1, g]
     )
 
+    periods = list(enumerate(case.period_shares.tolist()))
+
     def hydrogen_balance(m: Any, y: int, z: int) -> Any:
         received = sum(m.carried[y, r] for r, route in enumerate(routes) if route.end == z)
         sent = sum(m.carried[y, r] for r, route in enumerate(routes) if route.start == z)
         needed = m.need_per_percent[y, z] * m.share[y, m.group_of[z]]
-        return m.yield_per_mw[y] * m.capacity[y, z] + received - sent == needed
+        unused = (share * m.unused[y, p, z] for p, share in periods if (y, p, z) in m.unused)
+        return m.yield_per_mw[y] * (m.capacity[y, z] - sum(unused)) + received - sent == needed
 
     model.hydrogen_balance = pyo.Constraint(model.years, model.zones, rule=hydrogen_balance)
 
 
 def _add_cost(model: Any, case: Case, robust: bool) -> None:
     region, settings = case.region, case.settings
+    own = {g: column for column, g in enumerate(region.own_costs)}
     model.power = pyo.Var(region.snapshots, range(len(KINDS)))
 
     def power_is(m: Any, y: int, p: int, kind: int) -> Any:
         block = m.grid[y, p]
-        parts = (block.output, block.imported, block.exported)[kind]
-        return m.power[y, p, kind] == sum(parts.values())
+        at_price = {g: output for g, output in block.output.items() if g not in own}
+        return m.power[y, p, kind] == sum((at_price, block.imported, block.exported)[kind].values())
 
     model.power_is = pyo.Constraint(list(model.power), rule=power_is)
-    uncertain = [model.energy_rate[at] * power for at, power in model.power.items()]
+    terms = {at: model.energy_rate[at] * power for at, power in model.power.items()}
+    for (y, p), block in model.grid.items():
+        outputs = block.output.items()
+        terms[y, p, 0] += sum(model.own_rate[y, p, own[g]] * mw for g, mw in outputs if g in own)
+    uncertain = list(terms.values())
     uncertain += [
         -sum(model.credit_rate[y, z] * model.share[y, model.group_of[z]] for z in model.zones)
         for y in model.years
@@ -178,6 +198,8 @@ class Plan:
 
     penetration: np.ndarray
     capacity_mw: np.ndarray
+    running_mw: np.ndarray
+    """The power that electrolysis takes."""
     carried_kg_per_day: np.ndarray
     trucks: np.ndarray
     bought: np.ndarray
@@ -205,9 +227,12 @@ class Plan:
                     values[snapshot][index] = var.value
             return _clean(values)
 
+        running = [pyo.value(mw) for mw in model.running.values()]
+        running_mw = _clean(np.array(running, float)).reshape(years, len(region.periods), -1)
         return cls(
             penetration=array(model.share)[:, model.group_of] / PERCENT,
-            capacity_mw=array(model.capacity),
+            capacity_mw=_least_capacity(running_mw, case),
+            running_mw=running_mw,
             carried_kg_per_day=array(model.carried) * TONNE,
             trucks=array(model.trucks).round().astype(int),
             bought=array(model.bought, len(PARTS)).T.round().astype(int),
@@ -227,10 +252,21 @@ class Plan:
         """The plants' emissions, by year and period."""
         return self.output_mw @ np.array([unit.co2_t_per_mwh for unit in case.region.generators])
 
+    def co2_t(self, case: Case) -> np.ndarray:
+        """The plants' emissions, by year."""
+        return self.co2_t_per_hour(case) @ np.array(case.region.hours_per_year)
+
+    def fitted_to(self, case: Case, made_for: Case) -> "Plan | None":
+        """The same hydrogen at another mileage and economy, if its vehicles can be adopted."""
+        shares = self.penetration * made_for.kg_per_day_per_vehicle / case.kg_per_day_per_vehicle
+        fits = (shares <= case.curve[:, None] * (1 + 1e-9)).all()
+        return replace(self, penetration=shares) if fits else None
+
     def uncertain_costs(self, case: Case) -> np.ndarray:
         """By year: each period's generation, imports and exports, then the credit."""
-        parts = (self.output_mw, self.import_mw, self.export_mw)
-        energy = case.energy_rate * np.stack([part.sum(axis=2) for part in parts], axis=2)
+        trade = np.stack([self.import_mw.sum(axis=2), self.export_mw.sum(axis=2)], axis=2)
+        made = (case.output_rate * self.output_mw).sum(axis=2)
+        energy = np.dstack([made, case.energy_rate[:, :, 1:] * trade])
         credit = case.credit_per_vehicle * self.vehicles(case).sum(axis=1)
         return np.c_[energy.reshape(len(credit), -1), -credit]
 
@@ -259,6 +295,15 @@ class Plan:
     def cost(self, case: Case) -> float:
         """The present cost at this case's values, with its protection."""
         return sum(self.costs(case).values())
+
+
+def _least_capacity(running_mw: np.ndarray, case: Case) -> np.ndarray:
+    """The plants that this load needs. Where they are free, the solver may build idle ones."""
+    capacity = np.maximum.accumulate(running_mw.max(axis=1))
+    rates = np.array([zone.max_added_mw_per_year for zone in case.region.zones], float)
+    for y in reversed(case.age[1:-1]):
+        capacity[y] = np.fmax(capacity[y], capacity[y + 1] - rates)
+    return capacity
 
 
 def _clean(values: np.ndarray) -> np.ndarray:

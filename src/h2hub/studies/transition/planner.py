@@ -11,7 +11,7 @@ net benefit: the cost without vehicles, less the cost with them.
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,7 +24,9 @@ from h2hub.studies.transition.search import Program
 
 # A gap on a net benefit of nothing has no meaning. Below this share of the cost, it is on that.
 SMALLEST_BENEFIT = 1e-4
-_NOISE = 1e-10
+NOISE = 1e-10
+# A price of CO2 that only settles ties, as a share of the largest price of power.
+_TIE_BREAK = 1e-5
 # As shares of the period's largest price.
 _PENALTIES = (1e-6, 0.1, 0.3, 1, 3, 10, 100, 1e4)
 
@@ -52,6 +54,8 @@ class Problem:
     """The gap allowed at a cost, in money."""
     branching_seconds: float
     vehicles: bool = True
+    fixed: Plan | None = None
+    """A plan of which only the dispatch may change."""
     warm_start: Plan | None = None
     """A plan whose trucks are worth trying."""
 
@@ -155,6 +159,12 @@ def _prepare(program: Program, problem: Problem) -> np.ndarray:
     program.refresh()
     if not problem.vehicles:
         bounds[1, program.indices([*model.capacity.values(), *model.trucks.values()])] = 0
+    if plan := problem.fixed:
+        bounds[:, program.indices(model.capacity.values())] = plan.capacity_mw.ravel()
+        bounds[:, program.indices(model.trucks.values())] = plan.trucks.ravel()
+        if len(model.unused):
+            unused = np.maximum(plan.capacity_mw[:, None] - plan.running_mw, 0)
+            bounds[:, program.indices(model.unused.values())] = unused.ravel()
     return bounds
 
 
@@ -201,6 +211,8 @@ class Result:
     gap: float
     """The cost less its bound, over the net benefit."""
     status: str
+    tolerance: float
+    """The gap that was allowed, in money."""
 
     @property
     def cost_without_vehicles(self) -> float:
@@ -211,6 +223,22 @@ class Result:
     def net_benefit(self) -> float:
         """The cost without vehicles, less the cost with them."""
         return self.cost_without_vehicles - self.cost
+
+    @property
+    def co2_added_t(self) -> np.ndarray:
+        """What the power plants emit beyond what they would without vehicles, by year."""
+        return self.plan.co2_t(self.case) - self.without_vehicles.co2_t(self.case)
+
+    @property
+    def co2_saved_t(self) -> np.ndarray:
+        """What the petrol vehicles that are replaced would emit, by year."""
+        return self.plan.vehicles(self.case).sum(axis=1) * self.case.co2_t_per_vehicle
+
+    @property
+    def imports_added_mwh(self) -> np.ndarray:
+        """Imports less exports, beyond those without vehicles, by year."""
+        own, base = (x.import_mw - x.export_mw for x in (self.plan, self.without_vehicles))
+        return (own - base).sum(axis=2) @ np.array(self.case.region.hours_per_year)
 
     @property
     def absolute_gap(self) -> float:
@@ -234,9 +262,26 @@ class Planner:
         """Solve to the plan's own gap."""
         return self._solve(case, case.settings.plan_gap, math.inf, None)
 
+    def cleanest(self, result: Result) -> Result:
+        """Where CO2 is free, many dispatches cost the same. This takes the one that emits least."""
+        case = result.case
+        if case.settings.carbon.plants_per_t:
+            return result
+        prices = np.abs(case.energy_rate / case.present_hours[:, :, None])
+        priced = case.changed("carbon", plants_per_t=_TIE_BREAK * max(prices.max(), 1))
+
+        def dispatched(plan: Plan) -> Plan:
+            problem = Problem(priced, lambda _: math.inf, math.inf, fixed=plan)
+            found, cost = self._optimiser.optimum(problem).plan, plan.cost(case)
+            return found if found and found.cost(case) <= cost + NOISE * abs(cost) else plan
+
+        plans = map(dispatched, (result.plan, result.without_vehicles))
+        return replace(result, plan=next(plans), without_vehicles=next(plans))
+
     def _solve(self, case: Case, gap: float, seconds: float, warm_start: Plan | None) -> Result:
         assert self._robust or not case.budget
-        key = (case.energy_rate.tobytes(), case.settings.carbon.plants_per_t, case.budget)
+        prices = case.energy_rate.tobytes() + case.output_rate.tobytes()
+        key = (prices, case.settings.carbon.plants_per_t, case.budget)
         baseline = self._baselines.get(key) or self._optimiser.optimum(
             Problem(case, lambda _: math.inf, math.inf, vehicles=False)
         )
@@ -251,7 +296,7 @@ class Planner:
             return max(baseline.bound - cost, SMALLEST_BENEFIT * size, 1.0)
 
         def tolerance(cost: float) -> float:
-            return max(gap * benefit(cost), _NOISE * size, 1e-3)
+            return max(gap * benefit(cost), NOISE * size, 1e-3)
 
         def cheaper(one: Plan, other: Plan | None) -> Plan:
             return min(one, other or one, key=lambda plan: plan.cost(case))
@@ -273,4 +318,4 @@ class Planner:
         status = "time_limit" if found.timed_out or baseline.timed_out else "gap_not_closed"
         if unproven <= tolerance(cost) * (1 + 1e-6):
             status = "optimal"
-        return Result(case, plan, cost, bound, without, unproven / benefit(cost), status)
+        return Result(case, plan, cost, bound, without, unproven / benefit(cost), status, allowed)

@@ -148,6 +148,7 @@ def _generators(
         min_mw=least,
         max_mw=most,
         co2_t_per_mwh=table.numbers("co2_t_per_mwh", 0, 5),
+        cost_per_mwh=table.numbers("cost_per_mwh", -_MOST_PRICE, _MOST_PRICE),
     )
     # A row that was meant to replace another must not add to it.
     seen: dict[tuple[int, str, int, int], int] = {}
@@ -180,6 +181,11 @@ def _lines(table: Columns, years: list[int], zones: list[str]) -> list[Line]:
     starts, ends = _ends(table, zones)
     limits = table.numbers("limit_mw", 0, _MOST_MW)
     reverse = table.numbers("reverse_limit_mw", 0, _MOST_MW)
+    kinds = [kind.lower() for kind in table.text("kind")]
+    for row, kind in enumerate(kinds):
+        if kind not in ("", "ac", "dc"):
+            raise table.fault(row, f"kind is {shown(kind)}. Write ac or dc.")
+    dc = [kind == "dc" for kind in kinds]
     names, count = [], Counter[str]()
     for start, end in zip(starts, ends, strict=True):
         count[name := f"{zones[start]} - {zones[end]}"] += 1
@@ -193,7 +199,8 @@ def _lines(table: Columns, years: list[int], zones: list[str]) -> list[Line]:
         limit_mw=limits,
         reverse_limit_mw=[a if b is None else b for a, b in zip(limits, reverse, strict=True)],
         resistance_pu=table.numbers("resistance_pu", 0, 10),
-        reactance_pu=table.numbers("reactance_pu", 1e-6, 10),
+        reactance_pu=table.numbers("reactance_pu", 1e-6, 10, 0.0, unread=dc),
+        dc=dc,
     )
     for row, line in enumerate(found):
         limit = max(line.limit_mw, line.reverse_limit_mw)
@@ -228,6 +235,12 @@ def _refuse_islands(region: Region, file: str) -> None:
         if count > 1:
             main = np.bincount(part).argmax()
             apart = [name for name, own in zip(region.names, part, strict=True) if own != main]
+            for line in region.in_service(y).values():
+                if part[line.start] != part[line.end]:
+                    raise InputError(
+                        f"{file}: in {year} the line {shown(line.name)} has a limit of 0, which "
+                        f"cuts {listed(apart)} off. Give its limit in MW: 0 does not mean none."
+                    )
             raise InputError(
                 f"{file}: in {year} no line joins {listed(apart)} to the rest of the grid. Add a "
                 "line that is in service then, or plan the island as a region of its own."

@@ -1,11 +1,11 @@
-"""The transition study: how many vehicles the grid can carry."""
+"""The transition study: how many vehicles the region can fuel, and what holds them back."""
 
 from collections.abc import Iterator
 from functools import partial
 
 from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, any_unproven, words
-from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, Chart, Panel, Trace
+from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, RED, Chart, Panel, Trace
 
 _SUMMARY, _CAPACITY, _CARBON, _RANKING = (
     f"transition/{x}" for x in ("summary.json", "capacity.csv", "carbon.csv", "sensitivity.csv")
@@ -20,6 +20,16 @@ _SETTINGS = (
     "discount_rate",
 )
 _LIMITS = {"line": "line", "route": "route", "build_rate": "building in", "electrolysis": "room in"}
+_BINDS = {
+    "build_rate": "the yearly building limit in {where} ({gain} without it)",
+    "electrolysis": "the room for electrolysis in {where} ({gain} without that limit)",
+    "adoption": "the adoption curve ({gain} without it)",
+    "full_load": "the plants' least load ({gain} without it)",
+    "route": "the truck route {where} ({gain} with routes of twice the size)",
+    "line": "the line {where} ({gain} with lines of twice the size)",
+    "supply": "generation and imports ({gain} with twice as much)",
+    "several": "several limits at once ({gain} with all of them eased)",
+}
 _MOST_ZONES = 10
 
 
@@ -49,14 +59,41 @@ def _answer(summary: Part) -> Iterator[str]:
     carried = f"{vehicles:,} fuel-cell vehicles {share}" if vehicles else "no fuel-cell vehicles"
     yield f"The robust plan carries {carried}."
     yield from blocks.unproven(summary, "plan")
+    if "limited_by" in summary:  # Stored results may be older than this and the next figures.
+        yield f"It is limited by {_binds(summary)[0]}."
     if vehicles:
         yield (
             f"It takes {summary['electrolysis_mw']:,.0f} MW of electrolysis and {summary['trucks']}"
             f" truck(s), for a net benefit of {blocks.amount(summary['net_benefit'], money)}."
         )
+    if vehicles and "co2_added_t" in summary:
+        added, saved = summary["co2_added_t"], summary["co2_saved_t"]
+        yield (
+            f"It saves {saved:,.0f} t of CO2 from petrol, and the region's power plants emit "
+            f"{abs(added):,.0f} t {'more' if added > -0.5 else 'less'}"
+            + (": IT RAISES CO2." if added > saved + 0.5 else ".")
+        )
+    if "violation_together" in summary:
+        yield (
+            f"The chance of a higher cost is {100 * summary['violation_probability']:.2f} % if "
+            f"prices are independent, and {100 * summary['violation_together']:.2f} % if they move "
+            "together."
+        )
     yield f"A plan that ignored uncertainty would carry {summary['deterministic']['vehicles']:,}."
     price = summary["break_even_price_per_kg"]
     yield f"An off-peak plant breaks even at {price:z,.2f} {money} per kg."
+
+
+def _binds(summary: Part) -> list[str]:
+    found = []
+    for row in summary["limited_by"]:
+        more = f" and {len(row['where']) - 3} more" if len(row["where"]) > 3 else ""
+        gain = f"{100 * row['penetration']:.2f} % in {row['year']}"
+        gain += ", not proven," * (row["status"] != "optimal")
+        found.append(
+            _BINDS[row["kind"]].format(where=", ".join(row["where"][:3]) + more, gain=gain)
+        )
+    return found or ["cost: easing its limits brings no more vehicles"]
 
 
 def _share(plan: Part) -> str:
@@ -70,13 +107,23 @@ def _figures(summary: Part) -> Figures:
     money, nominal = summary["currency"], summary["deterministic"]
     share = fact("Share of the fleet", "penetration", "%", 2)
     yield [fact(f"Vehicles in {summary['last_year']}", "vehicles"), share]
+    if "limited_by" in summary:
+        yield [Fact("Limited by", "; ".join(_binds(summary)))]
     yield [fact("Electrolysis", "electrolysis_mw", "MW"), fact("Trucks", "trucks")]
     yield [fact("Net benefit", "net_benefit", money, note="present value")]
+    if "co2_added_t" in summary:
+        yield [fact("CO2 saved from petrol", "co2_saved_t", "t", note="all years")]
+        yield [fact("CO2 added at power plants", "co2_added_t", "t", note="all years")]
+        yield [fact("Net imports added", "imports_added_mwh", "MWh", note="their CO2 is left out")]
     yield [fact("Protected cost, with the base load", "cost", money, note="present value")]
     yield [fact("Budget of uncertainty", "budget", "terms", 1, f"of {summary['uncertain_terms']}")]
     yield [fact("Chance of a higher cost, in theory", "violation_probability", "%", 2)]
     yield [fact("Chance of a higher cost, simulated", "simulated_violation", "%", 2)]
     yield [fact("Chance of a higher cost, if errors last", "simulated_violation_lasting", "%", 2)]
+    if "violation_together" in summary:
+        yield [
+            fact("Chance of a higher cost, if prices move together", "violation_together", "%", 2)
+        ]
     yield [fact("Break-even price", "break_even_price_per_kg", f"{money} per kg", 2, "off-peak")]
     yield blocks.solve_facts(summary, gap_of="of the net benefit")
     yield [Fact("Vehicles without uncertainty", nominal["vehicles"], note=_share(nominal))]
@@ -119,8 +166,8 @@ def _exhibits(run: Run, summary: Part) -> Iterator[Exhibit | Chart]:
         [words(limit["kind"]), limit["where"], str(min(limit["years"])), str(len(limit["years"]))]
         for limit in summary["binding_limits"]
     ]
-    note, headings = "" if limits else "None does.", ["Limit", "Where", "First in", "Years"]
-    yield Exhibit("Limits that bind", note, ["transition/limits.csv"], headings, limits)
+    note, headings = "" if limits else "None is.", ["Limit", "Where", "First in", "Years"]
+    yield Exhibit("Limits that are reached", note, ["transition/limits.csv"], headings, limits)
     yield from (x(run) for x, file in ((carbon, _CARBON), (sensitivity, _RANKING)) if file in run)
 
 
@@ -162,6 +209,9 @@ def budgets(run: Run) -> Chart:
         trace(100 * rows["simulated_violation"], name="Simulated", colour=GREEN),
         trace(100 * rows["simulated_violation_lasting"], name="If errors last", colour=PINK),
     ]
+    if "violation_together" in rows:
+        together = 100 * rows["violation_together"]
+        chances.append(trace(together, name="If prices move together", colour=RED))
     axis = f"Budget, of {summary['uncertain_terms']} cost terms"
     panels = [
         Panel(axis, f"Protected cost, million {summary['currency']}", costs),

@@ -78,7 +78,7 @@ class Program:
 
 _WHOLE = 1e-7
 _NONE = Point(math.inf, -math.inf)
-_MOST_STEPS = 400
+_MOST_STEPS, _MOST_SEARCHES = 400, 5
 # After a dive, these take over half the time and find nothing.
 _SLOW = (
     "mip_allow_restart",
@@ -106,17 +106,22 @@ def minimise(
     if math.isfinite(best.cost) and best.cost - root.cost <= tolerance(best.cost):
         return Point(best.cost, root.cost, best.values)
 
-    # Rounding in the last solve must not breach the tolerance.
-    gap = 0.99 * tolerance(best.cost if math.isfinite(best.cost) else root.cost)
     deadline = min(deadline, time.monotonic() + branching_seconds)
-    found = _branch(
-        program, _fix_by_reduced_cost(program, bounds, root, reduced, best), best, gap, deadline
-    )
-    if math.isfinite(found.cost):
-        exact = _with_integers(program, bounds, found.values)
-        best = min(best, exact, key=lambda point: point.cost)
-    bound = min(max(found.bound, root.cost), best.cost)
-    return replace(best, bound=bound, timed_out=found.timed_out)
+    bound, gap = root.cost, math.inf
+    # Without a solution the tolerance is taken at the relaxation's cost, where it is too wide.
+    # So the search goes on from what it finds. The 0.99 leaves room for rounding.
+    for _ in range(_MOST_SEARCHES):
+        gap = min(gap / 2, 0.99 * tolerance(best.cost if math.isfinite(best.cost) else root.cost))
+        within = _fix_by_reduced_cost(program, bounds, root, reduced, best)
+        found = _branch(program, within, best, gap, deadline)
+        if math.isfinite(found.cost):
+            exact = _with_integers(program, bounds, found.values)
+            best = min(best, exact, key=lambda point: point.cost)
+        bound = min(max(found.bound, bound), best.cost)
+        best = replace(best, bound=bound, timed_out=found.timed_out)
+        if found.timed_out or math.isinf(best.cost) or best.cost - bound <= tolerance(best.cost):
+            break
+    return best
 
 
 def best_dive(program: Program, starts: Sequence[np.ndarray], deadline: float) -> Point:

@@ -1,7 +1,6 @@
 """Rank the parameters by what a wrong estimate of each does to the plan's true cost."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,21 +22,24 @@ def parameters(case: Case) -> dict[str, Callable[[float], Case]]:
         value = getattr(getattr(case.settings, section), key)
         return case.changed(section, **{key: value * factor})
 
-    def with_region(**fields: object) -> Case:
-        return replace(case, region=region.model_copy(update=fields))
-
     def price(period: int, kind: int, factor: float) -> Case:
         prices = np.array(region.price_per_mwh)
         prices[:, period, kind] *= factor
-        return with_region(price_per_mwh=prices.tolist())
+        return case.with_region(price_per_mwh=prices.tolist())
 
     def petrol(factor: float) -> Case:
-        return with_region(petrol_km_per_litre=[km * factor for km in region.petrol_km_per_litre])
+        economy = [km * factor for km in region.petrol_km_per_litre]
+        return case.with_region(petrol_km_per_litre=economy)
+
+    def own_costs(factor: float) -> Case:
+        return case.with_each(
+            "generators", lambda x: {"cost_per_mwh": x.cost_per_mwh and x.cost_per_mwh * factor}
+        )
 
     def growth(z: int, factor: float) -> Case:
         zones = [zone.model_copy() for zone in region.zones]
         zones[z].growth_per_year *= factor
-        return with_region(zones=zones)
+        return case.with_region(zones=zones)
 
     return {
         "Annual mileage": partial(setting, "vehicles", "km_per_year"),
@@ -47,6 +49,7 @@ def parameters(case: Case) -> dict[str, Callable[[float], Case]]:
             for k, kind in enumerate(KINDS)
             for p, period in enumerate(region.periods)
         },
+        **({"Generators' own costs": own_costs} if region.own_costs else {}),
         "Petrol economy": petrol,
         "Efficiency gain": partial(setting, "electrolysis", "efficiency_gain"),
         **{f"Fleet growth, {name}": partial(growth, z) for z, name in enumerate(region.names)},

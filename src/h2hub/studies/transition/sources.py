@@ -1,7 +1,8 @@
 """Find the file of each of a region's tables, read it by column, and say which cell is wrong."""
 
+import csv
 import difflib
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -29,10 +30,13 @@ COLUMNS = {
         ("year", "period", "price_per_mwh", "import_price_per_mwh", "export_price_per_mwh"),
         (),
     ),
-    "generation": (("zone", "name", "max_mw", "co2_t_per_mwh"), ("min_mw", "period", *_YEARS)),
+    "generation": (
+        ("zone", "name", "max_mw", "co2_t_per_mwh"),
+        ("min_mw", "cost_per_mwh", "period", *_YEARS),
+    ),
     "lines": (
         ("from_zone", "to_zone", "limit_mw", "resistance_pu", "reactance_pu"),
-        ("reverse_limit_mw", *_YEARS),
+        ("reverse_limit_mw", "kind", *_YEARS),
     ),
     "interties": (
         ("zone", "max_import_mw", "max_export_mw"),
@@ -46,6 +50,9 @@ _OPTIONAL = {
     "interties": "there is no import or export",
     "routes": "no hydrogen is trucked",
 }
+PLACEHOLDER = "placeholder"
+"""In `origin`, marks a figure that the import of a grid had to make up."""
+_TEXT = ("zone", "from_zone", "to_zone", "period", "name", "kind")
 _REMARKS = ("origin", "note")
 
 
@@ -92,14 +99,18 @@ class Columns:
             raise self.fault(cells.index(""), f"{column} is empty. Fill it in.")
         return cells
 
-    def numbers(self, column: str, low: float, high: float, empty: Any = None) -> list[Any]:
-        """`empty` stands for an empty cell of an optional column."""
+    def numbers(
+        self, column: str, low: float, high: float, empty: Any = None, unread: Sequence[bool] = ()
+    ) -> list[Any]:
+        """`empty` stands for an empty cell of an optional column, and for the rows `unread`."""
         if column not in self._header:
             return [empty] * len(self)
         values = self._table.numbers(self._header[column])
         wrong = ~((values >= low) & (values <= high))
         if column not in self.required:
             wrong &= ~np.isnan(values)
+        if any(unread):
+            values, wrong = np.where(unread, np.nan, values), wrong & ~np.array(unread)
         if wrong.any():
             row = int(wrong.argmax())
             found = "has no value" if np.isnan(values[row]) else f"is {values[row]:g}"
@@ -128,6 +139,16 @@ class Columns:
                     row, f"{column} {shown(cell)} is not in {home} ({listed(names, 12)}). {hint}"
                 )
         return [position[cell] for cell in cells]
+
+    def values(self) -> list[frozenset[tuple[str, str | float]]]:
+        """Each row's filled cells, whatever the file's format and order of columns."""
+        columns = {
+            name: self._table.text(found) if name in _TEXT else self._table.numbers(found)
+            for name, found in self._header.items()
+            if name not in _REMARKS
+        }
+        rows = zip(*columns.values(), strict=True)
+        return [_filled(zip(columns, row, strict=True)) for row in rows]
 
     def in_service(self, years: Sequence[int]) -> list[list[int]]:
         """For each row, the positions of the years from its first to its last."""
@@ -170,7 +191,7 @@ class Sources:
 
     tables: dict[str, Columns]
     shipped: dict[str, str]
-    """For each table that is a shipped one or an unchanged copy, its case."""
+    """For each table that is a shipped one, or has only rows of one, its case."""
     notes: list[str]
 
 
@@ -208,8 +229,16 @@ def open_tables(settings: Transition) -> Sources:
                 continue
             given["path"] = named[0]
         found.tables[kind] = _open(kind, TableFile(**given))
-        if case := _copy_of(kind, Path(given["path"]).expanduser()):
-            found.shipped[kind] = case
+        rows = found.tables[kind].values()
+        for case in shipped.CASES:
+            ours = _shipped_rows(case, kind)
+            if (same := sum(row in ours for row in rows)) == len(rows):
+                found.shipped[kind] = case
+            elif (case, kind) == ("ontario", "prices") and same:
+                found.notes.append(
+                    f"{found.tables[kind].name}: {same} of {len(rows)} rows are still the Ontario "
+                    "case's, which are in CAD."
+                )
     return found
 
 
@@ -222,10 +251,19 @@ def _open(kind: str, source: TableFile) -> Columns:
         raise
 
 
-def _copy_of(kind: str, path: Path) -> str | None:
-    for case in shipped.CASES if path.is_file() else ():
-        for ours in shipped.files_of(case):
-            alike = ours.stem == kind and ours.stat().st_size == path.stat().st_size
-            if alike and ours.read_bytes() == path.read_bytes():
-                return case
-    return None
+def _shipped_rows(case: str, kind: str) -> set[frozenset[tuple[str, str | float]]]:
+    texts = [path.read_text("utf-8") for path in shipped.files_of(case) if path.stem == kind]
+    return {
+        _filled(cell for cell in row.items() if cell[0] not in _REMARKS)
+        for text in texts
+        for row in csv.DictReader(text.splitlines())
+    }
+
+
+def _filled(cells: Iterable[tuple[str, Any]]) -> frozenset[tuple[str, str | float]]:
+    """Rounded, as a workbook or a Parquet file may hold a number with other last digits."""
+    return frozenset(
+        (name, cell if name in _TEXT else float(f"{float(cell):.6g}"))
+        for name, cell in cells
+        if cell != "" and cell == cell
+    )

@@ -8,16 +8,19 @@ import pandas as pd
 
 from h2hub.job import Job
 from h2hub.output import read_json
+from h2hub.readers.request import listed
 from h2hub.report.rows import Rows
 from h2hub.studies.transition import sensitivity, sweeps
 from h2hub.studies.transition.adequacy import check_base_load
 from h2hub.studies.transition.case import Asset, Case, Region
+from h2hub.studies.transition.limits import limited_by
 from h2hub.studies.transition.reading import read_region
-from h2hub.studies.transition.sources import open_tables
+from h2hub.studies.transition.sources import PLACEHOLDER, open_tables
 from h2hub.studies.transition.tables import layout, tables_of
 
 # Two regions can well share their years and periods.
 _DISTINCTIVE = {"zones", "fleet", "load", "prices", "generation", "lines", "interties", "routes"}
+_EFFECTS = ("co2_added_t", "co2_saved_t", "imports_added_mwh")
 
 
 def prepare(job: Job) -> None:
@@ -56,6 +59,16 @@ def prepare(job: Job) -> None:
     assets["interties"] = region.interties
     if idle := [kind for kind, rows in assets.items() if not all(row.years for row in rows)]:
         warnings.append(f"Some rows of {' and '.join(idle)} are in service in no year of the plan.")
+    if closed := [line.name for line in region.lines if line.closed and line.years]:
+        warnings.append(
+            f"{sources.tables['lines'].name}: a limit of 0 holds both ends of {listed(closed)} at "
+            "one angle, which blocks the paths beside it. Remove a line that is out of service."
+        )
+    if marked := [t.name for t in sources.tables.values() if PLACEHOLDER in str(t.text("origin"))]:
+        warnings.append(
+            f"{listed(marked)}: rows whose origin says {PLACEHOLDER} hold made-up figures. Enter "
+            "your own, and change the origin, before you decide anything."
+        )
     job.write(
         "case",
         {
@@ -66,7 +79,7 @@ def prepare(job: Job) -> None:
                 for kind, table in sources.tables.items()
                 for case in [sources.shipped.get(kind)]
             },
-            "input_warnings": warnings,
+            "input_warnings": list(dict.fromkeys(warnings)),
             "region": region.model_dump(),
         },
     )
@@ -78,6 +91,8 @@ def solve(job: Job) -> None:
     best, rows = sweeps.budget_sweep(case, job.config.seed)
     tables = tables_of(best.plan, best.case)
     tables |= {"budgets": pd.DataFrame(rows), "layout": layout(case.region)}
+    effects = {name: getattr(best, name).round(6) + 0.0 for name in _EFFECTS}
+    tables["years"] = tables["years"].assign(**effects)
     for name, table in tables.items():
         _write_table(job, name, table, data)
     job.write_settings("pyomo")
@@ -91,6 +106,8 @@ def solve(job: Job) -> None:
             "uncertain_terms": case.terms,
             "cost_without_vehicles": best.cost_without_vehicles,
             "costs": best.plan.costs(best.case),
+            "effects": {name: values.sum() for name, values in effects.items()},
+            "limited_by": limited_by(best),
             "rows": rows,
             "binding_limits": [
                 {"kind": kind, "where": where, "years": years.tolist()}

@@ -1,5 +1,6 @@
 """The transition study's headline figures, with the break-even price of an off-peak plant."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -53,12 +54,7 @@ def summary(job: Job) -> None:
     chosen = next(row for row in budgets if row["budget"] == solved["budget"])
 
     warnings = list(saved["input_warnings"])
-    if not settings.electrolysis.cost_per_mw_year:
-        warnings.append(
-            "The transition plan shows what the grid can carry, not what pays: it leaves out the "
-            "price of vehicles, stations and plants. transition.electrolysis.cost_per_mw_year "
-            "adds the plants."
-        )
+    warnings += _cautions(Case(region, settings), solved, chosen)
     plans = [*solved["rows"], *carbon]
     unproven = sum(row["status"] != "optimal" for row in plans) + ranking["unproven_solves"]
     if unproven:
@@ -83,6 +79,8 @@ def summary(job: Job) -> None:
             "zones": len(region.zones),
             **_plain(chosen),
             **{key: solved[key] for key in ("cost_without_vehicles", "costs", "uncertain_terms")},
+            **solved["effects"],
+            "limited_by": solved["limited_by"],
             "deviation_share": settings.robust.deviation_share,
             "deterministic": _plain(nominal),
             "budgets": list(map(_plain, budgets)),
@@ -103,6 +101,43 @@ def summary(job: Job) -> None:
             "warnings": warnings,
         },
     )
+
+
+def _cautions(case: Case, solved: dict[str, Any], chosen: dict[str, Any]) -> Iterator[str]:
+    """What the plan's net benefit hides."""
+    settings, region = case.settings, case.region
+    if not settings.electrolysis.cost_per_mw_year:
+        yield (
+            "The transition plan shows what its limits allow, not what pays: it leaves out the "
+            "price of vehicles, stations and plants. transition.electrolysis.cost_per_mw_year "
+            "adds the plants."
+        )
+    added, saved = (solved["effects"][f"co2_{name}_t"] for name in ("added", "saved"))
+    if added > saved + 0.5:
+        yield (
+            f"The transition plan raises CO2: power plants emit {added:,.0f} t more, to save "
+            f"{saved:,.0f} t from petrol. It pays {settings.carbon.plants_per_t:g} for a tonne "
+            f"emitted and earns {settings.carbon.vehicles_per_t:g} for one saved. Give "
+            "transition.carbon.plants_per_t and vehicles_per_t one value to weigh them alike."
+        )
+    if added > 0.5 and any(x.co2_t_per_mwh and x.cost_per_mwh is None for x in region.generators):
+        yield (
+            "Plants that burn fuel run for the vehicles, and those without a cost_per_mwh in the "
+            "generation table are booked at the period's price, whatever their fuel costs."
+        )
+    if any(row["kind"] == "full_load" for row in solved["limited_by"]):
+        yield (
+            "The transition plan would carry more vehicles if plants could run at less load. "
+            "Lower transition.electrolysis.min_load_share to let them."
+        )
+    if (side := (chosen["mileage_factor"], chosen["economy_factor"])) != case.sides[0]:
+        taken, configured = (case.robust(0, x).kg_per_day_per_vehicle for x in (side, None))
+        fuelled = chosen["vehicles"] * taken / configured
+        yield (
+            f"The robust plan takes mileage at {100 * side[0]:g} % and fuel-cell economy at "
+            f"{100 * side[1]:g} %, as that side of their ranges costs more than the one set. "
+            f"At the one set, the same hydrogen would fuel {fuelled:,.0f} vehicles."
+        )
 
 
 def _plain(row: dict[str, Any]) -> dict[str, Any]:

@@ -40,7 +40,7 @@ def _capacity(plan: Plan, case: Case) -> Rows:
             zone,
             plan.capacity_mw[y, z],
             added[y, z],
-            plan.capacity_mw[y, z] * case.kg_per_day_per_mw[y],
+            case.period_shares @ plan.running_mw[y, :, z] * case.kg_per_day_per_mw[y],
             vehicles[y, z] * case.kg_per_day_per_vehicle,
             round(vehicles[y, z]),
             plan.penetration[y, z] if case.fleet[y, z] else None,
@@ -73,7 +73,7 @@ def _power(plan: Plan, case: Case) -> Rows:
     for (y, p), (z, zone) in product(region.snapshots, enumerate(region.names)):
         yield (
             *(*region.named(y, p), zone, region.load_mw[y][p][z]),
-            *(plan.capacity_mw[y, z], plan.output_mw[y, p, home == z].sum()),
+            *(plan.running_mw[y, p, z], plan.output_mw[y, p, home == z].sum()),
             *(plan.import_mw[y, p, z], plan.export_mw[y, p, z], plan.curtailed_mw[y, p, z]),
         )
 
@@ -88,8 +88,13 @@ def _generation(plan: Plan, case: Case) -> Rows:
 
 def _limits(plan: Plan, case: Case) -> Rows:
     """Those that the plan reaches. A limit of zero is left out."""
+    return (row for row in limits_reached(plan, case) if row[4])
+
+
+def limits_reached(plan: Plan, case: Case) -> Rows:
+    """The year, period, kind, place, size and unit of every limit that the plan reaches."""
     for year, period, kind, where, used, limit, unit in _all_limits(plan, case):
-        if limit and used >= limit * (1 - 1e-7):
+        if limit is not None and used >= limit * (1 - 1e-7):
             yield year, period, kind, where, limit, unit
 
 
