@@ -221,7 +221,7 @@ def test_the_limit_the_tonnes_and_both_chances(tmp_path):
             "CO2 saved from petrol [t]": 5500,
             "CO2 added at power plants [t]": 13_800,
             "Net imports added [MWh]": 70,
-            "Chance of a higher cost, if prices move together [%]": 20.6,
+            "Chance of a higher cost, prices together [%]": 20.6,
         }.items()
     )
     for sentence in (

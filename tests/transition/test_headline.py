@@ -124,6 +124,7 @@ def test_plants_below_full_load_run_in_the_cheap_period(tmp_path):
             [("several", [], 110_000)],
         ),
         ({"carbon": {"vehicles_per_t": 40}}, {}, []),
+        ({}, {"generation": UNITS + "Dam,hydro,260,0,\nDam,oil,99,0.8,150"}, []),
     ],
 )
 def test_the_limit_that_binds_is_named(tmp_path, settings, tables, expected):

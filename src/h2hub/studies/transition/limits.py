@@ -12,7 +12,7 @@ import numpy as np
 
 from h2hub.errors import InfeasibleError, OutOfTimeError
 from h2hub.progress import progress
-from h2hub.studies.transition.case import Case
+from h2hub.studies.transition.case import Case, Generator
 from h2hub.studies.transition.planner import Planner, Result
 from h2hub.studies.transition.tables import limits_reached
 
@@ -33,6 +33,19 @@ def _double_routes(case: Case) -> Case:
     return case.changed("trucks", max_route_kg_per_day=2 * most)
 
 
+def _double_supply(case: Case) -> Case:
+    """The new plants are like the dearest: more cheap ones would ease the cost, not a limit."""
+    units, price = case.region.generators, np.array(case.region.price_per_mwh)[:, :, 0].mean()
+
+    def cost(unit: Generator) -> float:
+        own = price if unit.cost_per_mwh is None else unit.cost_per_mwh
+        return own + unit.co2_t_per_mwh * case.settings.carbon.plants_per_t
+
+    dearest = max(units, key=cost).model_dump(include={"cost_per_mwh", "co2_t_per_mwh"})
+    more = [unit.model_copy(update=dearest | {"min_mw": 0}) for unit in units]
+    return _doubled(case.with_region(generators=units + more), "interties", "max_import_mw")
+
+
 _EASED: dict[str, Callable[[Case], Case]] = {
     "build_rate": lambda case: case.with_each("zones", lambda _: {"max_added_mw_per_year": None}),
     "electrolysis": lambda case: case.with_each("zones", lambda _: {"max_electrolysis_mw": None}),
@@ -40,9 +53,7 @@ _EASED: dict[str, Callable[[Case], Case]] = {
     "full_load": lambda case: case.changed("electrolysis", min_load_share=0.0),
     "route": _double_routes,
     "line": lambda case: _doubled(case, "lines", "limit_mw", "reverse_limit_mw"),
-    "supply": lambda case: _doubled(
-        _doubled(case, "generators", "max_mw"), "interties", "max_import_mw"
-    ),
+    "supply": _double_supply,
 }
 
 

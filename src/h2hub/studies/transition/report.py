@@ -121,9 +121,7 @@ def _figures(summary: Part) -> Figures:
     yield [fact("Chance of a higher cost, simulated", "simulated_violation", "%", 2)]
     yield [fact("Chance of a higher cost, if errors last", "simulated_violation_lasting", "%", 2)]
     if "violation_together" in summary:
-        yield [
-            fact("Chance of a higher cost, if prices move together", "violation_together", "%", 2)
-        ]
+        yield [fact("Chance of a higher cost, prices together", "violation_together", "%", 2)]
     yield [fact("Break-even price", "break_even_price_per_kg", f"{money} per kg", 2, "off-peak")]
     yield blocks.solve_facts(summary, gap_of="of the net benefit")
     yield [Fact("Vehicles without uncertainty", nominal["vehicles"], note=_share(nominal))]
