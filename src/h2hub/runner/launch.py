@@ -11,8 +11,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from h2hub.config.presets import MONEY
 from h2hub.config.load import load_config
+from h2hub.config.presets import MONEY
 from h2hub.config.schema import json_schema
 from h2hub.config.yaml_text import as_typed, read_yaml
 from h2hub.errors import InputError
@@ -201,7 +201,11 @@ def schema_text() -> str:
 
 
 def init(
-    folder: Path, region: str | None = None, grid: Path | None = None, zones: Path | None = None, preset: str | None = None
+    folder: Path,
+    region: str | None = None,
+    grid: Path | None = None,
+    zones: Path | None = None,
+    preset: str | None = None,
 ) -> None:
     """`h2hub init`, with the tables of a transition case if `region` or `grid` names one."""
     if zones and not grid:
@@ -223,7 +227,9 @@ def init(
         print(f"Assumed, and kept in {folder / 'assumptions.txt'}:", *notes, sep="\n- ")
     if region or grid:
         origin = f"A copy of the case {region}" if region else "Imported: see assumptions.txt"
-        text = text.replace("[sizing]           # Also: pricing, markets, transition.", "[transition]")
+        text = text.replace(
+            "[sizing]           # Also: pricing, markets, transition.", "[transition]"
+        )
         text += f"\ntransition:\n  region: {{path: region}}    # {origin}.\n"
     write_text(folder / "config.schema.json", schema_text())
     write_text(config, text)
