@@ -44,12 +44,15 @@ def test_too_short_a_history_says_how_much_is_needed(last):
         whole_years(hours_of("2024-01-01", last), "UTC", "prices")
 
 
-def test_another_year_stands_in_by_date():
+def test_another_year_stands_in_by_season_weekday_and_hour():
     own = hours_of("2021-01-01", "2022-01-01")
-    series = pd.Series(100.0 * own.month + own.hour, own)
+    series = pd.Series(1000.0 * own.day_of_year + 100 * own.day_of_week + own.hour, own)
     wanted = hours_of("2012-01-01", "2013-01-01")
     values, warning = align(series, wanted, "UTC", "gas_demand")
-    assert (values == 100 * wanted.month + wanted.hour).all() and "8,784" in warning
+    day, rest = np.divmod(values, 1000)
+    assert (rest == 100 * wanted.day_of_week + wanted.hour).all() and "8,784" in warning
+    away = np.abs(day - wanted.day_of_year)
+    assert away.max() <= 7 and np.median(away) <= 3
     with pytest.raises(InputError, match="gas_demand lacks"):
         align(series[:100], wanted, "UTC", "gas_demand")
 

@@ -93,7 +93,7 @@ def files(tmp_path_factory):
     for name, values in series.items():
         write_csv(folder / name, with_time(pd.DataFrame({name: values}, hours)))
     write_json(folder / "prices_notes", {"time_zone": "UTC"})
-    names = "prices_notes hourly operation tornado years premium by_year trade summary"
+    names = "prices_notes hourly operation tornado years premium by_year trade cash_flows summary"
     files = {name: folder / name for name in names.split()}
     prices, *others = (folder / name for name in series)
     job = Job(load_config(SETTINGS), files | {"prices": prices, "series": others}, files)

@@ -35,6 +35,7 @@ SUMMARY = {
     "first_day": "2020-01-01",
     "last_day": "2020-12-31",
     "largest_daily_demand_kg": 665,
+    "called_hours": 40,
     "mechanism": "adjusted_price",
     "capital_basis": "present_value",
     "mechanisms": {
@@ -65,6 +66,13 @@ FILES = {
         2019,4,optimal,sum_of_charges,8,9
         2020,6,time_limit,present_value,8,7
         2020,6,time_limit,present_value,9,6.5""",
+    "pricing/cash_flows.csv": """mechanism,year,outlay,cumulative_discounted
+        cost_price,0,-3e6,-3e6
+        cost_price,1,0,-2.2e6
+        cost_price,2,0,-1.56e6
+        adjusted_price,0,-3e6,-3e6
+        adjusted_price,1,0,-1.4e6
+        adjusted_price,2,0,-0.12e6""",
     "pricing/tornado.csv": """input,break_even_if_lower,break_even,break_even_if_higher
         Electricity price,2.75,3.25,4
         Upkeep,3.125,3.25,3.5""",
@@ -99,7 +107,9 @@ def test_the_facts_and_the_answer(shown):
         "Solve": "optimal",
         "Proven gap [%]": 0.002,
     }
-    assert shown.answer("Pricing") == (
+    answer, _, defaults = shown.answer("Pricing").partition(" You did not set these")
+    assert "demand response at 21.5 per MWh" in defaults and "electrolysers" not in defaults
+    assert answer == (
         "A 4.5 MW hub breaks even at 3.62 EUR per kg. To pay back in 8 years it must get 4.83 EUR "
         "per kg, 26.50 per MWh curtailed and 18.50 per tonne of CO2. These follow the adjusted "
         "price mechanism. Run at the least cost, it breaks even at 3.25 per kg."
@@ -108,8 +118,7 @@ def test_the_facts_and_the_answer(shown):
 
 
 def test_the_closing_table(shown):
-    expected = """Pricing
-      Year 2020-01-01 to 2020-12-31
+    expected = """Year 2020-01-01 to 2020-12-31
       Base price 3.83 EUR per kg; Break-even price: 3.62 EUR per kg
       Price to pay back in 8 years 4.83 EUR per kg (with 26.50 per MWh curtailed and 18.50 per
         tonne of CO2)
@@ -138,7 +147,6 @@ def test_weekly_means(shown):
 
 
 def test_cash_flow(shown):
-    """At 25 %, the two years count 0.8 and 0.64."""
     present, summed = report.cash_flow(shown.run).panels
     assert series(present)[:2] == [
         ("Cost price", [0, 1, 2], [-3, -2.2, -1.56]),

@@ -7,9 +7,12 @@ from pathlib import Path
 import pytest
 
 import h2hub
+from h2hub.output import write_json
 from h2hub.report.charts import Chart, Panel, Trace
+from h2hub.report.comparison import write_comparison
 from h2hub.report.page import plots_of
 from h2hub.report.png import figure_of
+from h2hub.report.rows import row
 from h2hub.runner.plan import code_of
 from h2hub.studies import STUDIES
 
@@ -88,3 +91,21 @@ def test_solves_and_reports_share_no_code(study):
     assert {f for f in files(f"studies.{study}.steps") if "report" in f} <= {"report/rows.py"}
     models = ("hub/", "optimize/", f"studies/{study}/model.py")
     assert not [f for f in files(f"studies.{study}.report") if f.startswith(models)]
+
+
+def test_a_long_label_leaves_the_column_of_values_alone():
+    assert [row(label, "1", 6) for label in ("Short", "Longer")] == [
+        "  Short 1",
+        "  Longer\n        1",
+    ]
+
+
+def test_cases_are_compared_in_the_headlines_order_and_words(tmp_path):
+    whole = {"name": "NPV", "value": 9, "unit": "EUR", "note": "of the whole business, with more"}
+    against = {"name": "NPV against buying", "value": -2, "unit": "EUR", "note": "12 %"}
+    for name, facts in (("a", [whole]), ("b", [against, whole])):
+        sections = [{"title": "Sizing", "data": "", "facts": facts}]
+        case = {"name": name, "notes": [], "settings": {"name": name}, "sections": sections}
+        write_json(tmp_path / name / "headline.json", case)
+    text = " ".join(write_comparison([tmp_path / "a", tmp_path / "b"], tmp_path).split())
+    assert "NPV against buying, EUR \N{EN DASH} -2 NPV (of the whole business), EUR 9 9" in text

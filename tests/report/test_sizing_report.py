@@ -203,7 +203,7 @@ def test_the_facts(shown):
     assert list(section) == ["title", "data", "answer", "facts"]
     assert list(section["facts"][0]) == ["name", "value", "unit", "decimals", "reason", "note"]
     assert "<dd>1,424,000 <small>EUR a year</small>" in shown.html
-    assert "over 3 scenario(s) of 1,200 hours" in shown.html
+    assert "over 3 scenarios of 1,200 hours" in shown.html
 
 
 def test_the_answer(shown):
@@ -412,8 +412,8 @@ def test_the_fan(shown):
 def test_the_main_settings(shown):
     rows = about.section(shown.run, shown.run.sections()).exhibits[1].rows
     settings = {key: (value, state) for key, value, state in rows}
-    assert settings["hub.tank.purchase_price"] == ("5000", "changed")
-    assert settings["hub.electrolyser.module_mw"] == ("2.5", "changed")
+    assert settings["hub.tank.purchase_price"] == ("5000", "set")
+    assert settings["hub.electrolyser.module_mw"] == ("2.5", "set")
     assert settings["sizing.annual_limits"] == ("each_scenario", "default")
     assert {"hub.electrolyser.capital_per_year", "hub.compressor.capital_per_year"} < set(settings)
     assert "hub.tank.capital_per_year" not in settings

@@ -197,7 +197,8 @@ def by_hand(prices=(40,), demand=10):
         "blending": {"max_mole_fraction": 0},
     }
     scenarios = scenarios_of(price_per_mwh=np.outer(prices, [1] * 24), hydrogen_demand_kg=demand)
-    return case_of(scenarios, hub=hub, sizing=FREE, finance={"discount_rate": 0.1, "life_years": 2})
+    finance = {"discount_rate": 0.1, "charge_rate": 0.1, "life_years": 2}
+    return case_of(scenarios, hub=hub, sizing=FREE, finance=finance)
 
 
 def test_the_certificates_quantiles_gap_and_vss_by_hand():

@@ -108,6 +108,8 @@ def test_a_cap_that_leaves_demand_unmet_leads(tmp_path):
     facts = shown.facts("Sizing")
     assert facts["Cost per kg delivered [CAD per kg]"] == pytest.approx(2 + 120_000 / 175_200)
     assert facts["Demand not met [%]"] == 25
+    advice = "Raise hub.electrolyser.max_units."
+    assert shown.text.count(advice) == shown.html.count(advice) == 1
     assert not [name for name in facts if "Break-even" in name or "against buying" in name]
 
 
@@ -122,7 +124,7 @@ def test_a_storm_that_only_foresight_survives_is_in_the_headline(tmp_path):
     storm = calm + 87_600 * 448
     assert lead(shown).endswith("hydrogen costs 3.69 CAD per kg delivered, and all demand is met.")
     assert (
-        f"Seeing only 1 hours ahead, it has a loss of {(0.75 * calm + 0.25 * storm) / 1e6:.2f} "
+        f"Seeing only 1 hour ahead, it has a loss of {(0.75 * calm + 0.25 * storm) / 1e6:.2f} "
         f"million CAD a year, and a loss of {storm / 1e6:.2f} million CAD in scenario s1"
     ) in shown.answer("Sizing")
     shown = headline_of(tmp_path / "real", scenarios, settings_of(40, replay=replay))
@@ -159,7 +161,7 @@ def test_defaults_and_binding_limits_stand_beside_the_answer(tmp_path):
     answer = headline_of(tmp_path, scenarios, settings).answer("Sizing")
     blended = 0.5 * 105 * 8760 / (8 - 0.136 * 4) / 1000
     for text in (
-        "The least blending margin (sizing.blend_margin_per_kg: 0.5) binds in 2 of 2 scenario(s).",
+        "The least blending margin (sizing.blend_margin_per_kg: 0.5) binds in 2 of 2 scenarios.",
         "a floor of 65 % on the capacity factor (sizing.min_capacity_factor)",
         f"a duty to blend, {blended:.0f} t a year here",
         "80 kg of CO2 per MWh (grid_co2.kg_per_mwh)",

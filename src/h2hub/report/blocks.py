@@ -140,6 +140,11 @@ def notes_of(job: Job, files: Iterable[Path]) -> list[str]:
     return list(dict.fromkeys([*notes, *job.inputs["skipped"]]))
 
 
+def unsaid(notes: Iterable[str], sections: Sequence[Section]) -> list[str]:
+    """The notes that do not already stand beside an answer."""
+    return [note for note in notes if not any(note in one.qualifiers for one in sections)]
+
+
 def origin(part: Part) -> str:
     """A result's key of CAVEATS, if any."""
     return "sample" if part["sample"] else part["data"] if part.get("data") in CAVEATS else ""

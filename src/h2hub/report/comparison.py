@@ -1,6 +1,7 @@
 """The headline figures of several cases, side by side."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,8 @@ def write_comparison(folders: Sequence[Path], into: Path) -> str:
     settings = pd.DataFrame([case["settings"] for case in cases.values()]).drop(columns="name")
     differing = set(settings.columns[settings.nunique(dropna=False) > 1])
     facts = {name: _facts(case, differing) for name, case in cases.items()}
-    keys = list(dict.fromkeys(key for own in facts.values() for key in own))
-    titles = list(dict.fromkeys(key[0] for key in keys))
+    keys = _in_order(facts.values())
+    titles = list(dict.fromkeys(key[0] for own in facts.values() for key in own))
     keys.sort(key=lambda key: titles.index(key[0]))
     table = [[*k, *(own[k].value if k in own else None for own in facts.values())] for k in keys]
     columns = ["section", "figure", "unit", *cases]
@@ -34,7 +35,7 @@ def write_comparison(folders: Sequence[Path], into: Path) -> str:
     sections, lines = [], []
     for title in titles:
         rows = [
-            [f"{key[1]}, {key[2]}".removesuffix(", ")]
+            [_label([own[key] for own in facts.values() if key in own])]
             + [own[key].text if key in own else MISSING for own in facts.values()]
             for key in keys
             if key[0] == title
@@ -46,6 +47,26 @@ def write_comparison(folders: Sequence[Path], into: Path) -> str:
     notes = [f"{name}: {note}" for name, case in cases.items() for note in case["notes"]]
     write_text(into / "comparison.html", render("Cases side by side", sections, notes))
     return f"{aligned(lines)}\n\nThe comparison is in {into / _FILE} and comparison.html"
+
+
+def _in_order(cases: Iterable[Iterable[_Key]]) -> list[_Key]:
+    """A figure that only a later case has follows the one that it follows there."""
+    keys: list[_Key] = []
+    for own in cases:
+        place = 0
+        for key in own:
+            if key not in keys:
+                keys.insert(place, key)
+            place = keys.index(key) + 1
+    return keys
+
+
+def _label(facts: Sequence[Fact]) -> str:
+    """With the first clause of the notes, where that says what the figure is and holds no other."""
+    clauses = dict.fromkeys(fact.note.partition(",")[0] for fact in facts if fact.note)
+    note = " or ".join(clauses)
+    shown = f" ({note})" if note and not re.search(r"\d", note) else ""
+    return f"{facts[0].name}{shown}, {facts[0].unit}".removesuffix(", ")
 
 
 def _read(folders: Sequence[Path]) -> dict[str, dict[str, Any]]:

@@ -16,7 +16,7 @@ from h2hub.config.root import dump_sections
 from h2hub.job import Job
 from h2hub.output import write_text
 from h2hub.report import about
-from h2hub.report.blocks import CAVEATS, UNPROVEN, Exhibit, Run, Section, notes_of
+from h2hub.report.blocks import CAVEATS, UNPROVEN, Exhibit, Run, Section, notes_of, unsaid
 from h2hub.report.charts import GREY, Chart, Panel, Trace
 
 _FACT_KEYS = ("name", "value", "unit", "decimals", "reason", "note")
@@ -53,7 +53,7 @@ def render(title: str, sections: Sequence[Section], notes: Sequence[str] = ()) -
         replace(one, exhibits=[*one.exhibits, *(x for x in one.figures if isinstance(x, Exhibit))])
         for one in sections
     ]
-    given = {"title": title, "sections": sections, "notes": notes, "plotly": ""}
+    given = {"title": title, "sections": sections, "notes": unsaid(notes, sections), "plotly": ""}
     if any(isinstance(exhibit, Chart) for section in sections for exhibit in section.exhibits):
         from plotly.offline import get_plotlyjs
 

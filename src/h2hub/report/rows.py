@@ -9,7 +9,14 @@ Rows = Iterator[tuple[str, str]]
 
 def row(label: str, text: str, label_width: int = 32) -> str:
     """A label, with its text in a column beside it."""
-    return wrap(text, f"  {label:<{label_width - 1}} ")
+    if len(label) >= label_width:
+        return f"  {label}\n{row('', text, label_width)}"
+    return wrap(text, f"  {label:<{label_width}}")
+
+
+def counted(count: float, noun: str) -> str:
+    """1 hour, or 8,760 hours."""
+    return f"{count:,g} {noun}{'' if count == 1 else 's'}"
 
 
 def wrap(text: str, lead: str) -> str:

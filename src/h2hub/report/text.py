@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 
 from h2hub.job import Job
 from h2hub.output import write_text
-from h2hub.report.blocks import Exhibit, Fact, Run, Section, caveat, notes_of
+from h2hub.report.blocks import Exhibit, Fact, Run, Section, caveat, notes_of, unsaid
 from h2hub.report.rows import row, wrap
 
 
 def summary(job: Job) -> None:
     """The step that writes summary.txt."""
     run, target = Run(job.config, job.files("results"), job.inputs["given"]), job.output("text")
-    lines = [f"h2hub: {job.config.name}", *(x for one in run.sections() for x in _lines(one)), ""]
-    lines += [wrap(note, "Note: ") for note in notes_of(job, run.files.values())]
+    sections = run.sections()
+    lines = [f"h2hub: {job.config.name}", *(x for one in sections for x in _lines(one)), ""]
+    lines += [wrap(x, "Note: ") for x in unsaid(notes_of(job, run.files.values()), sections)]
     lines.append(f"Results are in {target.parent}/; start with report.html.\n")
     write_text(target, "\n".join(lines))
 
@@ -21,7 +22,7 @@ def summary(job: Job) -> None:
 def _lines(section: Section) -> Iterator[str]:
     if section.figures:
         yield f"\n{section.title}" + (f" ({caveat(section.data)})" if section.data else "")
-    if section.answer:
+    if section.qualifiers:  # Without them, the answer only repeats the figures.
         yield wrap(" ".join(section.answer), "  ")
         yield from (wrap(text, "  - ") for text in section.qualifiers)
         yield ""

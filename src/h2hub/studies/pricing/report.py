@@ -8,6 +8,7 @@ import numpy as np
 from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, number, words
 from h2hub.report.charts import BLUE, GREY, ORANGE, Chart, Panel, Trace
+from h2hub.report.rows import counted
 
 _SUMMARY, _HOURLY, _TORNADO = "pricing/summary.json", "pricing/operation.csv", "pricing/tornado.csv"
 _BASES = {"present_value": BLUE, "sum_of_charges": ORANGE}
@@ -34,7 +35,7 @@ def sections(run: Run) -> list[Section]:
 
 def _defaults(run: Run, summary: Part) -> Iterator[str]:
     settings = run.config.pricing
-    rules = {"pricing.electrolysers": f"{settings.electrolysers} module(s)"}
+    rules = {"pricing.electrolysers": counted(settings.electrolysers, "module")}
     if not settings.demand.path:
         rules["pricing.demand.busiest_day_kg"] = (
             f"{settings.demand.busiest_day_kg:,.0f} kg on the busiest day"

@@ -11,6 +11,7 @@ from h2hub.config.solver import Solver
 from h2hub.errors import SolveError
 from h2hub.hub.component import Design
 from h2hub.optimize.risk import NEUTRAL
+from h2hub.report.rows import counted
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.problem import BendersSizing
 
@@ -52,7 +53,7 @@ def binding_limits(case: Case, design: Design, slack: np.ndarray) -> list[dict[s
             where = (
                 "on average"
                 if limit.on_average
-                else f"in {np.sum(tight)} of {len(spare)} scenario(s)"
+                else f"in {np.sum(tight)} of {counted(len(spare), 'scenario')}"
             )
             text = f"{limit.description[0].upper()}{limit.description[1:]} binds {where}."
             found.append({"key": limit.key, "at_most": False, "text": text})

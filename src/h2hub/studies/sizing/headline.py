@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from h2hub.finance.cash_flows import annuity_factor
 from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Part, Run, amount
+from h2hub.report.rows import counted
 from h2hub.studies.sizing.checks.report import sizes
 
 # The replay is named if it costs this share of the cost before sales more, or of the hub's worth.
@@ -167,7 +168,7 @@ class Headline:
         if lost > _MATERIAL_COST * abs(before_sales) or telling or unmet:
             text = (
                 f"Those figures need each year to be known in advance. Seeing only "
-                f"{replay['look_ahead_hours']} hours ahead, it has "
+                f"{counted(replay['look_ahead_hours'], 'hour')} ahead, it has "
                 f"{self._outcome(replay['cost'])} a year"
             )
             if replay["scenarios"] > 1:

@@ -7,6 +7,7 @@ import pandas as pd
 from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, words
 from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, SKY, Chart, Panel, Trace
+from h2hub.report.rows import counted
 from h2hub.scenarios import report as scenarios
 from h2hub.studies.sizing.checks import report as checks
 from h2hub.studies.sizing.headline import Headline, listed, megawatts
@@ -22,7 +23,7 @@ def sections(run: Run) -> list[Section]:
     headline = Headline(run, summary, finance, operation["expected_year"])
     own = Section(
         "Sizing",
-        f"The equipment that does best over {summary['scenarios']} scenario(s) of "
+        f"The equipment that does best over {counted(summary['scenarios'], 'scenario')} of "
         f"{summary['hours']:,} hours, each run with its prices and demand known in advance. "
         "Profit is after the equipment's annual capital charge.",
         list(_figures(run, summary, finance, operation["expected_year"])),
@@ -72,7 +73,7 @@ def _figures(run: Run, summary: Part, finance: Part, year: Part) -> Figures:
     if year["energy_mwh"] and not year["co2_from_grid_t"] and "grid_co2" not in run.given:
         offset = Fact(offset.name, None, offset.unit, reason="It needs grid_co2.")
     yield [Fact.of("Capacity factor", year, "capacity_factor", "%", 1), offset]
-    size = f"{summary['scenarios']} scenarios x {summary['hours']:,} hours"
+    size = f"{counted(summary['scenarios'], 'scenario')} x {summary['hours']:,} hours"
     how = summary["method"], _SUBPROBLEMS.get(summary.get("subproblems", "")), size
     yield blocks.solve_facts(summary, ", ".join(filter(None, how)))
 

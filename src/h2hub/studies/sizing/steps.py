@@ -20,7 +20,7 @@ from h2hub.optimize.solution import Solution, finite, relative_gap
 from h2hub.optimize.value import values_of
 from h2hub.output import FORMAT_VERSION, atomic
 from h2hub.progress import progress
-from h2hub.report.rows import Rows
+from h2hub.report.rows import Rows, counted
 from h2hub.scenarios.set import read_scenarios, write_scenarios
 from h2hub.studies.sizing import checks_to_run
 from h2hub.studies.sizing.binding import binding_limits, binding_sizes, empty_start
@@ -252,4 +252,5 @@ def check(job: Job, notes: list[str]) -> Rows:
         notes.append(
             f"With {case.sizing.hook.path}, every step solves LPs: allow seconds for each year."
         )
-    yield "Sizing", f"{made['scenarios']:,} scenarios of {made['hours']:,} hours ({made['source']})"
+    scenarios = counted(made["scenarios"], "scenario")
+    yield "Sizing", f"{scenarios} of {made['hours']:,} hours ({made['source']})"

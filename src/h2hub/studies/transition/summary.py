@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from h2hub.finance.equipment import annuity_factor
+from h2hub.finance.cash_flows import annuity_factor
 from h2hub.job import Job
 from h2hub.studies.transition.case import DAYS, Case, Region
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, words
 from h2hub.report.charts import Chart, Panel, Trace, histogram
+from h2hub.report.rows import counted
 
 _SUMMARY, _CERTIFICATE, _BACKTEST, _REPLAY = (
     f"sizing/{name}.json" for name in ("summary", "certificate", "backtest", "replay")
@@ -70,7 +71,7 @@ def _figures(run: Run) -> Figures:
             ]
     if _REPLAY in run:
         replay = run.json(_REPLAY)
-        ahead = f"seeing only {replay['look_ahead_hours']} hours ahead"
+        ahead = f"seeing only {counted(replay['look_ahead_hours'], 'hour')} ahead"
         share = f"{blocks.number(100 * replay['overstated_share'], 1)} %"
         yield [
             Fact.of(
@@ -82,7 +83,7 @@ def _figures(run: Run) -> Figures:
                 share,
             )
         ]
-        years = f"{replay['years_with_unmet_limits']} of {replay['scenarios']} years"
+        years = f"{replay['years_with_unmet_limits']} of {counted(replay['scenarios'], 'year')}"
         name = f"Chance to miss a limit, {ahead}"
         yield [Fact.of(name, replay, "probability_of_unmet_limits", "%", 1, years)]
     if _BACKTEST in run:
