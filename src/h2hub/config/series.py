@@ -1,11 +1,12 @@
 """Where each hourly series comes from."""
 
+import re
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from h2hub.config.base import NonNegative, Number, Section, Whole
-from h2hub.config.files import FilePath, SeriesFile, TableFile
+from h2hub.config.base import NonNegative, Number, Positive, Section, Whole
+from h2hub.config.files import FilePath, SeriesFile, TableFile, Text
 
 
 def check_source(section: TableFile, source: str | None, kind: type[TableFile]) -> None:
@@ -46,6 +47,8 @@ class Prices(Sourced):
     """`sample` is synthetic and offline; `ieso` downloads Ontario's HOEP."""
     years: tuple[Whole, Whole] | None = None
     """First and last year. Unset: all that a file holds, otherwise 2003 to 2013."""
+    skip_years: list[Whole] = Field(default=[])
+    """Years to leave out of every series, such as a crisis that you do not expect again."""
 
     @model_validator(mode="after")
     def _years_in_order(self) -> Self:
@@ -112,6 +115,47 @@ class GridCo2(SeriesFile):
     """CO2 of grid electricity by hour. Unset: the constant."""
     kg_per_mwh: NonNegative = 80
     """The constant. Inferred from the paper's emissions."""
+
+
+SampleProfile = Literal["wind", "offshore", "solar"]
+
+
+class Profile(SeriesFile):
+    """A source's hourly output: per MW, or in W, kW or MW with its capacity."""
+
+    path: FilePath | None = None
+    """Such as the file of the prices, or one from renewables.ninja, PVGIS, PVWatts or SAM. Unset:
+    the scenario table's column, or the sample."""
+    column: Text | None = None
+    """The column of values. Unset: the one named after the source, or the only output."""
+    rated_mw: Positive | None = None
+    """The capacity that gave this output, where the file states none. For solar, DC or AC: as the
+    source's costs are."""
+    capacity_factor: Number | None = Field(default=None, gt=0, lt=1)
+    """The mean output per MW to expect, in place of the profile's own."""
+    sample: SampleProfile | None = None
+    """With `prices.source: sample`, which synthetic profile to take. Unset: by its name."""
+
+    @model_validator(mode="after")
+    def _fits_path(self) -> Self:
+        check_source(self, "file" if self.path else "sample", SeriesFile)
+        if self.path and self.sample:
+            raise ValueError("give path or sample, not both")
+        if self.rated_mw and not self.path:
+            raise ValueError("rated_mw only counts for a file; give path or drop rated_mw")
+        return self
+
+    def sample_for(self, name: str) -> SampleProfile | None:
+        """The synthetic profile of the source `name`, if that or `sample` tells it."""
+        found = [kind for kind, pattern in _SAMPLE_NAMES.items() if re.search(pattern, name, re.I)]
+        return self.sample or (found[0] if found and found[1:] in ([], ["wind"]) else None)
+
+
+_SAMPLE_NAMES: dict[SampleProfile, str] = {
+    "offshore": "offshore",
+    "wind": "wind|onshore",
+    "solar": "solar|(?<![a-z])(pv|sun)(?![a-z])",
+}
 
 
 class Downloads(Section):

@@ -34,6 +34,7 @@ _NAMES: dict[Quantity, words.Words] = {
     "co2": words.CO2,
     "temperature": words.TEMPERATURE,
     "flag": words.FLAG,
+    "output": words.OUTPUT,
 }
 _LISTED = 50
 _BARE_POWER = re.compile(r"(?i)[kmg]w")
@@ -205,7 +206,7 @@ def _fitting(sheet: Sheet, numeric: list[int], quantity: Quantity) -> list[int]:
     fitting = [index for index in rest if not _is_something_else(sheet, index, quantity)]
     if any(words.spaced(name) == "congestion" for name in names):
         fitting = [index for index in fitting if words.spaced(names[index]) != "energy"] or fitting
-    if quantity not in ("price", "gas_price", "power"):
+    if quantity not in ("price", "gas_price", "power", "output"):
         fitting = [index for index in fitting if _NAMES[quantity](names[index])] or fitting
     if len(fitting) == 1 and fitting[0] not in named:
         # Under an unknown name, a constant or a serial number is no likelier than the others.

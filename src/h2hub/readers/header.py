@@ -150,7 +150,8 @@ def _above(rows: Rows, first: int, anchor: int) -> Header:
         units = not timed and all(map(_UNIT_CELL.fullmatch, named))
         needed = units or len(set(named)) < len(named) or not names[anchor] or len(named) < 2
         upper = [cell(index, c) for c in range(width)]
-        if width > 2 and all(upper) and not any(is_number(c) or is_date(c) for c in upper):
+        worded = all(upper) and not any(is_number(c) or is_date(c) for c in upper)
+        if width > 2 and worded and not upper[0].startswith("# "):
             needed = True
         if not needed and cell(index, anchor) and cell(index, 0):
             break

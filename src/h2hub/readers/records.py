@@ -65,7 +65,7 @@ def _sheets(request: SeriesRequest) -> Iterator[Sheet]:
     usable = False
     known: list[tuple[str, ...]] = []
     for document in documents(request):
-        sheets = read_sheets(document, request, None)
+        sheets = list(map(request.revise, read_sheets(document, request, None)))
         sheets = [with_positions(with_title_date(sheet), request) for sheet in sheets]
         failure = InputError(
             f"{request.key}.path: {document.name} is empty or has only a header. Download it again."

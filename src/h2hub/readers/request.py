@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -77,6 +77,8 @@ class SeriesRequest(Request[SeriesFile]):
     currency: str | None = None
     default_zone: str | None = None
     publisher: Publisher | None = None
+    revise: Callable[[Any], Any] = field(default=lambda sheet: sheet, kw_only=True)
+    """Makes a sheet say what only this kind of series lets one know."""
 
     def with_settings(self, **settings: Any) -> Self:
         """The same request, as if the configuration also held these."""

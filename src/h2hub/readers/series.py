@@ -1,6 +1,6 @@
 """Read a user's export as an hourly series, as its own intervals, or as a log of fills."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from h2hub.errors import InputError
 from h2hub.readers.intervals import Spans, to_spans
 from h2hub.readers.records import Records, read_records
 from h2hub.readers.request import SeriesRequest, shown
+from h2hub.readers.sheet import Sheet
 from h2hub.readers.timestamps import HOUR
 from h2hub.readers.units import UNITS, Quantity
 from h2hub.readers.zones import offsets_at
@@ -54,6 +55,7 @@ def read_series(
     *,
     files: Sequence[Path] | None = None,
     default_time_zone: str | None = None,
+    revise: Callable[[Sheet], Sheet] = lambda sheet: sheet,
 ) -> HourlySeries:
     """The source's values by the hour.
 
@@ -61,7 +63,9 @@ def read_series(
     `default_time_zone` is the local time of the series that this one will join. It is the clock
     to assume where neither the file nor the source gives one, and its hours are the result's.
     """
-    request = SeriesRequest(source, key, files, quantity, currency, default_time_zone)
+    request = SeriesRequest(
+        source, key, files, quantity, currency, default_time_zone, revise=revise
+    )
     with request.guard():
         found = read_records(request)
         spans = to_spans(found, request)
@@ -71,6 +75,10 @@ def read_series(
         if hourly and zone == "UTC" and not default_time_zone and spans.start[0] % 900 == 0:
             # The local time is not known, but the file's own hours are.
             phase = spans.start[0] % HOUR
+        if hourly and quantity == "output" and spans.start[0] % HOUR:
+            # Modelled output is stamped with the minute of the hour at which the sky was seen.
+            late = (spans.start[0] - phase) % HOUR
+            spans.start, spans.end = spans.start - late, spans.end - late
         name = found[0].sheet.name if len(found) == 1 else f"{key}.path"
         hours, gaps = _to_hours(spans, phase, name, request)
         notes = _notes(found, spans, request) | gaps

@@ -333,7 +333,8 @@ def settle_ends(timing: Timing, sheet: Sheet, request: SeriesRequest, instant: b
     walls = np.unique(timing.wall)
     step = np.median(np.diff(walls)[:50]) if len(walls) > 1 else HOUR
     clocks = [walls[[0, -1]]]
-    if zone := request.source.local_time_zone or request.source.time_zone or sheet.zone:
+    local = request.source.local_time_zone or request.source.time_zone
+    if zone := local or sheet.zone or request.default_zone:
         # Stamps in UTC usually cover whole local days.
         extremes = [timing.wall.argmin(), timing.wall.argmax()]
         utc = walls[[0, -1]] - np.nan_to_num(timing.offset[extremes])

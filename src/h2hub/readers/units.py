@@ -8,7 +8,7 @@ from typing import Literal
 from h2hub.readers import words
 
 Quantity = Literal[
-    "price", "power", "gas_price", "gas_demand", "hydrogen", "co2", "temperature", "flag"
+    "price", "power", "gas_price", "gas_demand", "hydrogen", "co2", "temperature", "flag", "output"
 ]
 UNITS: dict[Quantity, str] = {
     "price": "per MWh",
@@ -19,6 +19,7 @@ UNITS: dict[Quantity, str] = {
     "co2": "kg per MWh",
     "temperature": "deg C",
     "flag": "0 to 1",
+    "output": "MW, or MW per MW",
 }
 EXAMPLES: dict[Quantity, tuple[str, ...]] = {
     "price": ("EUR/MWh", "EUR/kWh", "ct/kWh"),
@@ -29,6 +30,7 @@ EXAMPLES: dict[Quantity, tuple[str, ...]] = {
     "co2": ("kg/MWh", "g/kWh", "t/MWh", "lb/MWh"),
     "temperature": ("degC", "degF", "K"),
     "flag": (),
+    "output": ("MW/MW", "%", "MW", "kW", "W", "kWh"),
 }
 
 _MWH_PER_MMBTU = 0.29307107
@@ -156,6 +158,8 @@ def read_unit(text: str, quantity: Quantity, configured: bool = False) -> Unit |
 
     if quantity == "flag":
         return None
+    if quantity == "output" and (share := share_of_capacity(text)):
+        return Unit(share)
     if quantity == "temperature":
         if re.search(r"(?:[°º(\[]|deg\w* ?|^|temp\w* )f\b|fahrenheit", plain):
             return Unit(5 / 9, -160 / 9)
@@ -194,6 +198,18 @@ def read_unit(text: str, quantity: Quantity, configured: bool = False) -> Unit |
     if re.search(rf"(?<![a-z])(?:{_VOLUMES})(?![a-z])", plain):
         raise UnknownUnitError
     return None
+
+
+def share_of_capacity(text: str) -> float | None:
+    """The factor to MW per MW, if the text gives output against capacity."""
+    plain, sizes = _plain(text), {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
+    if ratio := re.search(
+        r"(?:\b([kmg]?)wh?(?:ac)? ?)?(?:/|^per ) ?([kmg]?)w(?:p|dc|ac)?\b", plain
+    ):
+        return 1.0 if ratio[1] is None else sizes[ratio[1]] / sizes[ratio[2]]
+    if re.search(r"%|per ?cent", plain):
+        return 0.01
+    return 1.0 if re.search(r"(?:capacity|load) factor|\bp\.u\b", plain) else None
 
 
 @lru_cache(maxsize=1000)

@@ -74,7 +74,7 @@ def read_values(sheet: Sheet, index: int, request: SeriesRequest) -> Values:
             cell = sheet.cite(int(np.argmax(percent)), index)
             raise InputError(f"{cell} is a percentage, not a price. Format it as a number.")
     size = PER_EURO.get(found or request.currency or "", 1)
-    if stated is None and quantity != "flag":
+    if stated is None and quantity not in ("flag", "output"):
         _check_assumed(numbers, sheet, index, size, request)
     converted = numbers * unit.factor + unit.shift
     per_kwh = quantity == "price" and unit.factor == 1000 and request.source.unit is None

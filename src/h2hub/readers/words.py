@@ -106,6 +106,10 @@ NOT_AIR = Words("dew* taupunkt rosee wet apparent feels soil")
 HYDROGEN = Words("hydrogen* h+2 wasserstoff* kg mass dispensed amount quantity menge")
 GAS = Words("*gas* gaz mmbtu gj therm* dth")
 CO2 = Words("co+2 *co+2* carbon emission* intensity")
+OUTPUT = Words(
+    "output generat* product* electricity power energy yield capacity+factor *erzeugung leistung"
+)
+WEATHER = Words("irradia* *radiation ghi dni dhi poa speed direction temperat* pressure albedo")
 FLAG = Words("flag event* active activation* response dr called")
 
 _MONTHS = (

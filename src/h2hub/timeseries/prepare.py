@@ -63,6 +63,13 @@ def prepare_prices(
             raise InputError(f"prices.years: none is from {first} to {last}. {held}; use those.")
         if absent := sorted(set(range(first, last + 1)) - set(year)):
             warnings.append(f"prices.years: there is no price in {absent}. {held}.")
+    if source.skip_years:
+        year = values.index.tz_convert(read.time_zone).year
+        values = values[~year.isin(source.skip_years)]
+        if values.empty or not set(source.skip_years) <= set(year):
+            raise InputError(
+                f"prices.skip_years: name some, but not all, of the years {sorted(set(year))}."
+            )
     notes = {**read.notes, "source": source.source, "hours_kept": len(values)}
     return Prepared(values, read.time_zone, notes, warnings), read.filled[values.index]
 
