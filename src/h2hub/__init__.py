@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 __all__ = ["HubError", "Results", "read_prices", "run", "snakefile"]
 
 
+def __dir__() -> list[str]:
+    return sorted({*__all__, *(name for name in globals() if name.startswith("__"))})
+
+
 def __getattr__(name: str) -> Any:
     # Every job imports this package, and most need none of the API's imports.
     if name not in __all__:

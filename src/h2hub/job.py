@@ -133,11 +133,14 @@ def _redirect_to(path: Path) -> TextIO:
     """By file descriptor, to catch solvers and MPI ranks too. Returns the console."""
     console = os.fdopen(os.dup(2), "w", buffering=1, errors="replace")
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text("")
-    with path.open("a") as file:
+    path.write_bytes(b"")
+    with path.open("ab") as file:
         os.dup2(file.fileno(), 1)
         os.dup2(file.fileno(), 2)
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
+    # Made anew, as a Windows console's streams cannot write to a file, and so that logs are UTF-8.
+    sys.stdout, sys.stderr = (
+        os.fdopen(number, "w", 1, "utf-8", "backslashreplace", closefd=False) for number in (1, 2)
+    )
     return console
 
 

@@ -1,19 +1,25 @@
 """Write results whole or not at all."""
 
+import io
 import json
 import os
+import sys
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from operator import methodcaller
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from h2hub.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+T = TypeVar("T")
+
 FORMAT_VERSION = 1
+_PAUSES_SECONDS = (0.01, 0.03, 0.1, 0.3, 1)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NAME_COLUMNS = ("scenario", "zone", "from_zone", "to_zone", "line", "where", "period", "name")
 before_publishing: list[Callable[[], None]] = []
@@ -29,15 +35,31 @@ def atomic(path: Path) -> Iterator[Path]:
         yield scratch
         for check in before_publishing:
             check()
-        scratch.replace(path)
+        _when_free(lambda: scratch.replace(path))
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _when_free(use: Callable[[], T]) -> T:
+    """Windows refuses a file for the moment in which another process reads or replaces it."""
+    for pause in _PAUSES_SECONDS if sys.platform == "win32" else ():
+        try:
+            return use()
+        except PermissionError:
+            time.sleep(pause)
+    return use()
+
+
+def print_any_character() -> None:
+    """Escape what the console's encoding lacks, where `print` would fail."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def write_text(path: Path, text: str) -> None:
     """Write UTF-8 text."""
     with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_text(text, encoding="utf-8", newline="\n")
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
@@ -49,7 +71,7 @@ def write_json(path: Path, content: Mapping[str, Any]) -> None:
 
 def read_json(path: Path) -> dict[str, Any]:
     """What `write_json` wrote, unless a later version did."""
-    content: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+    content: dict[str, Any] = json.loads(_when_free(lambda: path.read_text("utf-8")))
     if content.pop("format_version", FORMAT_VERSION) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a later h2hub. Upgrade h2hub to read it.")
     return content

@@ -1,11 +1,13 @@
 import os
-import shlex
 import sys
 import time
 from pathlib import Path
 
+import oslex
+
 from h2hub.config.load import given_keys, load_config, snakemake_layer
 from h2hub.errors import HubError
+from h2hub.output import print_any_character
 from h2hub.runner import reruns
 from h2hub.runner.plan import plan_of
 from h2hub.studies import STUDIES
@@ -36,7 +38,7 @@ def read_settings():
 
 # Snakemake hands this path to the shell unquoted, which fails in a folder with a space in its name.
 if Path(sys.executable).exists():
-    sys.executable = shlex.quote(sys.executable)
+    sys.executable = oslex.quote(sys.executable)
 
 STARTED = time.time()
 SETTINGS = or_exit(read_settings)
@@ -94,6 +96,7 @@ def show_summary():
     summary = Path(OUT, "summary.txt")
     made = [file for file in (summary, Path(OUT, "report.html")) if file.exists()]
     if summary in made and max(file.stat().st_mtime for file in made) >= STARTED:
+        print_any_character()
         print("", summary.read_text("utf-8"), sep="\n", flush=True)
 
 

@@ -3,7 +3,6 @@
 import importlib
 import json
 import os
-import shlex
 import shutil
 import subprocess
 import sys
@@ -11,6 +10,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import oslex
 
 from h2hub import errors, output
 from h2hub.optimize import slurm
@@ -24,7 +25,7 @@ def find_launcher(given: str | None) -> list[str]:
     path = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
     given = (given or "").strip() or "mpiexec"
     try:
-        name, *options = [given] if shutil.which(given, path=path) else shlex.split(given)
+        name, *options = [given] if shutil.which(given, path=path) else oslex.split(given)
     except ValueError:
         raise errors.InputError(f"sizing.mpi_launcher ({given}) has an open quote.") from None
     if (found := shutil.which(name, path=path)) is None:
@@ -64,7 +65,7 @@ def on_ranks(
         # Listing the folder makes a network file system look again.
         if (world := Path(folder, "world")) in Path(folder).iterdir():
             raise errors.InputError(
-                f"sizing.ranks asks for {ranks} ranks, but `{shlex.join(start)}` started MPI with "
+                f"sizing.ranks asks for {ranks} ranks, but `{oslex.join(start)}` started MPI with "
                 f"{world.read_text()}. The launcher must suit the MPI library that mpi4py loads: "
                 "set sizing.mpi_launcher to that library's mpiexec, or to `srun --mpi=pmi2` "
                 "(MPICH) or `srun --mpi=pmix` (Open MPI)."

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -10,6 +9,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
+
+import oslex
 
 from h2hub.config.load import load_config
 from h2hub.config.presets import MONEY
@@ -22,6 +23,7 @@ from h2hub.studies.transition.shipped import copy_case
 
 CONFIG_NAME = "config.yaml"
 _YAML = (".yaml", ".yml")
+_PROFILE_VARIABLE = "SNAKEMAKE_PROFILE"
 
 
 @dataclass(frozen=True)
@@ -46,19 +48,27 @@ class Launch:
         """Snakemake's command line."""
         place = ["--snakefile", snakefile(), "--directory", str(self.folder.absolute())]
         ours = str(workflow_file("profiles/default"))
-        # A workflow profile would override the user's, and cap cluster jobs at this host's cores.
         words = [word for option in self.options for word in option.split("=", 1)]
-        if any(flag == "--profile" and name != "none" for flag, name in pairwise(words)):
+        profiles = [name for flag, name in pairwise(words) if flag == "--profile"]
+        options = list(self.options)
+        if not profiles and (name := os.environ.get(_PROFILE_VARIABLE)):
+            profiles = [name]  # Snakemake ignores the variable beside our own --profile.
+            options += _with_shipped_profiles([f"--profile={name}"])
+        # A workflow profile would override the user's, and cap cluster jobs at this host's cores.
+        if set(profiles) - {"none"}:
             place += ["--workflow-profile", "none", "--profile", ours]
         else:
             place += ["--workflow-profile", ours]
         # Targets stand first, where no option that takes a list can swallow them.
-        return [sys.executable, "-m", "snakemake", *place, *targets, *self.options]
+        return [sys.executable, "-m", "snakemake", *place, *targets, *options]
 
     def environment(self) -> dict[str, str]:
         """This process's environment, with the case's file."""
+        ours = {name: value for name, value in os.environ.items() if name != _PROFILE_VARIABLE}
+        if sys.platform == "win32":  # Else Snakemake writes its log in the system's code page.
+            ours.setdefault("PYTHONUTF8", "1")
         # Unlike --configfile, this reads whatever encoding an editor saved.
-        return {**os.environ, "H2HUB_CONFIG": str(self.file.absolute()) if self.file else ""}
+        return ours | {"H2HUB_CONFIG": str(self.file.absolute()) if self.file else ""}
 
     def run(self, *targets: str) -> int:
         """Run Snakemake to its end; returns the exit status."""
@@ -69,24 +79,24 @@ class Launch:
                 process.wait()  # Snakemake got the same key press, and is ending its jobs.
                 raise
 
-    def replace_this_process(self) -> None:
-        """So that signals reach Snakemake itself."""
+    def hand_over(self) -> int:
+        """Become Snakemake, so that signals reach it; where no process can, as `run`."""
+        if sys.platform == "win32":  # Its execve ends the caller at once, and splits at spaces.
+            return self.run()
         os.execve(sys.executable, self.command(), self.environment())
 
 
 def launches(arguments: Sequence[str]) -> list[Launch]:
     """Of what Snakemake would take for targets, folders and YAML files are cases."""
-    from snakemake.cli import get_argument_parser, parse_config
+    from snakemake.cli import parse_config
 
-    given = get_argument_parser().parse_args(list(arguments))
+    targets, options, given = _parsed(arguments)
     if given.snakefile:
         raise InputError("h2hub runs its own Snakefile. To run another, call snakemake.")
-    cases = [name for name in given.targets if name.lower().endswith(_YAML) or _is_folder(name)]
+    cases = [name for name in targets if name.lower().endswith(_YAML) or _is_folder(name)]
     if given.directory and any(Path(name).is_dir() for name in cases):
         raise InputError("A folder is its case's working directory. Leave out --directory.")
-    options = list(arguments)
-    for name in cases:
-        options.remove(name)
+    targets = [name for name in targets if name not in cases]
     try:
         overrides: list[Any] = [
             *(given.configfile or []),
@@ -96,13 +106,41 @@ def launches(arguments: Sequence[str]) -> list[Launch]:
         raise InputError(f"--config: {error}") from None
     for layer in overrides[:-1]:
         _check_configfile(Path(layer))
-    options, base = _with_shipped_profiles(options), Path(given.directory or "")
-    whole = not (given.dryrun or given.until or given.omit_from or len(given.targets) > len(cases))
+    options, base = [*targets, *_with_shipped_profiles(options)], Path(given.directory or "")
+    whole = not (given.dryrun or given.until or given.omit_from or targets)
     places = [_folder_and_file(Path(name), base) for name in cases]
     return [
         Launch(folder, file, options, overrides, whole)
         for folder, file in places or [(base, next(base.glob(CONFIG_NAME), None))]
     ]
+
+
+class _Word(str):
+    """An argument that keeps its identity through the parser, though another be equal to it."""
+
+
+def _parsed(arguments: Sequence[str]) -> tuple[list[str], list[str], Any]:
+    """The targets, wherever they stand; the options; and what Snakemake makes of those."""
+    from snakemake.cli import get_argument_parser
+
+    parser, words = get_argument_parser(), [*map(_Word, arguments), _Word("--")]
+    words, last = words[: (end := words.index(_Word("--")))], words[end + 1 : -1]
+    found: set[int] = set()
+    for before, word in pairwise(words):
+        if not word.startswith("-") and (id(before) in found or _ends_a_list(before, word)):
+            found.add(id(word))
+    given, others = parser.parse_known_args([word for word in words if id(word) not in found])
+    found |= {id(word) for word in (*given.targets, *others) if not word.startswith("-")}
+    options = [str(word) for word in words if id(word) not in found]
+    targets = [str(word) for word in words if id(word) in found] + list(map(str, last))
+    return targets, options, parser.parse_args(options)
+
+
+def _ends_a_list(before: str, word: str) -> bool:
+    """Whether `word` is a target that an option such as --config or --forcerun would swallow."""
+    if before.startswith("-") and before not in ("-q", "--quiet"):
+        return "=" in before
+    return ("=" in before and "=" not in word) or os.path.isfile(Path(word, CONFIG_NAME))  # noqa: PTH113
 
 
 def _check_configfile(path: Path) -> None:
@@ -166,7 +204,7 @@ def run(arguments: Sequence[str]) -> int:
     """`h2hub run`; returns the exit status."""
     cases = launches(arguments)
     if len(cases) == 1:
-        cases[0].replace_this_process()
+        return cases[0].hand_over()
     folders = _distinct_results(cases)
     failed = [str(case.file) for case in cases if case.run()]
     if failed:
@@ -179,9 +217,11 @@ def run(arguments: Sequence[str]) -> int:
 
 def _distinct_results(cases: Sequence[Launch]) -> list[Path]:
     folders = [case.results() for case in cases]
-    seen: dict[Path, Launch] = {}
+    seen: dict[str, Launch] = {}
     for case, folder in zip(cases, folders, strict=True):
-        if (other := seen.setdefault(folder.resolve(), case)) is not case:
+        place = str(folder.resolve())
+        place = place if sys.platform == "linux" else place.casefold()
+        if (other := seen.setdefault(place, case)) is not case:
             raise InputError(
                 f"{other.file} and {case.file} would both write {folder}. Give each its own `name`."
             )
@@ -233,6 +273,6 @@ def init(
         text += f"\ntransition:\n  region: {{path: region}}    # {origin}.\n"
     write_text(folder / "config.schema.json", schema_text())
     write_text(config, text)
-    case = shlex.quote(str(folder))
+    case = oslex.quote(str(folder))
     print(f"Wrote {config}. Every key and some examples are in {workflow_file('config')}.")
     print(f"Edit it, then:\n  h2hub check {case}\n  h2hub run {case}")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from h2hub.config.presets import MONEY
 from h2hub.errors import HubError
+from h2hub.output import print_any_character
 
 _CASES = (
     "A CASE is a YAML file, or a folder with a config.yaml; without one, ./config.yaml is used. "
@@ -66,6 +67,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command; returns the exit status."""
+    print_any_character()
     parser = _parser()
     given, others = parser.parse_known_args(arguments)
     if others and given.command not in ("check", "run"):

@@ -1,6 +1,5 @@
 """What the Snakefile needs before any step runs. Imports nothing heavy."""
 
-import fcntl
 import hashlib
 import os
 import re
@@ -8,6 +7,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
+
+import filelock
 
 from h2hub.config.load import walk
 from h2hub.config.root import Config, dump_sections
@@ -43,7 +44,7 @@ class Plan:
         if config.gas_prices.source == "henry_hub":
             self.remotes["gas_prices"] = [ontario.henry_hub_file(where)]
         self.studies = [STUDIES[name].files(config) for name in config.studies]
-        self._lock: IO[str] | None = None
+        self._lock: IO[bytes] | None = None
 
     def to_fetch(self) -> list[ontario.Remote]:
         """The downloads that are not there yet."""
@@ -128,17 +129,15 @@ def plan_of(config: Config, *, dry_run: bool = False) -> Plan:
         raise
 
 
-def _lock(folder: str) -> IO[str]:
+def _lock(folder: str) -> IO[bytes]:
     Path(folder, "logs").mkdir(parents=True, exist_ok=True)
-    lock = Path(folder, ".lock").open("w")  # noqa: SIM115
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise InputError(
-            f"Another run is writing {folder}. Wait for it, or choose another name."
-        ) from None
-    except OSError:
-        pass  # Some network file systems have no locks.
+    lock = Path(folder, ".lock").open("ab")  # noqa: SIM115
+    with suppress(OSError):  # Some network file systems have no locks.
+        if not filelock.lock_descriptor(lock.fileno(), blocking=False):
+            lock.close()
+            raise InputError(
+                f"Another run is writing {folder}. Wait for it, or choose another name."
+            )
     return lock
 
 

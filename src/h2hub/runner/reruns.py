@@ -37,7 +37,7 @@ def watch(rules: Iterable[Any], folder: str, *, in_job: bool) -> None:
             stale = made and not _matches(known(), job, params)
             write_text(path, uuid.uuid4().hex if stale else "")
             os.utime(path, None if stale else (1, 1))
-        return str(path)
+        return path.as_posix()
 
     for rule in rules:
         ours = "step" in dict(rule.params.items()) and all(
