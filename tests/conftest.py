@@ -26,6 +26,10 @@ class _Publisher(BaseHTTPRequestHandler):
             self.server.ended.wait(20)
         elif isinstance(reply, int):
             self.send_error(reply)
+        elif isinstance(reply, tuple):
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(*reply)
         else:
             self.send_response(200)
             self.send_header("Content-Length", str(1000 if reply == "cut" else len(reply)))
@@ -38,7 +42,10 @@ class _Publisher(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch):
-    """On loopback. `replies[path]` lists bodies, status codes, "cut" or "silence" in turn."""
+    """On loopback. `replies[path]` lists bodies, status codes, "cut" or "silence" in turn.
+
+    A body in a tuple is sent without its length.
+    """
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), _Publisher) as http:
         http.replies, http.requests, http.ended = {}, [], threading.Event()

@@ -118,6 +118,19 @@ def test_gas_prices_carry_over_closed_days_at_the_exchange_rate(tmp_path):
     assert list(gas["2013-01-04":"2013-01-07"][::24]) == [8, 8, 8, 14]
 
 
+@pytest.mark.parametrize(
+    ("currency", "rate", "noted"), [("CAD", None, True), ("CAD", 1.3, False), ("USD", None, False)]
+)
+def test_henry_hub_at_par_is_noted(tmp_path, currency, rate, noted):
+    days = pd.date_range("2012-12-01", "2014-02-01")
+    pd.DataFrame({"Date": days, "Price": 4}).to_csv(file := tmp_path / "gas.csv", index=False)
+    source = {"source": "henry_hub", "exchange_rate": rate}
+    config = load_config({"currency": currency, "gas_prices": source})
+    gas = prepare.prepare_gas_prices(PRICES, config.gas_prices, currency, [file])
+    assert (gas.values == 4 * (rate or 1)).all()
+    assert any("at par with CAD" in warning for warning in gas.warnings) == noted
+
+
 def test_gas_demand_is_base_load_plus_heating(tmp_path):
     air = written(tmp_path / "t.csv", "Temperature (°C)", np.resize([25, 18, 8], 8760), YEAR)
     source = load_config({"gas_demand": {"temperature": air}}).gas_demand

@@ -15,6 +15,7 @@ for remote in PLAN.to_fetch():
         params:
             step=step("timeseries.download:fetch", "downloads"),
             url=remote.url,
+            holds=remote.holds,
         script:
             "../scripts/step.py"
 

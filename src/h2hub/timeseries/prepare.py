@@ -154,6 +154,12 @@ def prepare_gas_prices(
     expected = currency if source.exchange_rate is None else None
     read = read_beside(prices, source, "gas_price", "gas_prices", expected, files)
     rate = source.exchange_rate or 1.0
+    if source.source == "henry_hub" and currency != "USD" and rate == 1:
+        at_par = (
+            f"Henry Hub is in USD, and is taken at par with {currency} in every year. Set "
+            f"gas_prices.exchange_rate to {currency} per USD for the years of your prices."
+        )
+        read = replace(read, warnings=[*read.warnings, at_par])
     return replace(read, values=read.values * rate, notes={**read.notes, "exchange_rate": rate})
 
 
