@@ -1,35 +1,24 @@
 """Pyomo scenario models, and one way to call a solver on them and read how it ended."""
 
-import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from math import ceil, inf, isfinite
+from math import inf
 from multiprocessing import get_context
 from typing import Any, TypeVar
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.opt import TerminationCondition as End
 
 from h2hub.config.solver import Risk, Solver
-from h2hub.errors import InfeasibleError, InputError, SolveError
+from h2hub.optimize import plugins, threads
 from h2hub.optimize.highs import bounds_of
 from h2hub.optimize.mixed import MixedProgram
+from h2hub.optimize.plugins import plugin_name
 from h2hub.optimize.program import HighsProgram
-from h2hub.optimize.solution import Box, Run, out_of_time
+from h2hub.optimize.solution import Box, Run
 
 R = TypeVar("R")
-
-# Pyomo's name for the solver, and the solver's names for its gap and time limit.
-_SOLVERS = {
-    "highs": ("appsi_highs", "mip_rel_gap", "time_limit"),
-    "gurobi": ("gurobi_direct", "MIPGap", "TimeLimit"),
-    "cplex": ("cplex_direct", "mip_tolerances_mipgap", "timelimit"),
-    "xpress": ("xpress_direct", "miprelstop", "timelimit"),
-    "cbc": ("cbc", "ratioGap", "seconds"),
-    "glpk": ("glpk", "mipgap", "tmlim"),
-}
 
 
 @dataclass(frozen=True)
@@ -57,16 +46,6 @@ class Models:
         return len(self.probability)
 
 
-def plugin_name(solver: Solver) -> str:
-    """Pyomo's name for the solver, once it is known to be there."""
-    # Pyomo would repeat the solver's whole log at level INFO.
-    logging.getLogger("pyomo").setLevel(logging.ERROR)
-    name = _SOLVERS[solver.name][0]
-    if not pyo.SolverFactory(name).available(exception_flag=False):
-        raise InputError(f"solver.name: {solver.name} is not installed. Install it, or use highs.")
-    return name
-
-
 class PluginProgram:
     """Any other solver, through its Pyomo plugin. The same calls as HighsProgram."""
 
@@ -75,7 +54,9 @@ class PluginProgram:
         self.plugin = pyo.SolverFactory(plugin_name(solver))
         self.objective = next(model.component_data_objects(pyo.Objective, active=True))
         self.unpriced = self.objective.expr
-        self.whole = integers_of(design)
+        self.whole, own = integers_of(design), set(map(id, design))
+        others = (var for var in model.component_data_objects(pyo.Var) if id(var) not in own)
+        self.other_integers = any(var.is_integer() and not var.fixed for var in others)
 
     def run(
         self, box: Box, price: np.ndarray | None = None, seconds: float = inf, verbose: bool = False
@@ -88,24 +69,13 @@ class PluginProgram:
         if price is not None:
             priced = zip(price.tolist(), self.design, strict=True)
             self.objective.expr = self.unpriced + sum(p * var for p, var in priced)
-        _, gap, time_limit = _SOLVERS[solver.name]
-        self.plugin.options[gap] = solver.gap
-        self.plugin.options[time_limit] = max(ceil(min(seconds, 1e6)), 1)
-        results = self.plugin.solve(self.model, load_solutions=False, tee=verbose)
-        end = results.solver.termination_condition
-        if end in (End.infeasible, End.infeasibleOrUnbounded):
-            raise InfeasibleError("The model is infeasible.")
-        stopped = end in (End.maxTimeLimit, End.feasible)
-        timed_out = stopped and integer and len(results.solution) > 0
-        if end != End.optimal and not timed_out:
-            if end in (End.maxTimeLimit, End.intermediateNonInteger) and isfinite(seconds):
-                raise out_of_time(solver)
-            raise SolveError(f"{solver.name} ended with '{end}'. Try solver.name: highs.")
-        self.model.solutions.load_from(results)
-        cost = float(pyo.value(self.objective))
-        # Not every plugin reports a true bound, but the gap that the solver was given is known.
-        bound = -inf if timed_out else cost - integer * solver.gap * abs(cost)
-        return Run(cost, bound, timed_out, np.array([var.value for var in self.design]))
+        mixed = integer or self.other_integers
+        ended = plugins.solve(
+            self.plugin, self.model, solver, seconds, mixed=mixed, verbose=verbose
+        )
+        # A variable that stands in no row is given no value.
+        design = np.array([var.value or 0.0 for var in self.design]).clip(*box)
+        return Run(*ended, design)
 
     def load(self) -> None:
         """`run` has loaded the solution already."""
@@ -173,8 +143,9 @@ def add_distance(model: Any, variables: Sequence[Any], targets: Any, weights: An
 
 def in_processes(work: Callable[[Any], R], items: list[Any], processes: int) -> Iterator[R]:
     """Pyomo holds the interpreter's lock, so threads would not help."""
-    if min(processes, len(items)) < 2:
+    if (workers := min(processes, len(items))) < 2:
         yield from map(work, items)
         return
-    with ProcessPoolExecutor(min(processes, len(items)), get_context("spawn")) as pool:
+    share = (processes // workers,)
+    with ProcessPoolExecutor(workers, get_context("spawn"), threads.hold_to, share) as pool:
         yield from pool.map(work, items)

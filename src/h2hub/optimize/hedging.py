@@ -20,6 +20,7 @@ from h2hub.errors import InfeasibleError, OutOfTimeError
 from h2hub.optimize import backend
 from h2hub.optimize.backend import Models
 from h2hub.optimize.executor import Executor
+from h2hub.optimize.plugins import thread_options
 from h2hub.optimize.risk import NEUTRAL, measure, risk_weights, value_at_risk
 from h2hub.optimize.solution import Solution, deadline_of, out_of_time, seconds_of, status_of
 from h2hub.optimize.sppy import ONE_PROCESS, PH, attach_root_node, solver_options_layer
@@ -160,7 +161,10 @@ def _hedge(
     hedging = PH(
         {
             "solver_name": backend.plugin_name(solver),
-            "solver_options_layers": [solver_options_layer("iterk", _LATER.get(solver.name, {}))],
+            "solver_options_layers": [
+                solver_options_layer("default", thread_options(solver)),
+                solver_options_layer("iterk", _LATER.get(solver.name, {})),
+            ],
             "PHIterLimit": settings.max_iterations,
             "defaultPHrho": 1.0,
             "convthresh": _AGREED if probe.few else _AGREED_IF_MIXED,

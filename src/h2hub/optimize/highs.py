@@ -69,7 +69,8 @@ class Highs(highspy.Highs):
             lp.a_matrix_.value_ = matrix.data
             # Steepest-edge weights would be computed afresh at each warm start, for minutes.
             options = {"simplex_dual_edge_weight_strategy": DEVEX} | options
-        self.options(output_flag=False, **options)
+        # Else each solve takes half the machine's cores. Ours run side by side instead.
+        self.options(output_flag=False, threads=1, **options)
         if self.passModel(lp) == highspy.HighsStatus.kError:
             raise SolveError(f"HiGHS refused the model. {_EXTREME}")
         self.mixed = False
@@ -117,6 +118,7 @@ class Highs(highspy.Highs):
             self.options(dual_simplex_cost_perturbation_multiplier=1.0)
             self.options(simplex_iteration_limit=NO_LIMIT)
             self.clearSolver()
+            self.resetGlobalScheduler(True)  # Other code may have started it with more threads.
         raise SolveError(f"HiGHS ended with '{self.modelStatusToString(status)}'. {_EXTREME}")
 
     def reduced_costs(self) -> np.ndarray:

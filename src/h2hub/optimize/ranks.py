@@ -14,7 +14,14 @@ from typing import Any
 import oslex
 
 from h2hub import errors, output
-from h2hub.optimize import slurm
+from h2hub.optimize import slurm, threads
+
+# `--bind-to none` for Open MPI 4 and 5, which would hold all of a rank's threads to one core.
+# As variables, they cannot upset another launcher, and the user's own option comes first.
+_UNBOUND = {
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+}
 
 
 def find_launcher(given: str | None) -> list[str]:
@@ -36,9 +43,9 @@ def find_launcher(given: str | None) -> list[str]:
     return [found, *options]
 
 
-def threads_per_rank(threads: int, ranks: int) -> int:
+def threads_per_rank(in_all: int, ranks: int) -> int:
     """Ranks share a rule's threads, except on SLURM, which gives that many to each task."""
-    return slurm.allocated("SLURM_CPUS_PER_TASK") or max(threads // ranks, 1)
+    return slurm.allocated("SLURM_CPUS_PER_TASK") or max(in_all // ranks, 1)
 
 
 def on_ranks(
@@ -52,7 +59,8 @@ def on_ranks(
             f"sizing.ranks asks for {ranks} ranks, but the job has {tasks} task(s). Drop `tasks` "
             "from the resources of rule solve, which sets it from sizing.ranks."
         )
-    environment = os.environ | slurm.allocation()
+    environment = _UNBOUND | os.environ | slurm.allocation()
+    environment |= threads.environment(threads_per_rank(threads.limit(), ranks))
     if Path(start[0]).name == "srun" and (cpus := slurm.allocated("SLURM_CPUS_PER_TASK")):
         environment["SRUN_CPUS_PER_TASK"] = str(cpus)  # From SLURM 22.05 it is not inherited.
     scratch.mkdir(parents=True, exist_ok=True)

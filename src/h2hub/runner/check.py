@@ -14,7 +14,7 @@ from h2hub.timeseries.stored import price_years
 def check(job: Job) -> None:
     """Write what was understood of the configuration and the data."""
     if job.config.solver.name != "highs":  # Which is always there, and Pyomo is slow to import.
-        from h2hub.optimize.backend import plugin_name
+        from h2hub.optimize.plugins import plugin_name
 
         plugin_name(job.config.solver)
     notes = notes_of(job, job.files("read") or [])
