@@ -11,7 +11,7 @@ ifneq ($(wildcard ../shared/reference),)
 export H2HUB_TEST_DATA ?= $(abspath ../shared)
 endif
 
-.PHONY: run test test-install test-cluster lint generated benchmark
+.PHONY: run test test-install test-bounds test-solvers test-cluster lint generated benchmark
 
 run: .venv/installed
 	@H2HUB_CONFIG="$$CONFIG" $(BIN)/snakemake --cores $(CORES)
@@ -26,6 +26,15 @@ generated: .venv/installed
 # Builds two environments from nothing.
 test-install: .venv/installed
 	$(BIN)/pytest tests/install
+
+# The lowest and the newest versions that pyproject.toml allows.
+test-bounds: .venv/installed
+	$(BIN)/pytest tests/install/bounds.py
+
+# Installs their makers' free editions, under their licences.
+test-solvers: .venv/installed
+	$(INSTALL) gurobipy cplex xpress
+	$(BIN)/pytest tests/optimize/test_solvers.py
 
 # Needs SLURM's and MUNGE's programs; see docs/cluster.md.
 test-cluster: .venv/installed
