@@ -1,4 +1,4 @@
-"""A second formulation of the markets study, sharing no code with the first.
+"""A second formulation of the markets study, sharing only the plan's allowance with the first.
 
 Regulation is a pair of variables with a binary for each, as in Najafi et al. (2023). A CHP point is
 a blend of its corners, and the adversary adds cuts where the product takes a dual.
@@ -7,6 +7,8 @@ a blend of its corners, and the adversary adds cuts where the product takes a du
 import highspy
 import numpy as np
 from days import HHV, worst_moves
+
+from h2hub.studies.markets.model import allowance_of
 
 BIG = 200
 
@@ -29,11 +31,20 @@ def optimum(case, budget_hours):
         h.addConstrs([up <= BIG * is_up, down <= BIG * is_down, is_up + is_down <= 1])
         return plan[key, k // n] + up - down
 
-    bought, _, planned_slack = _run(h, hub, on, planned, 1, case.forecast, case.day_ahead_price)
-    cost = sum(price * mw for price, mw in zip(case.day_ahead_price.tolist(), bought, strict=True))
+    def burning(flows, price, weight):
+        gain = 1 - min(0, *case.day_ahead_price, *case.regulation_price)
+        gain += max(abs(case.regulation_price - np.repeat(case.day_ahead_price, n)))
+        charge = float(weight * gain / case.plant.least_yield)
+        return sum(charge * mwh for k, mwh in flows if price[k] < 0)
+
+    bought, _, planned_slack, burnt = _run(h, hub, on, planned, 1, case.forecast)
+    allowance = allowance_of(case)
+    cost = burning(burnt, case.day_ahead_price, 1)
+    cost += sum(price * mw for price, mw in zip(case.day_ahead_price.tolist(), bought, strict=True))
     swings = []
     for p, demand in zip(case.probability.tolist(), case.demand, strict=True):
-        taken, gas, slack = _run(h, hub, on, regulated, n, demand, case.regulation_price)
+        taken, gas, slack, burnt = _run(h, hub, on, regulated, n, demand)
+        cost += burning(burnt, case.regulation_price, p / n)
         swings.append([])
         for k, price in enumerate(case.regulation_price.tolist()):
             change, limit = taken[k] - bought[k // n], hub.connection.max_regulation_mw
@@ -43,7 +54,7 @@ def optimum(case, budget_hours):
         for t in range(hours):
             for kind, penalty in enumerate(case.penalties.tolist()):
                 paid = h.addVariable()
-                h.addConstr(paid >= planned_slack[t][kind])
+                h.addConstr(paid >= planned_slack[t][kind] - float(allowance[kind, t]))
                 h.addConstr(n * paid >= sum(row[kind] for row in slack[t * n : t * n + n]))
                 cost += p * penalty * paid
             if hub.stores_return == "each_hour":
@@ -74,12 +85,12 @@ def _cut(h, swings, risks, budget):
     return bool(cuts)
 
 
-def _run(h, hub, on, new, n, loads, price):
-    """Each step's two purchases, and its slacks followed by its stores' levels."""
+def _run(h, hub, on, new, n, loads):
+    """Each step's two purchases, its slacks followed by its stores' levels, and hydrogen burnt."""
     ranges = {name: (x.min_kg, x.max_kg) for name, x in hub.tanks.items()}
     ranges |= {name: (x.min_mwh, x.max_mwh) for name, x in hub.power_to_methane.items()}
     level = {name: sum(ends) / 2 for name, ends in ranges.items()}
-    bought, gas_bought, slacks, before = [], [], [], {}
+    bought, gas_bought, slacks, before, burnt = [], [], [], {}, []
 
     def flow(key, k, low, high, ramp=None):
         h.addConstr(low <= (value := new(key, k)) <= high)
@@ -90,7 +101,7 @@ def _run(h, hub, on, new, n, loads, price):
         before[key] = value
         return value
 
-    for k in range(len(price)):
+    for k in range(loads.shape[1]):
         line = hub.connection
         bought.append(power := flow("grid", k, -line.max_export_mw, line.max_import_mw))
         gas_bought.append(gas := flow("gas", k, 0, line.max_gas_mw))
@@ -102,8 +113,8 @@ def _run(h, hub, on, new, n, loads, price):
             hydrogen = hydrogen + (kg := flow(name, k, 0, BIG))
             level[name] = level[name] - kg * (1 / n)
         for name, x in hub.fuel_cells.items():
-            most = x.min_mw if price[k] < 0 else x.max_mw
-            power = power + (mw := flow(name, k, x.min_mw, most, x.ramp_mw_per_hour))
+            power = power + (mw := flow(name, k, x.min_mw, x.max_mw, x.ramp_mw_per_hour))
+            burnt.append((k, mw * (1 / x.efficiency)))
             hydrogen = hydrogen - mw * (1 / x.efficiency / HHV)
         for name, x in hub.power_to_methane.items():
             power = power - (mw := flow(name, k, 0, x.max_mw))
@@ -130,4 +141,4 @@ def _run(h, hub, on, new, n, loads, price):
         slacks.append([*unserved, *dumped, dict(level)])
     for name, ends in ranges.items():
         h.addConstr(level[name] == sum(ends) / 2)
-    return bought, gas_bought, slacks
+    return bought, gas_bought, slacks, burnt

@@ -14,8 +14,10 @@ markets:
     time_zone: America/Chicago
     where: {Settlement Point Name: HB_HOUSTON}
   slot_minutes: 15
+  stores_return: end_of_day
+  regulation: {estimate: shrunk}
   backtest:
     enabled: true
 solver:
-  gap: 1.0e-3 # After the storm, estimated spreads of thousands make the commitment hard to prove.
+  gap: 1.0e-3
   time_limit_seconds: 20

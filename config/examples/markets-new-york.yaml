@@ -11,6 +11,8 @@ markets:
     path: resources/nyiso_realtime_zones_2019-02_5min.zip
     time_zone: America/New_York
     where: {Name: N.Y.C.}
+  stores_return: end_of_day
+  regulation: {estimate: shrunk}
   backtest:
     enabled: true
 solver:

@@ -11,7 +11,7 @@ from h2hub.config.load import load_config
 from h2hub.errors import InputError
 from h2hub.output import read_json, write_json
 from h2hub.studies.markets import forecast, tables
-from h2hub.studies.markets.backtest import backtest, compare, trials
+from h2hub.studies.markets.backtest import backtest, compare, price_errors, trials
 from h2hub.studies.markets.case import Case
 from h2hub.studies.markets.forecast import doubts
 from h2hub.studies.markets.inputs import Inputs
@@ -170,8 +170,53 @@ def test_the_backtest_by_hand(tmp_path):
         assert found[name]["mean_cost"] == pytest.approx(hedged + (2676 - 444) / 2)
         assert found[name]["worst_cost"] == pytest.approx(hedged + 2676)
         assert found[name]["worst_day"] == "2024-01-05"
+        assert found[name]["mean_promised_trading_gain"] > 0
+    assert price_errors(days) == pytest.approx(
+        {"estimate_error_per_mwh": 130 / 2, "day_ahead_error_per_mwh": (30 + 100) / 2}
+    )
     assert found["robust"]["worst_cost"] == pytest.approx(hedged)
     assert found["robust"]["mean_saving"] == pytest.approx(1116)
+
+
+@pytest.mark.parametrize(
+    ("spreads", "settings", "expected", "warned"),
+    [
+        ([8, 8, 8], {"estimate": "shrunk"}, 8, False),
+        ([30, -9, 3], {"estimate": "shrunk"}, 0, False),
+        ([30, -9, 3], {}, 8, True),
+        ([8, 8, 8], {"balanced": True}, 0, False),
+    ],
+)
+def test_a_spread_is_believed_as_far_as_it_came_true(tmp_path, spreads, settings, expected, warned):
+    spread, regulation = np.array([0, 0, *spreads, 0, 0]), {"history_days": 3, **settings}
+    inputs = market(
+        tmp_path, real_time=lambda t: 50 + t.hour + spread[t.day], regulation=regulation
+    )
+    case = inputs.case(date(2024, 1, 6), 1)
+    assert np.allclose(case.regulation_price, case.by_slot(case.day_ahead_price) + expected)
+    assert any("0 % to be predictable" in note for note in inputs.doubts(case)) == warned
+
+
+def test_skill_by_hand():
+    days = [forecast.PastDay(np.array([0]), np.array([0.0]), np.array([x])) for x in (9.0, 11)]
+    # Slope 198 / 202; the days' residuals are 99 - 121 x slope and its opposite.
+    assert forecast.skill(days) == pytest.approx(198 / 202 - 4 * (121 * 198 / 202 - 99) / 202)
+
+
+@pytest.mark.parametrize(("hours", "daily"), [(0, 0.05 / 12), (6, 0.0307)])
+def test_load_errors_can_last(hours, daily):
+    # The mean of a process with correlation exp(-t / 6) over 24 hours has variance 0.377.
+    hub = load_config({"markets": {"electricity_load": {"error_hours": hours}}}).markets
+    day, rng = pd.date_range("2024-01-17", periods=24, freq="h"), np.random.default_rng(0)
+    draws = np.array([forecast.draw(hub, day, np.ones((3, 24)), 1, rng)[0, 0] for _ in range(300)])
+    assert draws.std() == pytest.approx(0.05, rel=0.1)
+    assert draws.mean(axis=1).std() == pytest.approx(daily, rel=0.12)
+
+
+def test_quarter_hours_are_averaged_with_a_note(tmp_path):
+    fine = export(tmp_path / "fine.csv", "2024-01-01", 6, lambda t: t.minute + 0.5, 15)
+    assert any("steps of 15 minutes" in x for x in market(tmp_path, day_ahead_prices=fine).warnings)
+    assert not any("steps of" in note for note in market(tmp_path).warnings)
 
 
 def test_a_hole_in_the_backtest_is_told_or_refused(tmp_path):

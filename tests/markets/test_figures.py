@@ -77,7 +77,7 @@ def test_shortfalls_are_in_mwh_and_kg_and_weighted_by_probability():
     assert list(found) == ["planned", "expected", "most", "probability"]
     assert list(found.index) == ["heat_unserved_mwh", "hydrogen_unserved_kg"]
     assert np.allclose(found, [[1, 1.125, 3, 1], [0, 0.5, 2, 0.25]])
-    assert operation.costs()["penalties"] == pytest.approx((0.75 + 0.75) * 10_000 + 0.5 * 30)
+    assert operation.costs()["penalties"] == pytest.approx(1.125 * 10_000 + 0.5 * 30)
     heat, _ = tables.shortfall_warnings(tables.shortfalls(operation))
     assert "from 01:00: 1.000 MWh in the plan, 1.125 expected" in heat
 
@@ -93,9 +93,11 @@ def test_a_settled_day(minutes):
     expected = defaultdict(float, cost=220 + 90 + penalties, penalties=penalties)
     expected |= {"day_ahead_electricity": 220, "regulation_electricity": 90}
     expected |= {"electricity_unserved_mwh": 0.5, "heat_unserved_mwh": 2, "hydrogen_unserved_kg": 6}
+    expected["earned_trading_gain"] = 60 - 90
     planned = {"deterministic": 20_220, "stochastic": 20_275, "robust": 20_302.5}
     for row in rows:
         assert (row.pop("day"), row.pop("status")) == ("2024-01-17", "optimal")
+        assert row.pop("promised_cost") == pytest.approx(min(row["planned_cost"], 20_275))
         assert row.pop("planned_cost") == pytest.approx(planned.pop(row.pop("schedule")))
         assert row == pytest.approx({key: expected[key] for key in [*row, *expected]}, abs=1e-6)
     assert not planned
@@ -108,6 +110,9 @@ def test_the_backtests_means():
             "schedule": np.repeat(["deterministic", "stochastic", "robust"], 3),
             "cost": [10, 50, 30, 10, 50, 30, 9, 28, 29],
             "penalties": [9] * 6 + [0, 0, 6],
+            "promised_cost": [0] * 6 + [1, 2, 6],
+            "promised_trading_gain": [0] * 6 + [4, 4, 7],
+            "earned_trading_gain": [0] * 6 + [-3, 0, 0],
             "status": ["optimal"] * 8 + ["time_limit"],
         }
     )
@@ -117,6 +122,9 @@ def test_the_backtests_means():
         "worst_cost": 29,
         "worst_day": "c",
         "mean_penalties": 2,
+        "mean_promised_cost": 3,
+        "mean_promised_trading_gain": 5,
+        "mean_earned_trading_gain": -1,
         "mean_saving": 8,
         "saving_standard_error": pytest.approx(7),
         "days_not_optimal": 1,

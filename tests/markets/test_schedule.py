@@ -18,6 +18,7 @@ from h2hub.optimize.program import HighsProgram
 from h2hub.optimize.robust import add_protection, worst_case
 from h2hub.optimize.value import values_of
 from h2hub.studies.markets import tables
+from h2hub.studies.markets.model import allowance_of
 from h2hub.studies.markets.problem import Scheduling, nearest_plan, sweep
 
 HYDROGEN = BARE | {"electrolysers": {"e": {"ramp_mw_per_hour": None}}, "tanks": {"tank": {}}}
@@ -32,7 +33,7 @@ def solved(case, budget=0):
     solution, operation = Scheduling(case, EXACT, budget).schedule()
     operation = nearest_plan(operation)
     assert solution.status == "optimal"
-    assert operation.cost(budget) == pytest.approx(solution.cost, abs=1e-4)
+    assert operation.cost(budget) + operation.steering == pytest.approx(solution.cost, abs=1e-4)
     return solution.cost, operation
 
 
@@ -110,7 +111,8 @@ def test_an_hour_that_cannot_be_met_is_named_and_paid_for_once():
 
 
 def test_a_hub_that_breaks_its_own_limits_is_refused():
-    hub = HYDROGEN | {"electrolysers": {"e": {"min_mw": 2}}, "connection": {"max_import_mw": 1}}
+    hub = HYDROGEN | {"electrolysers": {"e": {"min_mw": 2, "always_on": True}}}
+    hub["connection"] = {"max_import_mw": 1}
     with pytest.raises(InfeasibleError, match=r"2024-01-17.*min_mw"):
         solved(day_of([10], **hub))
 
@@ -143,7 +145,7 @@ def test_a_warm_solve_that_stalls_is_done_afresh(seed, monkeypatch):
 def test_a_search_that_is_cut_short_is_not_optimal_and_keeps_a_true_bound(monkeypatch):
     solve, statuses = HighsProgram._solve, set()
     for seed in range(60, 68):
-        case = random_day(seed)
+        case = replace(case := random_day(seed), allowance=allowance_of(case))
         best = solved(case)[0]
         for allowed in (3, 4, 6):
             calls = iter([np.inf] * allowed + [0])
@@ -182,7 +184,7 @@ def test_budgets_and_balances(seed):
         swings = case.probability[:, None] * mwh * case.deviation_share * abs(case.regulation_price)
         swings = swings if seed % 2 else [swings.sum(axis=0)]
         worst = sum(worst_moves(own, 4 * budget) @ own for own in swings)
-        assert cost == pytest.approx(operation.cost(0) + worst, abs=1e-3)
+        assert cost == pytest.approx(operation.cost(0) + operation.steering + worst, abs=1e-3)
     assert (np.diff(costs) > -1e-5).all()
     assert solved(replace(case, deviation_share=0), 3)[0] == pytest.approx(costs[0])
 
@@ -191,8 +193,10 @@ def test_budgets_and_balances(seed):
 def test_a_loose_gap_keeps_true_bounds_and_rising_costs(seed):
     case = random_day(seed, hours=4)
     found = sweep(case, Solver(gap=0.2), [1, 0, 0.01])
-    assert list(found) == [0, 0.01, 1] and found[0][0].cost <= found[0.01][0].cost
-    assert found[1][0].lower_bound - 1e-5 <= solved(case, 1)[0] <= found[1][0].cost + 1e-5
+    none, little, much = (solution.cost + run.steering for solution, run in found.values())
+    assert list(found) == [0, 0.01, 1] and none <= little + 1e-9
+    bound = found[1][0].lower_bound + found[1][1].steering
+    assert bound - 1e-5 <= solved(case, 1)[0] <= much + 1e-5
 
 
 def test_ws_and_eev_by_hand():
@@ -223,7 +227,7 @@ def test_progressive_hedging_brackets_the_optimum(seed):
     best = solved(random_day(seed, **adversary(1)), 0.5)[0]
     solution, operation = Scheduling(random_day(seed, method="ph"), EXACT, 0.5).schedule()
     assert solution.lower_bound - 1e-4 <= best <= solution.cost + 1e-4
-    assert operation.cost(0.5) == pytest.approx(solution.cost, abs=1e-3)
+    assert operation.cost(0.5) + operation.steering == pytest.approx(solution.cost, abs=1e-3)
     assert solution.status == ("optimal" if solution.gap < 1e-9 else "gap_not_closed")
 
 

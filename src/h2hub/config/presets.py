@@ -48,6 +48,11 @@ def preset_for(given: Mapping[str, Any]) -> dict[str, Any]:
         "hub": hub,
         "finance": {"charge_rate": 0.08},
         "sizing": {"annual_limits": "none"},
+        "markets": {
+            "stores_return": "end_of_day",
+            "regulation": {"estimate": "shrunk"},
+            **{load: {"error_hours": 6} for load in ("electricity_load", "heat_load")},
+        },
         "grid_co2": {"kg_per_mwh": 0},
         "demand_response_hours": {} if _part(given, "grid_demand") else {"per_year": 0},
     }

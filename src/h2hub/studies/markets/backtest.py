@@ -1,6 +1,6 @@
 """Schedule each day on what was known before it, and settle at the prices that occurred."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -19,6 +19,7 @@ from h2hub.studies.markets.problem import Scheduling
 from h2hub.studies.markets.tables import amount_name
 
 SCHEDULES = ("deterministic", "stochastic", "robust")
+_PROMISES = ("promised_cost", "promised_trading_gain", "earned_trading_gain")
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ def trials(inputs: Inputs, solver: Solver, seed: int) -> tuple[list[Trial], list
 def settle(trial: Trial) -> list[dict[str, Any]]:
     """The hub regulates to meet the day's demand, but never sees the real-time prices."""
     case, solver = trial.case, trial.solver
+    case = replace(case, allowance=Scheduling(case, solver).allowance)
     plans = (
         Scheduling(case.certain(case.by_slot(case.forecast)), solver),
         Scheduling(case, solver),
@@ -73,14 +75,20 @@ def settle(trial: Trial) -> list[dict[str, Any]]:
     )
     rows = []
     for name, problem in zip(SCHEDULES, plans, strict=True):
-        planned = problem.solve()
-        on_the_day = Scheduling(case.certain(trial.demand), solver, problem.budget_hours)
-        operation = on_the_day.operate(planned.design)[1]
+        planned, promised = problem.schedule()
+        came = replace(case.certain(trial.demand), allowance=promised.plan.slack.clip(0))
+        operation = Scheduling(came, solver, problem.budget_hours).operate(planned.design)[1]
         costs = operation.costs(trial.real_time_price)
         amounts = operation.actual.slack[0].sum(axis=1) / case.per_hour
         row = {"day": f"{case.hours[0]:%Y-%m-%d}", "schedule": name, "cost": sum(costs.values())}
         slacks = dict(zip(map(amount_name, SLACKS), amounts.round(6) + 0.0, strict=True))
-        rows.append(row | costs | slacks | {"planned_cost": planned.cost, "status": planned.status})
+        row |= costs | slacks | {"planned_cost": planned.cost - promised.steering}
+        gains = {
+            "promised_cost": promised.cost(0),
+            "promised_trading_gain": promised.trading_gain(case.regulation_price),
+            "earned_trading_gain": operation.trading_gain(trial.real_time_price),
+        }
+        rows.append(row | {"status": planned.status} | gains)
     return rows
 
 
@@ -88,6 +96,17 @@ def backtest(days: list[Trial], processes: int = 1) -> pd.DataFrame:
     """A row for each day and schedule."""
     settled = progress(in_processes(settle, days, processes), "Backtest days", len(days))
     return pd.DataFrame([row for rows in settled for row in rows])
+
+
+def price_errors(days: list[Trial]) -> dict[str, float]:
+    """The mean absolute error of the expected regulation price, and of the day-ahead price."""
+    came = np.concatenate([day.real_time_price for day in days])
+    guesses = {
+        "estimate": [day.case.regulation_price for day in days],
+        "day_ahead": [day.case.by_slot(day.case.day_ahead_price) for day in days],
+    }
+    errors = {name: np.abs(np.concatenate(guess) - came) for name, guess in guesses.items()}
+    return {f"{name}_error_per_mwh": float(error.mean()) for name, error in errors.items()}
 
 
 def compare(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
@@ -101,6 +120,7 @@ def compare(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
             "worst_cost": float(costs[name].max()),
             "worst_day": costs[name].idxmax(),
             "mean_penalties": float(own["penalties"].mean()),
+            **{f"mean_{key}": float(own[key].mean()) for key in _PROMISES},
             "mean_saving": float(saving.mean()),
             "saving_standard_error": float(saving.sem()) if several else None,
             "days_not_optimal": int((own["status"] != "optimal").sum()),

@@ -32,6 +32,9 @@ class Case:
     demand: np.ndarray
     """Scenario x load x slot."""
     probability: np.ndarray
+    allowance: np.ndarray | None = None
+    """Slack x hour: what the plan may leave unserved or dump at no charge. Unset: the load that
+    the best plan for the forecast leaves unserved."""
 
     @cached_property
     def plant(self) -> Plant:
@@ -81,6 +84,15 @@ class Case:
             ("gas", "dumped"): given.unserved_per_mwh + reward,
         }
         return np.array([per_unit.get(slack, given.unserved_per_mwh) for slack in SLACKS])
+
+    def burning_charges(self, price: np.ndarray) -> np.ndarray:
+        """Flow x step. At a negative price, burning hydrogen is charged all that a hub could gain
+        by making it again, so that it burns only what its loads need."""
+        day_ahead = self.by_slot(self.day_ahead_price)
+        gain = -min(0, day_ahead.min(), self.regulation_price.min())
+        gain += np.abs(self.regulation_price - day_ahead).max() + 1
+        kg = [-flow.gives["hydrogen"] if flow.burns_hydrogen else 0 for flow in self.plant.flows]
+        return np.outer(kg, price < 0) * MWH_PER_KG * gain / self.plant.least_yield
 
     def certain(self, demand: np.ndarray) -> "Case":
         """With this one scenario."""

@@ -25,6 +25,9 @@ class Load(SeriesFile):
     """The peak of the assumed shape. Assumed."""
     error_share: Fraction = 0.05
     """Standard deviation of a slot's load, as a share of the forecast. Assumed."""
+    error_hours: NonNegative = 0
+    """How long an error lasts: its correlation falls to 1/e in this time. With 0, the paper's,
+    slots are independent and a day's total hardly errs."""
 
 
 class HeatLoad(Load):
@@ -85,6 +88,11 @@ class Regulation(Section):
     history_days: Whole = Field(default=7, ge=0, le=366)
     """Estimate the regulation price from so many days, the last of them two days before the
     day. 0: `real_time_prices` holds your own forecast for the day."""
+    estimate: Literal["mean", "shrunk"] = "mean"
+    """Expect each clock hour's `mean` spread over the day-ahead price, or only the part of it that
+    those days show to be predictable (`shrunk`)."""
+    balanced: bool = False
+    """Take no view of the regulation price, and buy a day ahead what the hub is likely to use."""
     deviation_share: NonNegative | None = None
     """How far a slot's price may move, as a share of its expected size. Unset: estimated."""
     budget_hours: NonNegative = 6
@@ -165,7 +173,8 @@ class Markets(Section):
     slot_minutes: Literal[5, 10, 15] = 10
     """The step of regulation. Paper."""
     stores_return: Literal["each_hour", "end_of_day"] = "each_hour"
-    """When stores must be back at their day-ahead level. The paper's is `each_hour`."""
+    """When stores must be back at their day-ahead level. The paper's is `each_hour`, which can turn
+    vehicles away beside a full tank."""
     regulation: Regulation = Regulation()
     scenarios: DemandScenarios = DemandScenarios()
     method: Literal["ef", "ph"] = "ef"

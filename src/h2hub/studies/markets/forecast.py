@@ -1,6 +1,6 @@
 """What is expected of the day: its regulation price, its demand, and the sample's series."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from h2hub.scenarios.reduce import fast_forward, squared_distances
-from h2hub.studies.markets.config import Markets, Vehicles
+from h2hub.studies.markets.config import Load, Markets, Vehicles
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,32 @@ def spread_by_hour(days: Sequence[PastDay]) -> np.ndarray:
     return np.bincount(hour, spread, 24) / np.maximum(np.bincount(hour, minlength=24), 1)
 
 
-def deviation_share(days: Sequence[PastDay]) -> float:
+def _held_out(days: Sequence[PastDay]) -> Iterator[tuple[PastDay, np.ndarray]]:
+    """Each day, with its spread as the other days estimate it."""
+    for index, day in enumerate(days):
+        yield day, spread_by_hour([*days[:index], *days[index + 1 :]])[day.clock_hour]
+
+
+def skill(days: Sequence[PastDay]) -> float:
+    """The share of an estimated spread that comes true on a day left out of the estimate.
+
+    It is a least-squares slope less two standard errors between days, since any share above 0
+    makes the schedule trade in full.
+    """
+    sums = [(x @ (day.real_time - day.day_ahead), x @ x) for day, x in _held_out(days)]
+    came, estimated = np.array(sums).T
+    if not estimated.any():
+        return 0.0
+    slope = came.sum() / estimated.sum()
+    error = np.std(came - slope * estimated, ddof=1) * len(days) ** 0.5 / estimated.sum()
+    return float(np.clip(slope - 2 * error, 0, 1))
+
+
+def deviation_share(days: Sequence[PastDay], believed: float = 1) -> float:
     """Mean error over mean size, when each day's price is estimated from the other days."""
     error = size = 0.0
-    for index, day in enumerate(days):
-        spread = spread_by_hour([*days[:index], *days[index + 1 :]])
-        expected = day.day_ahead + spread[day.clock_hour]
+    for day, spread in _held_out(days):
+        expected = day.day_ahead + believed * spread
         error += np.abs(day.real_time - expected).sum()
         size += np.abs(expected).sum()
     return float(error / size) if size else 0.0
@@ -75,10 +95,20 @@ def draw(
     fills = vehicles.tank_kg * (1 - rng.uniform(*vehicles.share_left, fleet))
     hydrogen = [per_hour * np.bincount(at, kg, slots) for at in arrivals for kg in fills]
     electricity, heat = (
-        np.repeat(hourly, per_hour) * rng.normal(1, load.error_share, (draws, slots)).clip(0)
+        np.repeat(hourly, per_hour) * (1 + _errors(load, per_hour, (draws, slots), rng)).clip(0)
         for hourly, load in zip(forecast[:2], (hub.electricity_load, hub.heat_load), strict=True)
     )
     return np.array([(e, q, h) for h in hydrogen for e in electricity for q in heat])
+
+
+def _errors(load: Load, per_hour: int, shape: tuple[int, int], rng: Generator) -> np.ndarray:
+    """A stationary first-order autoregression along the slots."""
+    errors = rng.normal(0, load.error_share, shape)
+    if load.error_hours:
+        kept = np.exp(-1 / (per_hour * load.error_hours))
+        for k in range(1, shape[1]):
+            errors[:, k] = kept * errors[:, k - 1] + np.sqrt(1 - kept**2) * errors[:, k]
+    return errors
 
 
 def reduced(demand: np.ndarray, keep: int) -> tuple[np.ndarray, np.ndarray]:

@@ -41,6 +41,11 @@ class Inputs:
                 read = read_series(source, quantity, name, money, default_time_zone=zone)
                 self.hourly[key], self.notes[key] = read.values, read.notes
                 self.warnings += read.warnings
+                if (minutes := read.notes["step_range_minutes"][0]) < 60:
+                    self.warnings.append(
+                        f"{name}: {source.path} has steps of {minutes:g} minutes. The markets "
+                        "study plans by the hour, and takes each hour's mean."
+                    )
                 zone = zone or read.time_zone
         self.zone = zone or forecast.SAMPLE_ZONE
         if not hub.sample:
@@ -92,15 +97,35 @@ class Inputs:
         share = hub.regulation.deviation_share
         if hub.regulation.history_days:
             past = self._history(day)
-            spread = forecast.spread_by_hour(past)[hours.hour]
+            believed = forecast.skill(past) if hub.regulation.estimate == "shrunk" else 1.0
+            believed *= not hub.regulation.balanced
+            spread = believed * forecast.spread_by_hour(past)[hours.hour]
             expected = np.repeat(day_ahead + spread, self.per_hour)
-            share = forecast.deviation_share(past) if share is None else share
+            share = forecast.deviation_share(past, believed) if share is None else share
+        elif hub.regulation.balanced:
+            expected = np.repeat(day_ahead, self.per_hour)
         else:
             expected = self.real_time(day, why)
         rng = np.random.default_rng([seed, day.toordinal(), 0])
         drawn = forecast.draw(hub, hours, loads, hub.scenarios.draws, rng)
         kept = forecast.reduced(drawn, hub.scenarios.keep)
         return Case(hub, hours, day_ahead, expected, share or 0.0, gas, loads, *kept)
+
+    def doubts(self, case: Case) -> list[str]:
+        """Warnings on the day's estimate of the regulation price."""
+        if not self.hub.regulation.history_days:
+            return []
+        day_ahead = case.by_slot(case.day_ahead_price)
+        said = forecast.doubts(day_ahead, case.regulation_price)
+        skill = forecast.skill(self._history(case.hours[0].date()))
+        trades = (case.regulation_price != day_ahead).any()
+        if trades and skill < 0.5 and self.hub.regulation.estimate == "mean":
+            said.append(
+                "The markets schedule trades on an estimated spread of real-time prices, of which "
+                f"the days before show {100 * skill:.0f} % to be predictable, so its cost may "
+                "promise too much. Set markets.regulation.estimate: shrunk, or balanced: true."
+            )
+        return said
 
     def real_time(self, day: date, why: str, *, gaps: bool = False) -> np.ndarray:
         """Each slot's mean by time. With `gaps`, a few slots may be NaN."""
@@ -172,7 +197,5 @@ def prepare(job: Job) -> None:
     """Write the case of the day to schedule."""
     inputs = Inputs(job.config.markets, job.config.currency)
     case = inputs.case(inputs.day(), job.config.seed)
-    if case.hub.regulation.history_days:
-        day_ahead = case.by_slot(case.day_ahead_price)
-        inputs.warnings += forecast.doubts(day_ahead, case.regulation_price)
+    inputs.warnings += inputs.doubts(case)
     job.write("case", {"read": inputs.notes, "input_warnings": inputs.warnings, **case.to_json()})

@@ -10,9 +10,15 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from h2hub.config.solver import Solver
+from h2hub.optimize.backend import add_distance, box_of
+from h2hub.optimize.mixed import MixedProgram
 from h2hub.optimize.robust import add_protection
 from h2hub.studies.markets.case import Case
-from h2hub.studies.markets.plant import CARRIERS, GAS, LOADS, MWH, POWER, SLACKS, Plant
+from h2hub.studies.markets.plant import CARRIERS, DUMPED, GAS, LOADS, MWH, POWER, SLACKS, Plant
+
+# Per MWh of regulation. It decides between purchases that cost the same.
+_BALANCING = 0.01
 
 
 def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
@@ -22,20 +28,26 @@ def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
     model = pyo.ConcreteModel()
     on = model.on = pyo.Var(list(plant.regions), hours, domain=pyo.Integers, bounds=(0, 1))
     plan, actual = model.day_ahead, model.real_time = pyo.Block(), pyo.Block()
-    add_steps(plan, plant, on, 1, case.forecast, case.day_ahead_price)
-    add_steps(actual, plant, on, per_hour, case.demand[scenario], case.regulation_price)
+    add_steps(plan, plant, on, 1, case.forecast)
+    add_steps(actual, plant, on, per_hour, case.demand[scenario])
 
     regulation = [actual.flow[POWER, k] - plan.flow[POWER, k // per_hour] for k in slots]
     most = case.hub.connection.max_regulation_mw
-    model.regulation_limit = pyo.Constraint(slots, rule=lambda _, k: (-most, regulation[k], most))
+    model.regulation_limit = pyo.Constraint(
+        [] if most is None else slots, rule=lambda _, k: (-(most or 0), regulation[k], most)
+    )
+    fee, balancing = case.hub.connection.imbalance_cost_per_mwh, case.hub.regulation.balanced
+    charged = regulation if fee or balancing else []
+    imbalance = add_distance(model, charged, [0] * len(slots), [1 / per_hour] * len(slots))
     model.store_returns = pyo.Constraint(
         list(plant.stores),
         hours[:-1] if case.hub.stores_return == "each_hour" else [],
         rule=lambda _, name, t: actual.level[name, (t + 1) * per_hour - 1] == plan.level[name, t],
     )
-    # An hour pays for the larger of its planned and its actual slack, so for none twice.
-    slacks = range(len(SLACKS))
-    model.further_slack = pyo.Var(slacks, hours, domain=pyo.NonNegativeReals)
+    # An hour pays for its actual slack. A plan could trade on slack that never occurs, so what it
+    # has beyond that and its allowance is charged too. For load, that only steers the solve.
+    slacks, allowance = range(len(SLACKS)), allowance_of(case).tolist()
+    model.further_slack = pyo.Var(slacks, hours, bounds=lambda _, s, t: (-allowance[s][t], None))
     paid = {at: plan.slack[at] + further for at, further in model.further_slack.items()}
 
     def slack_is_paid(_: Any, s: int, t: int) -> Any:
@@ -49,11 +61,18 @@ def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
 
     model.swings = [x * regulation[k] for k, x in enumerate(case.swing_per_mw.tolist())]
     model.prices = pyo.Block()
+    amounts = [sum(paid[s, t] for t in hours) for s in slacks]
+    unreal = [amounts[s] - sum(actual.slack[s, :]) / per_hour for s in range(len(LOADS))]
+    charges = _burning(case, plan, case.day_ahead_price) + _BALANCING * balancing * imbalance
+    charges += _burning(case, actual, case.regulation_price) / per_hour
+    model.steering = pyo.Expression(expr=charges + _priced(case.penalties[: len(LOADS)], unreal))
     model.cost = pyo.Expression(
         expr=_priced(case.day_ahead_price, [plan.flow[POWER, t] for t in hours])
         + _priced(case.regulation_price / per_hour, regulation)
         + _priced(case.by_slot(case.gas_price) / per_hour, [actual.flow[GAS, k] for k in slots])
-        + _priced(case.penalties, [sum(paid[s, t] for t in hours) for s in slacks])
+        + _priced(case.penalties, amounts)
+        + fee * imbalance
+        + charges
         + add_protection(model.prices, model.swings, budget_hours * per_hour)
     )
 
@@ -65,6 +84,32 @@ def build_model(case: Case, budget_hours: float, scenario: int) -> Any:
     sizes = np.repeat(mw + [1.0] * len(plant.regions), len(hours))
     model.design_cost = dict(enumerate(price * sizes**2))
     return model
+
+
+def allowance_of(case: Case) -> np.ndarray:
+    """Slack x hour: the case's own, or what the best plan for the forecast leaves unserved."""
+    if case.allowance is not None:
+        return case.allowance
+    hours, model = range(len(case.hours)), pyo.ConcreteModel()
+    on = model.on = pyo.Var(list(case.plant.regions), hours, domain=pyo.Integers, bounds=(0, 1))
+    add_steps(model, case.plant, on, 1, case.forecast)
+    model.objective = pyo.Objective(
+        expr=_priced(case.day_ahead_price, list(model.flow[POWER, :]))
+        + _priced(case.gas_price, list(model.flow[GAS, :]))
+        + _priced(case.penalties, [sum(model.slack[s, :]) for s in range(len(SLACKS))])
+        + _burning(case, model, case.day_ahead_price)
+    )
+    chosen = [*model.slack.values(), *on.values()]
+    slack = MixedProgram(model, chosen, Solver()).run(box_of(chosen)).design[: len(model.slack)]
+    allowance = slack.reshape(len(SLACKS), -1).round(9).clip(0)
+    allowance[DUMPED] = 0
+    return allowance
+
+
+def _burning(case: Case, block: Any, price: np.ndarray) -> Any:
+    charges, flows = case.burning_charges(price), case.plant.flows
+    charged = np.argwhere(charges).tolist()
+    return sum(charges[f, k].item() * (block.flow[f, k] - flows[f].low) for f, k in charged)
 
 
 def add_shared_adversary(
@@ -106,17 +151,13 @@ def _priced(prices: np.ndarray, amounts: Sequence[Any]) -> Any:
     return sum(price * amount for price, amount in zip(prices.tolist(), amounts, strict=True))
 
 
-def add_steps(
-    block: Any, plant: Plant, on: Any, per_hour: int, loads: np.ndarray, price: np.ndarray
-) -> None:
+def add_steps(block: Any, plant: Plant, on: Any, per_hour: int, loads: np.ndarray) -> None:
     """The hub over steps of 1 / `per_hour` hours."""
-    steps, flows = range(len(price)), plant.flows
+    steps, flows = range(loads.shape[1]), plant.flows
     load = dict(zip(LOADS, loads.tolist(), strict=True))
 
     def flow_limits(_: Any, f: int, k: int) -> tuple[float, float]:
-        # Else it would burn hydrogen only to be paid for making it again.
-        idle = flows[f].burns_hydrogen and price[k] < 0
-        return flows[f].low, flows[f].low if idle else flows[f].high
+        return flows[f].low, flows[f].high
 
     def level_limits(_: Any, name: str, k: int) -> tuple[float, float]:
         store = plant.stores[name]

@@ -10,6 +10,7 @@ MWH = {"mw": 1.0, "mwh": 1.0, "kg_per_hour": MWH_PER_KG, "kg": MWH_PER_KG}
 LOADS = tuple(CARRIERS)[:3]
 # What closes a balance that the units cannot.
 SLACKS = (*((c, "unserved") for c in LOADS), *((c, "dumped") for c in CARRIERS))
+DUMPED = slice(len(LOADS), None)
 POWER, GAS = 0, 1
 """The places of the two purchases among the flows."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pyomo.environ as pyo
@@ -15,7 +15,7 @@ from h2hub.optimize.solution import Solution, status_of
 from h2hub.optimize.value import combine
 from h2hub.progress import progress
 from h2hub.studies.markets.case import Case
-from h2hub.studies.markets.model import add_shared_adversary, add_steps, build_model
+from h2hub.studies.markets.model import add_shared_adversary, add_steps, allowance_of, build_model
 from h2hub.studies.markets.operation import Operation, Steps, rows_of
 from h2hub.studies.markets.plant import MWH, POWER
 
@@ -24,16 +24,25 @@ Solved = tuple[Solution, Operation]
 
 @dataclass(frozen=True)
 class Scheduling:
-    """mpi-sppy is imported where it is used, because importing it starts MPI."""
+    """Its costs include `Operation.steering`. mpi-sppy is imported where it is used, because
+    importing it starts MPI."""
 
     case: Case
     solver: Solver
     budget_hours: float = 0
 
+    @cached_property
+    def allowance(self) -> np.ndarray:
+        """As in `Case`, found once for all scenarios."""
+        try:
+            return allowance_of(self.case)
+        except InfeasibleError:
+            raise self._infeasible() from None
+
     @property
     def models(self) -> backend.Models:
         """The scenarios' models, with the adversary."""
-        case, budget = self.case, self.budget_hours
+        case, budget = replace(self.case, allowance=self.allowance), self.budget_hours
         if case.hub.adversary == "each_scenario" or budget == 0:
             return backend.Models(case.probability, partial(build_model, case, budget))
         shared = partial(add_shared_adversary, budget * case.per_hour)
@@ -67,12 +76,15 @@ class Scheduling:
         try:
             found, models = solve_extensive(self.models, self.solver, design=design, tied=tied)
         except InfeasibleError:
-            raise InfeasibleError(
-                f"On {self.case.hours[0]:%Y-%m-%d} the hub cannot keep its own limits, even with "
-                "load left unserved. Lower the min_mw of a unit that is always on, or raise "
-                "ramp_mw_per_hour or the limits under markets.connection."
-            ) from None
+            raise self._infeasible() from None
         return found, Operation.of(self.case, models)
+
+    def _infeasible(self) -> InfeasibleError:
+        return InfeasibleError(
+            f"On {self.case.hours[0]:%Y-%m-%d} the hub cannot keep its own limits, even with "
+            "load left unserved. Lower the min_mw of a unit that is always on, or raise "
+            "ramp_mw_per_hour or the limits under markets.connection."
+        )
 
     def solve(self) -> Solution:
         """The best schedule."""
@@ -91,7 +103,8 @@ class Scheduling:
         """The cost with a schedule for each scenario."""
         if self.models.coupling:
             return self.operate(None, tied=False)[0]
-        alone = [replace(self, case=self.case.certain(day)).solve() for day in self.case.demand]
+        case = replace(self.case, allowance=self.allowance)
+        alone = [replace(self, case=case.certain(day)).solve() for day in case.demand]
         return combine(alone, self.case.probability, NEUTRAL)
 
 
@@ -105,10 +118,14 @@ def sweep(
     found = list(progress(work, "Budgets", len(budgets)))
     best = {}
     for budget, (own, _) in zip(budgets, found, strict=True):
-        cost, index = min((run.cost(budget), index) for index, (_, run) in enumerate(found))
+        costs = [run.cost(budget) + run.steering for _, run in found]
+        cost, (solution, run) = min(costs), found[np.argmin(costs)]
         bound = min(own.lower_bound, cost)
         status = status_of(cost, bound, solver, own.status == "time_limit")
-        best[budget] = Solution(found[index][0].design, cost, bound, status), found[index][1]
+        best[budget] = (
+            Solution(solution.design, run.cost(budget), bound - run.steering, status),
+            run,
+        )
     return best
 
 
@@ -125,7 +142,7 @@ def nearest_plan(operation: Operation) -> Operation:
     on = {(name, t): row[t] for name, row in rows for t in hours}
     model = pyo.ConcreteModel()
     hub = model.day_ahead = pyo.Block()
-    add_steps(hub, plant, on, 1, case.forecast, case.day_ahead_price)
+    add_steps(hub, plant, on, 1, case.forecast)
     held = [(hub.slack.values(), plan.slack), (hub.flow[POWER, :], plan.flow[POWER])]
     if case.hub.stores_return == "each_hour":
         held.append((hub.level.values(), plan.level))

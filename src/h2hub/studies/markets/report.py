@@ -75,6 +75,17 @@ def _figures(run: Run, summary: Part) -> Figures:
             "worst_day": ("On", 0),
         }
         yield blocks.table("Backtest", note.format(**tested), _DAYS, rows, columns)
+        if "estimate_error_per_mwh" in tested:  # Older results lack these.
+            note = "The expected regulation price erred by {estimate_error_per_mwh:,.2f} per MWh, "
+            note += "and the day-ahead price in its place by {day_ahead_error_per_mwh:,.2f}."
+            columns = {
+                "name": ("Schedule", 0),
+                "mean_promised_cost": (f"Cost promised, {daily}", 0),
+                "mean_cost": (f"Cost settled, {daily}", 0),
+                "mean_promised_trading_gain": (f"Trading promised, {daily}", 0),
+                "mean_earned_trading_gain": (f"Trading earned, {daily}", 0),
+            }
+            yield blocks.table("Promised and earned", note.format(**tested), _DAYS, rows, columns)
 
 
 def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:

@@ -10,7 +10,7 @@ from h2hub.optimize.solution import Solution, finite
 from h2hub.optimize.value import values_of
 from h2hub.report.rows import Rows
 from h2hub.studies.markets import tables
-from h2hub.studies.markets.backtest import backtest, compare, trials
+from h2hub.studies.markets.backtest import backtest, compare, price_errors, trials
 from h2hub.studies.markets.case import Case
 from h2hub.studies.markets.inputs import Inputs
 from h2hub.studies.markets.problem import Scheduling, nearest_plan, sweep
@@ -43,6 +43,7 @@ def solve(job: Job) -> None:
     job.write_settings("pyomo", "mpi-sppy")
     costs = operation.costs() | {"price_risk": operation.price_risk(chosen)}
     content = {"budgets": rows, "costs": costs, "shortfalls": tables.shortfalls(operation)}
+    content |= {"causes": tables.causes(operation), "steering": solved[0][1].steering}
     job.write("solution", content | {"stochastic_design": solved[0][0].design})
 
 
@@ -52,13 +53,15 @@ def summary(job: Job) -> None:
     case, rows = Case.from_json(hub, saved), solved["budgets"]
     chosen = next(row for row in rows if row["budget"] == hub.regulation.budget_hours)
     # At budget 0, so that they value knowing the demand and nothing else.
-    cost, bound = rows[0]["cost"], rows[0]["lower_bound"]
+    steering = solved.get("steering", 0)
+    cost, bound = rows[0]["cost"] + steering, rows[0]["lower_bound"]
     design, bound = np.array(solved["stochastic_design"]), -np.inf if bound is None else bound
-    rp = Solution(design, cost, bound, rows[0]["status"])
+    rp = Solution(design, cost, bound + steering, rows[0]["status"])
     found = values_of(Scheduling(case, job.config.solver), rp)
     ws, ev = found.ws, found.ev
 
     warnings = [*saved["input_warnings"], *tables.shortfall_warnings(solved["shortfalls"])]
+    warnings += solved.get("causes", [])
     if hub.sample and job.inputs["has_other_prices"]:
         warnings.append(
             "The markets study does not use `prices`, and ran on its sample. Give "
@@ -107,6 +110,7 @@ def run_backtest(job: Job) -> None:
         "currency": config.currency,
         "budget": config.markets.regulation.budget_hours,
         "schedules": compare(table),
+        **price_errors(days),
     }
     job.write("summary", content | {"warnings": [*inputs.warnings, *warnings]})
 

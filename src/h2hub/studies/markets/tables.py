@@ -8,7 +8,7 @@ import pandas as pd
 from h2hub.hub import realgas
 from h2hub.studies.markets.case import Case
 from h2hub.studies.markets.operation import Operation, Steps
-from h2hub.studies.markets.plant import CARRIERS, LOADS, SLACKS
+from h2hub.studies.markets.plant import CARRIERS, LOADS, POWER, SLACKS
 
 # Below this, in MWh or kg, a slack is the solver's rounding.
 _NOTHING = 1e-5
@@ -52,7 +52,7 @@ def regulation_table(operation: Operation) -> pd.DataFrame:
 def shortfalls(operation: Operation) -> list[dict[str, Any]]:
     """Each hour in which the plan or a scenario leaves load unserved or dumps something."""
     case = operation.case
-    actual = case.by_hour(operation.actual.slack)
+    actual = operation.slack
     return [
         {
             "time_local": case.hours[t].isoformat(),
@@ -62,7 +62,7 @@ def shortfalls(operation: Operation) -> list[dict[str, Any]]:
             "most": float(actual[:, s, t].max()),
             "probability": float(case.probability @ (actual[:, s, t] > _NOTHING)),
         }
-        for s, t in np.argwhere(operation.paid_slack.max(axis=0) > _NOTHING)
+        for s, t in np.argwhere(np.maximum(operation.plan.slack, actual.max(axis=0)) > _NOTHING)
     ]
 
 
@@ -79,6 +79,38 @@ def shortfall_warnings(found: list[dict[str, Any]]) -> list[str]:
             f"{planned:,.3f} {unit.replace('mwh', 'MWh')} in the plan, {expected:,.3f} expected."
         )
     return warnings
+
+
+def causes(operation: Operation) -> list[str]:
+    """A sentence for each setting that leaves load unserved though the hub could serve it."""
+    case, actual, said = operation.case, operation.actual, []
+
+    def unserved(carrier: str, where: np.ndarray) -> float:
+        rates = actual.slack[:, SLACKS.index((carrier, "unserved"))] * where
+        return float(case.probability @ rates.sum(axis=1)) / case.per_hour
+
+    stores = zip(case.plant.stores.values(), actual.level.swapaxes(0, 1), strict=True)
+    stock = sum((level - x.low for x, level in stores if x.unit == "kg"), np.zeros(1))
+    # Where power is dearer than the penalty, the plan itself turns vehicles away.
+    served = case.by_slot(operation.plan.slack[SLACKS.index(("hydrogen", "unserved"))]) < _NOTHING
+    kg = unserved("hydrogen", (stock > _NOTHING) & served)
+    if case.hub.stores_return == "each_hour" and kg > _NOTHING:
+        said.append(
+            f"Vehicles are refused {kg:,.2f} kg while the tanks hold hydrogen, because "
+            "markets.stores_return is each_hour. That penalty also swells the value of planning "
+            "for uncertainty (VSS). With end_of_day the tanks act as a buffer."
+        )
+    line = case.hub.connection
+    if line.max_regulation_mw is not None:
+        limited = operation.regulation[:, POWER] > line.max_regulation_mw - _NOTHING
+        spare = actual.flow[:, POWER] < line.max_import_mw - _NOTHING
+        if (mwh := unserved("electricity", limited & spare)) > _NOTHING:
+            said.append(
+                f"{mwh:,.2f} MWh of load is shed for markets.connection.max_regulation_mw, while "
+                "the connection has room. If your market only prices imbalance, set it to null "
+                "and give imbalance_cost_per_mwh."
+            )
+    return said
 
 
 def _times(starts: pd.DatetimeIndex) -> dict[str, Any]:

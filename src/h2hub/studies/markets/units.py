@@ -51,11 +51,29 @@ class Unit(Section):
         return self
 
 
-class Electrolyser(Unit):
-    """Fills a tank with hydrogen made from electricity."""
+class Converter(Unit):
+    """A unit with one flow of power, which may switch off for an hour if it has a least load."""
 
     min_mw: NonNegative = 0
-    """Least power drawn, in every hour. Assumed."""
+    """Least power while it is on. Assumed."""
+    max_mw: Positive
+    always_on: bool = False
+    """Whether `min_mw` holds in every hour."""
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The least and the most power of any hour."""
+        return self.min_mw * self.always_on, self.max_mw
+
+    def region(self) -> list[tuple[list[float], float]]:
+        """Its range while on."""
+        switches = self.min_mw and not self.always_on
+        return [([1.0], self.max_mw), ([-1.0], -self.min_mw)] if switches else []
+
+
+class Electrolyser(Converter):
+    """Fills a tank with hydrogen made from electricity."""
+
     max_mw: Positive = 2
     """Most power drawn. Paper."""
     efficiency: Efficiency = 0.6
@@ -67,7 +85,7 @@ class Electrolyser(Unit):
 
     def flows(self, name: str) -> list[Flow]:
         """The power drawn."""
-        made, limits = {self.tank: self.efficiency / MWH_PER_KG}, (self.min_mw, self.max_mw)
+        made, limits = {self.tank: self.efficiency / MWH_PER_KG}, self.limits
         return [Flow(f"{name}_power", *limits, {"electricity": -1}, made, self.ramp_mw_per_hour)]
 
 
@@ -102,11 +120,9 @@ class Tank(Unit):
         return Store(*_levels(self.min_kg, self.max_kg, self.initial_kg), "kg", vessel)
 
 
-class FuelCell(Unit):
+class FuelCell(Converter):
     """Makes electricity from hydrogen."""
 
-    min_mw: NonNegative = 0
-    """Least power given, in every hour. Assumed."""
     max_mw: Positive = 0.5
     """Most power given. Assumed."""
     efficiency: Efficiency = 0.7
@@ -117,7 +133,7 @@ class FuelCell(Unit):
     def flows(self, name: str) -> list[Flow]:
         """The power given."""
         gives = {"electricity": 1, "hydrogen": -1 / (self.efficiency * MWH_PER_KG)}
-        return [Flow(f"{name}_power", self.min_mw, self.max_mw, gives, {}, self.ramp_mw_per_hour)]
+        return [Flow(f"{name}_power", *self.limits, gives, {}, self.ramp_mw_per_hour)]
 
 
 class PowerToMethane(Unit):
@@ -241,8 +257,11 @@ class Connection(Section):
     """Most power bought. Assumed."""
     max_export_mw: NonNegative = 0
     """Most power sold. Paper."""
-    max_regulation_mw: NonNegative = 1
-    """Furthest that the power taken may be from the day-ahead purchase, either way. Assumed."""
+    max_regulation_mw: NonNegative | None = 1
+    """Furthest that the power taken may be from the day-ahead purchase, either way; `null` for no
+    limit. Assumed."""
+    imbalance_cost_per_mwh: NonNegative = 0
+    """Paid on that difference, either way, on top of the regulation price."""
     max_gas_mw: NonNegative = 12
     """Most gas bought. Assumed."""
 
