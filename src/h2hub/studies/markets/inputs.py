@@ -119,7 +119,12 @@ class Inputs:
         said = forecast.doubts(day_ahead, case.regulation_price)
         skill = forecast.skill(self._history(case.hours[0].date()))
         trades = (case.regulation_price != day_ahead).any()
-        if trades and skill < 0.5 and self.hub.regulation.estimate == "mean":
+        if (
+            trades
+            and skill < 0.5
+            and self.hub.regulation.estimate == "mean"
+            and not self.hub.sample
+        ):
             said.append(
                 "The markets schedule trades on an estimated spread of real-time prices, of which "
                 f"the days before show {100 * skill:.0f} % to be predictable, so its cost may "
