@@ -46,7 +46,7 @@ PLAN = or_exit(lambda: plan_of(SETTINGS, dry_run=workflow.output_settings.dryrun
 OUT = PLAN.folder
 SKIPPED = [reason for study in PLAN.studies for reason in study.skipped]
 # The sections that the scenario generator reads.
-GENERATOR = ("scenarios", "refuelling", "offtake", "seed")
+GENERATOR = ("scenarios", "refuelling", "offtake", "renewables", "seed")
 SERIES = [*MARKET_SERIES, "hydrogen_demand"] if SETTINGS.has_hourly_demand else MARKET_SERIES
 
 PRICES = {"prices": f"{OUT}/data/prices.csv", "prices_notes": f"{OUT}/data/prices.json"}

@@ -1,5 +1,5 @@
 # The sections that define the sizing problem.
-CASE = ("hub", "finance", "sizing")
+CASE = ("hub", "renewables", "matching", "finance", "sizing")
 SIZED = {"scenarios": f"{OUT}/scenarios/reduced.parquet", "solution": f"{OUT}/sizing/solution.json"}
 
 

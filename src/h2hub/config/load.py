@@ -101,12 +101,20 @@ def _merge(
     merged = dict(base)
     for key, value in over.items():
         section = _section(model, key)
-        if section and value is None:
+        if (section or _named(model, key)) and value is None:
             continue  # A heading whose keys are all commented out.
         section = section or _optional_section(model, key)
         if section and isinstance(value, Mapping):
-            below = merged.get(key)
-            value = _merge(below if isinstance(below, Mapping) else {}, value, section)
+            below = merged[key] if isinstance(merged.get(key), Mapping) else {}
+            if _named(model, key):
+                value = {**below} | {
+                    name: _merge(below[name], entry, section)
+                    if isinstance(entry, Mapping) and isinstance(below.get(name), Mapping)
+                    else entry
+                    for name, entry in value.items()
+                }
+            else:
+                value = _merge(below, value, section)
         merged[key] = value
     return merged
 
@@ -117,17 +125,24 @@ def _section(model: type[BaseModel] | None, key: Any) -> type[BaseModel] | None:
 
 
 def _optional_section(model: type[BaseModel] | None, key: Any) -> type[BaseModel] | None:
+    """The kind of a section that may be unset, or of each of several under the user's names."""
     field = model.model_fields.get(key) if model else None
-    kinds = get_args(field.annotation) if field and field.default is None else ()
+    kinds = get_args(field.annotation) if field and field.default in (None, {}) else ()
     return next((k for k in kinds if isinstance(k, type(BaseModel))), None)
+
+
+def _named(model: type[BaseModel] | None, key: Any) -> bool:
+    return bool(model and _optional_section(model, key) and model.model_fields[key].default == {})
 
 
 def walk(section: BaseModel, key: str = "") -> Iterator[tuple[str, BaseModel]]:
     """A section and all below it, each with its dotted key."""
     yield key, section
     for name, value in section:
-        if isinstance(value, BaseModel):
-            yield from walk(value, f"{key}.{name}".lstrip("."))
+        named = {f"{name}.{k}": v for k, v in value.items()} if isinstance(value, dict) else {}
+        for below, part in {name: value, **named}.items():
+            if isinstance(part, BaseModel):
+                yield from walk(part, f"{key}.{below}".lstrip("."))
 
 
 def _explain(fault: Any) -> str:
@@ -152,7 +167,10 @@ def _suggest(path: list[str]) -> str:
     *above, name = path
     sections = {key: list(type(part).model_fields) for key, part in walk(Config())}
     model: Any = Config
-    for key in above:
+    keys = iter(above)
+    for key in keys:
+        if _named(model, key):
+            next(keys, None)
         model = _section(model, key) or _optional_section(model, key)
     beside = list(model.model_fields) if model else []
     elsewhere = [f"{key}.{name}".lstrip(".") for key, names in sections.items() if name in names]

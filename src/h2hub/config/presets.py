@@ -42,10 +42,19 @@ def preset_for(given: Mapping[str, Any]) -> dict[str, Any]:
     }
     hub["electrolyser"]["water_price_per_l"] = 0.003
     hub["tank"]["start_share"] = 0.5
+    if battery := _part(given, "hub", "battery"):
+        hub["battery"] = _per_mw(name, "battery", battery)
+    sources = {}
+    for source in _part(given, "renewables"):
+        own = _part(given, "renewables", source)
+        # A contract's price holds the farm's costs.
+        if own.get("technology") or own.get("delivery") != "grid":
+            sources[source] = _per_mw(name, own.get("technology") or source, own)
     return {
         "studies": ["sizing"],
         "currency": MONEY[name][0],
         "hub": hub,
+        "renewables": sources,
         "finance": {"charge_rate": 0.08},
         "sizing": {"annual_limits": "none"},
         "markets": {
@@ -70,14 +79,29 @@ def _number(own: Mapping[str, Any], key: str, usual: float) -> float:
     return usual
 
 
+def _figures_of(preset: str, kind: Any) -> dict[str, float]:
+    rows = (row for row in figures() if (row["preset"], row["kind"]) == (preset, kind))
+    return {row["figure"]: float(row["value"]) for row in rows}
+
+
+def _per_mw(preset: str, kind: Any, own: Mapping[str, Any]) -> dict[str, Any]:
+    """A source's or the battery's costs. An annual charge or a price per MWh stands for all."""
+    known = _figures_of(preset, kind)
+    paid = {"capital_per_mw_year", "price_per_mwh"} & {*own} and "purchase_price_per_mw" not in own
+    if "price_per_kw" not in known or (paid and not own.get("technology")):
+        return {}
+    per_kw = known["price_per_kw"] + known.get("price_per_kwh", 0) * _number(own, "hours", 4)
+    price = _number(own, "purchase_price_per_mw", 1000 * per_kw)
+    settings = {"upkeep_per_mw_year": round(known["upkeep_share"] * price, 2)}
+    settings |= {key: known[key] for key in ("price_per_mwh",) if key in known}
+    if "capital_per_mw_year" in own or own.get("purchase_price_per_mw", 0) is None:
+        return settings
+    return settings | {"purchase_price_per_mw": price, "life_years": round(known["life_years"])}
+
+
 def _unit(preset: str, unit: str, own: Mapping[str, Any]) -> dict[str, Any]:
     usual, size_key, size, scale = _UNITS[unit]
-    rows = [
-        row
-        for row in figures()
-        if (row["preset"], row["kind"]) == (preset, own.get("technology") or usual)
-    ]
-    known = {row["figure"]: float(row["value"]) for row in rows}
+    known = _figures_of(preset, own.get("technology") or usual)
     if not known:  # Validation names the technology.
         return {}
     size = _number(own, size_key, known.get("size", size))

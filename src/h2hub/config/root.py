@@ -3,9 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, TypeAdapter, create_model, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    TypeAdapter,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
 from h2hub.config import series
 from h2hub.config.base import Section, Whole
@@ -14,6 +21,9 @@ from h2hub.config.finance import Finance, Premium
 from h2hub.config.scenarios import Fit, Offtake, Reduction, Refuelling, Scenarios
 from h2hub.config.solver import Solver
 from h2hub.hub.hub import Hub
+from h2hub.hub.matching import Matching
+from h2hub.hub.plant import check_plant, dated_keys
+from h2hub.hub.renewables import Renewable, check_names
 from h2hub.studies import STUDIES
 
 
@@ -42,6 +52,9 @@ class _Shared(Section):
     scenarios: Scenarios = Scenarios()
     reduction: Reduction = Reduction()
     hub: Hub = Hub()
+    renewables: Annotated[dict[Text, Renewable], AfterValidator(check_names)] = Field(default={})
+    """[Sources of power](../docs/plant.md), under names of your choice."""
+    matching: Matching = Matching()
     finance: Finance = Finance()
     premium: Premium = Premium()
     solver: Solver = Solver()
@@ -89,13 +102,15 @@ class _Shared(Section):
         self._default("gas_prices", "source", "henry_hub" if henry_hub else "constant")
         if self.scenarios.source == "generated":
             self._default("reduction", "keep", 40 if self.sizing.method == "benders" else 5)
+        check_plant(self)
+        if self.reduction.weeks and (dated := dated_keys(self)):
+            raise ValueError(f"{dated[0]} goes by months, which reduction.weeks cuts up; drop that")
         fills, steady = self.refuelling, self.offtake.kg_per_day is not None
         vehicles = fills.vehicles is not None or fills.fill_log.path or fills.hourly.path
         if steady and vehicles:
             raise ValueError("give offtake or refuelling, not both")
-        chosen = [
-            key for key, part in self.hub.components.items() if getattr(part, "technology", None)
-        ]
+        parts = self.hub.components | {f"renewables.{n}": x for n, x in self.renewables.items()}
+        chosen = [key for key, part in parts.items() if getattr(part, "technology", None)]
         if chosen and self.preset == "ontario-2012":
             raise ValueError(f"{chosen[0]}.technology needs preset: europe-2025 or us-2025")
         needed = "sizing" in self.studies and self.scenarios.source != "file"
@@ -130,8 +145,13 @@ else:
 def dump_sections(config: Config, sections: Iterable[str] | None = None) -> dict[str, Any]:
     """Some sections, or all that `config` holds, as plain data."""
     names = vars(config) if sections is None else sections
-    values = ((name, getattr(config, name)) for name in names)
-    return {k: v.model_dump(mode="json") if isinstance(v, Section) else v for k, v in values}
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: plain(entry) for name, entry in value.items()}
+        return value.model_dump(mode="json") if isinstance(value, Section) else value
+
+    return plain({name: getattr(config, name) for name in names})
 
 
 def from_sections(sections: Mapping[str, Any]) -> Config:

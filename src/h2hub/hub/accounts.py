@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from h2hub.finance.cash_flows import UnitCost
+from h2hub.hub.calendar import HOURS_PER_YEAR
 from h2hub.hub.component import Line
 
-HOURS_PER_YEAR = 8760
 # Result files keep their columns in this order; any others follow.
 _ORDER = (
     *("cost", "capital", "upkeep", "electricity", "grid_charge", "compression", "water"),

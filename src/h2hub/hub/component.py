@@ -6,13 +6,16 @@ and numbers to make the accounts, so the two cannot differ.
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from h2hub.config.base import Section, Whole
+from h2hub.config.base import NonNegative, Section, Whole
 from h2hub.config.finance import Cost
+from h2hub.hub.calendar import HOURS_PER_YEAR
+
+Megawatts = Annotated[NonNegative, Field(le=1e6)]
 
 Design = Mapping[str, float]
 """Sizes by name, such as {"electrolysers": 20, "tanks": 29, "compressors": 6}."""
@@ -46,7 +49,7 @@ class Line(NamedTuple):
 
 
 class Limit(NamedTuple):
-    """An annual limit: the hours of `achieved` add up to at least those of `required`."""
+    """A limit on a year or month: the sum of `achieved` is at least that of `required`."""
 
     name: str
     achieved: Any
@@ -55,16 +58,19 @@ class Limit(NamedTuple):
     """Roughly the money that one unit stands for, which scales the limit's multiplier."""
     title: str
     key: str
-    setting: float
+    setting: float | str
     on_average: bool = False
     """Whether it holds over all scenarios, and not in each."""
     can_fail: bool = True
     """False where some operation of every design meets it."""
+    span: tuple[int, int] | None = None
+    """Its first hour and the one after its last, if an operator must settle it by then."""
 
     @property
     def description(self) -> str:
         """For a message."""
-        return f"{self.title} ({self.key}: {self.setting:g})"
+        setting = self.setting if isinstance(self.setting, str) else f"{self.setting:g}"
+        return f"{self.title} ({self.key}: {setting})"
 
 
 class Need(NamedTuple):
@@ -80,8 +86,14 @@ class Need(NamedTuple):
 class Component(Section):
     """The base of every unit and rule. A method that is left out adds nothing."""
 
-    flows: ClassVar[tuple[str, ...]] = ()
-    """Its second-stage variables: one for each hour, never negative."""
+    @property
+    def flows(self) -> tuple[str, ...]:
+        """Its second-stage variables: one for each hour, never negative."""
+        return ()
+
+    def periods(self, year: Mapping[str, Any]) -> dict[str, np.ndarray]:
+        """For a flow that holds one value through a period, the number of each hour's period."""
+        return {}
 
     def sizes(self, key: str) -> Iterable[Size]:
         """Its first-stage variables. `key` is its place in the configuration."""
@@ -108,7 +120,8 @@ class Component(Section):
         return {}
 
     def end_levels(self, year: "Operation") -> dict[str, Any]:
-        """What its stores hold after the last hour."""
+        """What its stores hold after the last hour: one level, or one for each hour that a plan
+        could end with."""
         return {}
 
     def limits(self, year: "Operation") -> Iterable[Limit]:
@@ -138,6 +151,15 @@ class Operation(dict[str, Any]):
                 if name not in given:
                     self[name] = self[name] + term if name in self else term
 
+    def each_hour(self, value: Any) -> Any:
+        """A size or a number as an hourly term."""
+        return 0 * self["made_kg"] + value
+
+    @property
+    def horizon(self) -> int:
+        """The length of the scenario that these hours belong to."""
+        return self.get("horizon_hours", HOURS_PER_YEAR)
+
     def lines(self) -> list[Line]:
         """Of all components."""
         return [line for component in self.components for line in component.lines(self)]
@@ -151,6 +173,48 @@ def previous(levels: Any, first: Any) -> Any:
     """A store's level before each hour."""
     hour = np.arange(len(levels))
     return levels[hour - 1] * (hour > 0) + (0 * levels + first) * (hour == 0)
+
+
+class PerMegawatt(Component):
+    """A unit whose size is any number of MW."""
+
+    capital_per_mw_year: NonNegative = 0
+    """Annual capital charge. Give this or `purchase_price_per_mw`."""
+    purchase_price_per_mw: NonNegative | None = None
+    """Installed price; replaces `capital_per_mw_year`."""
+    life_years: Whole | None = Field(default=None, ge=1, le=100)
+    """With `purchase_price_per_mw`; `finance.life_years` if unset."""
+    upkeep_per_mw_year: NonNegative = 0
+    """Fixed O&M."""
+    min_mw: Megawatts = 0
+    """Least to build."""
+    max_mw: Megawatts
+    """Most to build."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.min_mw > self.max_mw:
+            raise ValueError(f"min_mw ({self.min_mw:g}) is above max_mw ({self.max_mw:g})")
+        if self.purchase_price_per_mw is not None and self.capital_per_mw_year:
+            raise ValueError("give capital_per_mw_year or purchase_price_per_mw, not both")
+        if self.purchase_price_per_mw is None and self.life_years:
+            raise ValueError("life_years only counts with purchase_price_per_mw; give that too")
+        return self
+
+    @property
+    def cost(self) -> Cost:
+        """Of one MW."""
+        return Cost(
+            capital_per_year=self.capital_per_mw_year,
+            upkeep_per_year=self.upkeep_per_mw_year,
+        ).model_copy(
+            update={"purchase_price": self.purchase_price_per_mw, "life_years": self.life_years}
+        )
+
+    def megawatts(self, name: str, key: str, guess: float) -> Size:
+        """Its MW as a size."""
+        bounds, keys = (self.min_mw, self.max_mw), (f"{key}.min_mw", f"{key}.max_mw")
+        return Size(name, *bounds, self.cost, *keys, integer=False, guess=guess, step=0.2)
 
 
 class Equipment(Cost, Component):

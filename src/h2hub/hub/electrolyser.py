@@ -1,18 +1,27 @@
 """Electrolyser modules, which turn power into hydrogen."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar, Literal
+from itertools import pairwise
+from typing import Any, Literal, Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, model_validator
 
-from h2hub.config.base import Fraction, NonNegative, Number, Positive, Whole
-from h2hub.hub.component import Equipment, Line, Operation, Size
+from h2hub.config.base import Fraction, NonNegative, Number, Positive, Section, Whole
+from h2hub.hub.component import Component, Equipment, Line, Operation, Size
+
+
+class LoadPoint(Section):
+    """A point of the part-load curve."""
+
+    load: Number = Field(gt=0, lt=1)
+    """Share of the rated power."""
+    energy_kwh_per_kg: Number = Field(ge=30, le=1000)
+    """Of the whole system at that load."""
 
 
 class Electrolyser(Equipment):
     """One module."""
-
-    flows: ClassVar = ("made_kg",)
 
     technology: Literal["pem", "alkaline"] | None = None
     """Whose figures a 2025 preset takes. Unset: `pem`."""
@@ -35,6 +44,32 @@ class Electrolyser(Equipment):
     water_price_per_l: NonNegative = 0.00314
     """Paper."""
 
+    part_load: list[LoadPoint] = Field(default=[], max_length=12)
+    """Points below full load. In each hour the modules are shared among them, full load and off."""
+    min_load: Fraction = 0
+    """Least load of a running module. This key and the next two do not shape the design: it is
+    [run with them](../docs/plant.md#minimum-load-standby-and-starts) afterwards."""
+    standby_share: Fraction = 0
+    """Power that keeps an idle module warm, as a share of its rated power."""
+    start_cost_per_mw: NonNegative = 0
+    """Cost of a cold start."""
+
+    @model_validator(mode="after")
+    def _output_rises_with_load(self) -> Self:
+        points = sorted((x.load, x.load / x.energy_kwh_per_kg) for x in self.part_load)
+        for (load, output), (higher, more) in pairwise([*points, (1, 1 / self.energy_kwh_per_kg)]):
+            if load == higher or more <= output:
+                raise ValueError(
+                    f"part_load: a load of {higher:g} must make more hydrogen than one of "
+                    f"{load:g}; give each load once, and check its energy_kwh_per_kg"
+                )
+        return self
+
+    @property
+    def flows(self) -> tuple[str, ...]:
+        """All that is made, and how much of it at each point of the curve."""
+        return "made_kg", *(f"made_at_point_{i + 1}_kg" for i in range(len(self.part_load)))
+
     def replacements(self, life: int) -> dict[int, float]:
         """The stacks."""
         years = range(self.stack_life_years, life, self.stack_life_years)
@@ -47,21 +82,65 @@ class Electrolyser(Equipment):
 
     def quantities(self, year: Operation) -> dict[str, Any]:
         """Its rated power and energy. What is neither stored nor blended is supplied directly."""
-        energy = year["made_kg"] * (self.energy_kwh_per_kg / 1000)
+        energy = occupied = year["made_kg"] * (self.energy_kwh_per_kg / 1000)
+        for name, point in zip(self.flows[1:], self.part_load, strict=True):
+            own, full = point.energy_kwh_per_kg / 1000, self.energy_kwh_per_kg / 1000
+            energy = energy + year[name] * (own - full)
+            occupied = occupied + year[name] * (own / point.load - full)
         return {
             "capacity_mw": self.module_mw * year["electrolysers"],
             "energy_mwh": energy,
+            "occupied_mw": occupied,
             "import_mwh": energy,
             "direct_kg": year["made_kg"],
         }
 
     def constraints(self, year: Operation) -> dict[str, Any]:
-        """Energy is at most the rated power, less what is held back for the grid."""
-        taken_mw = year["energy_mwh"] + year["reserved_mw"]
-        return {"electrolyser_capacity": taken_mw <= year["capacity_mw"]}
+        """The modules in use are at most those built, less what is held back for the grid."""
+        rows = {
+            "electrolyser_capacity": year["occupied_mw"] + year["reserved_mw"]
+            <= year["capacity_mw"]
+        }
+        if self.part_load:
+            rows["part_load"] = sum(year[name] for name in self.flows[1:]) <= year["made_kg"]
+        return rows
 
     def lines(self, year: Operation) -> Iterator[Line]:
         """Water, output and energy."""
         per_kg = self.water_l_per_kg * self.water_price_per_l
         yield Line("water", "production", year["made_kg"] * per_kg)
         yield from (Line(name, "quantity", year[name]) for name in ("made_kg", "energy_mwh"))
+
+
+class Heat(Component):
+    """Sale of the electrolysers' waste heat."""
+
+    price_per_mwh: NonNegative
+    """What the heat's customer pays."""
+    recoverable_share: Fraction = 0.2
+    """Heat that can be sold, as a share of the electrolysers' energy. Assumed."""
+    max_mw: NonNegative | None = None
+    """Most that the customer takes in an hour. Unset: all."""
+
+    @property
+    def flows(self) -> tuple[str, ...]:
+        """The heat that is sold, unless that is all of it."""
+        return () if self.max_mw is None else ("heat_mwh",)
+
+    def quantities(self, year: Operation) -> dict[str, Any]:
+        """All that can be recovered, where there is no limit."""
+        return {} if self.flows else {"heat_mwh": year["energy_mwh"] * self.recoverable_share}
+
+    def constraints(self, year: Operation) -> dict[str, Any]:
+        """No more is sold than is recovered."""
+        most = year["energy_mwh"] * self.recoverable_share
+        return {"heat_recovery": year["heat_mwh"] <= most} if self.flows else {}
+
+    def bounds(self, year: Operation) -> dict[str, np.ndarray]:
+        """The customer's demand."""
+        return {name: np.full(len(year[name]), self.max_mw) for name in self.flows}
+
+    def lines(self, year: Operation) -> Iterator[Line]:
+        """The sales."""
+        yield Line("heat_sales", "revenue", year["heat_mwh"] * self.price_per_mwh)
+        yield Line("heat_mwh", "quantity", year["heat_mwh"])

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from h2hub.config.base import Fraction, NonNegative, Positive, Whole
+from h2hub.config.base import Fraction, NonNegative, Number, Positive, Whole
 from h2hub.config.finance import Cost
 from h2hub.hub.component import Equipment, Line, Operation, Size, previous
 
@@ -16,6 +16,8 @@ class Tank(Equipment):
 
     flows: ClassVar = ("stored_kg", "withdrawn_kg", "stock_kg")
 
+    technology: Literal["steel", "cavern"] | None = None
+    """Whose figures a 2025 preset takes. Unset: `steel`."""
     capital_per_year: NonNegative = 30_421.5
     """Annual capital charge of a tank. Paper."""
     max_units: Whole = Field(default=220, ge=0, le=10_000)
@@ -26,6 +28,12 @@ class Tank(Equipment):
     start_share: Fraction | Literal["chosen"] = 0.0
     """The stock with which each year starts and ends, as a share of what the tanks can give;
     `chosen` makes it the size `start_stock_kg`."""
+    max_injection_kg_per_hour: Positive | None = None
+    """Most that one tank or cavern takes. Unset: what the compressors give."""
+    max_withdrawal_kg_per_hour: Positive | None = None
+    """Most that one tank or cavern gives. Unset: no limit."""
+    loss_share_per_day: Number = Field(default=0, ge=0, le=0.5)
+    """Share of the usable stock that leaks or boils off in a day."""
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
@@ -60,10 +68,16 @@ class Tank(Equipment):
     def constraints(self, year: Operation) -> dict[str, Any]:
         """The stock follows the flows, and fits in the tanks."""
         stock, net = year["stock_kg"], year["stored_kg"] - year["withdrawn_kg"]
-        return {
-            "stock_balance": stock == previous(stock, self.start_kg(year)) + net,
+        kept = previous(stock, self.start_kg(year)) * (1 - self.loss_share_per_day) ** (1 / 24)
+        rows = {
+            "stock_balance": stock == kept + net,
             "tank_capacity": stock <= self.usable_kg * year["tanks"],
         }
+        if most := self.max_injection_kg_per_hour:
+            rows["injection_rate"] = year["stored_kg"] <= most * year["tanks"]
+        if most := self.max_withdrawal_kg_per_hour:
+            rows["withdrawal_rate"] = year["withdrawn_kg"] <= most * year["tanks"]
+        return rows
 
     def end_levels(self, year: Operation) -> dict[str, Any]:
         """The year ends as it began."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from h2hub.scenarios.set import COLUMNS, ScenarioSet
+from h2hub.scenarios.set import ScenarioSet
 
 WEEK = 168
 
@@ -51,7 +51,7 @@ def squared_distances(points: np.ndarray) -> np.ndarray:
 def plain_distances(scenarios: ScenarioSet) -> np.ndarray:
     """Root mean square over hours, each column in units of its own standard deviation."""
     total = np.zeros((len(scenarios), len(scenarios)))
-    for name in COLUMNS:
+    for name in scenarios.columns:
         if np.ptp(scenarios[name]) > 0:
             total += squared_distances(scenarios[name]) / scenarios[name].var()
     return np.sqrt(total / scenarios.hours)
@@ -63,7 +63,7 @@ def representative_weeks(scenarios: ScenarioSet, weeks: int) -> tuple[ScenarioSe
     if weeks >= available:
         return scenarios, list(range(available))
     whole = scenarios.values[:, :, : available * WEEK]
-    means = whole.reshape(len(scenarios), len(COLUMNS), available, WEEK).mean(axis=3)
+    means = whole.reshape(len(scenarios), len(scenarios.columns), available, WEEK).mean(axis=3)
     # Against the column's size, so that what barely varies does not decide.
     size = np.abs(means).mean(axis=(0, 2), keepdims=True)
     means = means / np.where(size > 0, size, 1)

@@ -29,14 +29,16 @@ class ScenarioSet:
     names: tuple[str, ...]
     probability: np.ndarray
     values: np.ndarray
-    """Indexed by scenario, column (in the order of COLUMNS) and hour."""
+    """Indexed by scenario, column and hour."""
+    columns: tuple[str, ...] = COLUMNS
+    """COLUMNS, and then each renewable source's `<name>_per_mw`."""
 
     def __len__(self) -> int:
         return len(self.names)
 
     def __getitem__(self, column: str) -> np.ndarray:
         """One column, by scenario and hour."""
-        return self.values[:, COLUMNS.index(column)]
+        return self.values[:, self.columns.index(column)]
 
     @property
     def hours(self) -> int:
@@ -50,25 +52,27 @@ class ScenarioSet:
         which = np.asarray(which)
         weights = self.probability[which] if probability is None else probability
         names = tuple(self.names[i] for i in which)
-        return ScenarioSet(names, weights / weights.sum(), self.values[which])
+        return ScenarioSet(names, weights / weights.sum(), self.values[which], self.columns)
 
     def mean(self) -> "ScenarioSet":
         """The one scenario that is the probability-weighted mean of every column."""
         mean = np.einsum("s,sch->ch", self.probability, self.values)
         # Rounding must not push a mean outside its values: 1.0 of demand response stays 1.0.
         mean = np.clip(mean, self.values.min(axis=0), self.values.max(axis=0))
-        return equally_likely(["mean"], mean[None])
+        return equally_likely(["mean"], mean[None], self.columns)
 
 
-def equally_likely(names: Sequence[str], values: np.ndarray) -> ScenarioSet:
+def equally_likely(
+    names: Sequence[str], values: np.ndarray, columns: Sequence[str] = COLUMNS
+) -> ScenarioSet:
     """Scenarios of one probability."""
-    return ScenarioSet(tuple(names), np.full(len(names), 1 / len(names)), values)
+    return ScenarioSet(tuple(names), np.full(len(names), 1 / len(names)), values, tuple(columns))
 
 
 def write_scenarios(path: Path, scenarios: ScenarioSet) -> None:
     """Parquet with the columns of a user's table, so that it can be given back as one."""
     labels = {"scenario": pa.dictionary(pa.int32(), pa.string()), "probability": pa.float64()}
-    fields = labels | {"hour": pa.int32()} | dict.fromkeys(COLUMNS, pa.float64())
+    fields = labels | {"hour": pa.int32()} | dict.fromkeys(scenarios.columns, pa.float64())
     about = {"format_version": str(FORMAT_VERSION), "scenarios": str(len(scenarios))}
     schema = pa.schema(fields, metadata=about)
     hours = scenarios.hours
@@ -81,7 +85,7 @@ def write_scenarios(path: Path, scenarios: ScenarioSet) -> None:
                 pa.DictionaryArray.from_arrays(codes, list(names)),
                 scenarios.probability[part][codes],
                 np.tile(np.arange(hours, dtype=np.int32), len(names)),
-                *(scenarios[column][part].ravel() for column in COLUMNS),
+                *(scenarios[column][part].ravel() for column in scenarios.columns),
             ]
             writer.write_table(pa.table(columns, schema=schema), row_group_size=len(codes))
 
@@ -91,7 +95,8 @@ def read_scenarios(path: Path) -> ScenarioSet:
     with pq.ParquetFile(path) as file:
         count = int(file.schema_arrow.metadata[b"scenarios"])
         hours = file.metadata.num_rows // count
-        values = np.empty((count, len(COLUMNS), hours))
+        columns = tuple(file.schema_arrow.names[3:])
+        values = np.empty((count, len(columns), hours))
         names: list[str] = []
         probability: list[float] = []
         for group in range(file.num_row_groups):
@@ -100,6 +105,6 @@ def read_scenarios(path: Path) -> ScenarioSet:
             part = slice(len(names), len(names) + len(firsts))
             names += [table["scenario"][row].as_py() for row in firsts]
             probability += [table["probability"][row].as_py() for row in firsts]
-            for index, column in enumerate(COLUMNS):
+            for index, column in enumerate(columns):
                 values[part, index] = table[column].to_numpy().reshape(-1, hours)
-    return ScenarioSet(tuple(names), np.array(probability), values)
+    return ScenarioSet(tuple(names), np.array(probability), values, columns)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from h2hub.errors import InputError
+from h2hub.hub.renewables import profile_columns
 from h2hub.job import Job
 from h2hub.readers.series import read_events
 from h2hub.scenarios import refuelling as fills
@@ -116,7 +117,8 @@ def from_table(job: Job) -> None:
 
     offtake = job.config.offtake
     steady = offtake.kg_per_day is not None
-    scenarios, warnings = read_scenario_table(job.config.scenarios, fallback, not steady)
+    profiles = profile_columns(job.config.renewables)
+    scenarios, warnings = read_scenario_table(job.config.scenarios, fallback, not steady, profiles)
     if steady:
         hour = np.arange(scenarios.hours)
         scenarios["hydrogen_demand_kg"][:] = offtake.kg(hour // 24 % 7, hour % 24)

@@ -27,12 +27,17 @@ _RANGES = {
 
 
 def read_scenario_table(
-    source: TableFile, fallback: Callable[[str, int], np.ndarray], with_demand: bool = True
+    source: TableFile,
+    fallback: Callable[[str, int], np.ndarray],
+    with_demand: bool = True,
+    profiles: tuple[str, ...] = (),
 ) -> tuple[ScenarioSet, list[str]]:
     """The scenarios, and warnings. `fallback` gives a missing column for so many hours."""
-    table = read_table(source, "scenarios", KNOWN)
-    header = {name: found for name in KNOWN if (found := table.find(name))}
-    warnings = _check_header(table, header, REQUIRED if with_demand else REQUIRED[:-1])
+    columns, known = (*COLUMNS, *profiles), (*KNOWN, *profiles)
+    table = read_table(source, "scenarios", known)
+    header = {name: found for name in known if (found := table.find(name))}
+    required = (*(REQUIRED if with_demand else REQUIRED[:-1]), *profiles)
+    warnings = _check_header(table, header, required)
     codes, names = pd.factorize(table.text(header["scenario"]))
     names = [str(name) for name in names]
     blank = (codes < 0) | (codes == (names.index("") if "" in names else -1))
@@ -44,7 +49,7 @@ def read_scenario_table(
 
     def numbers(name: str) -> np.ndarray:
         values = table.numbers(header[name])
-        low, high = _RANGES.get(name, (0, _LARGE))
+        low, high = (0, 1) if name in profiles else _RANGES.get(name, (0, _LARGE))
         wrong = ~((values >= low) & (values <= high))
         if wrong.any():
             row = int(wrong.argmax())
@@ -59,21 +64,23 @@ def read_scenario_table(
     probability = np.full(len(names), 1 / len(names))
     if "probability" in header:
         probability = _probabilities(table, numbers("probability"), codes, names)
-    values = np.empty((len(names), len(COLUMNS), hours))
-    for index, name in enumerate(COLUMNS):
+    values = np.empty((len(names), len(columns), hours))
+    for index, name in enumerate(columns):
         if name in header:
             values[codes, index, hour] = numbers(name)
         else:
             values[:, index] = fallback(name, hours)
     if missing := [name for name in COLUMNS if name not in header]:
         warnings.append(f"{table.name} lacks {', '.join(missing)}: taken from the configuration.")
-    return ScenarioSet(tuple(names), probability, values), [*table.warnings, *warnings]
+    return ScenarioSet(tuple(names), probability, values, columns), [*table.warnings, *warnings]
 
 
 def _check_header(table: Table, header: dict[str, str], required: tuple[str, ...]) -> list[str]:
     others = [column for column in table.columns if column not in header.values()]
-    absent = [name for name in KNOWN if name not in header]
+    absent = [name for name in dict.fromkeys((*KNOWN, *required)) if name not in header]
     for column in others:
+        if column.endswith("_per_mw") and not any(name.endswith("_per_mw") for name in absent):
+            continue  # A source that this case leaves out.
         # A mistyped column must not fall back on the configuration unnoticed.
         if close := difflib.get_close_matches(column.lower(), absent, n=1, cutoff=0.7):
             raise InputError(

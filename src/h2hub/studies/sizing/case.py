@@ -12,10 +12,13 @@ from h2hub.config.finance import Finance
 from h2hub.config.root import Config
 from h2hub.errors import InfeasibleError
 from h2hub.finance.cash_flows import CashFlows, UnitCost, equipment, unit_cost
+from h2hub.hub import plant
 from h2hub.hub.accounts import annual
 from h2hub.hub.component import Component, Design, Limit, Line, Need, Operation, Size
 from h2hub.hub.hub import Hub
-from h2hub.scenarios.set import COLUMNS, HOURS_PER_YEAR, ScenarioSet
+from h2hub.hub.matching import Matching
+from h2hub.hub.renewables import Renewable
+from h2hub.scenarios.set import HOURS_PER_YEAR, ScenarioSet
 from h2hub.studies.sizing.config import Sizing
 
 Flows = dict[str, Any]
@@ -32,11 +35,16 @@ class Case:
     sizing: Sizing
     cache: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
     """What the same model on other scenarios can use again."""
+    renewables: Mapping[str, Renewable] = field(default_factory=dict)
+    matching: Matching = field(default_factory=Matching)
+    extra: Mapping[str, Component] = field(default_factory=dict)
+    """Components that a check adds. Their quantities can use no others."""
 
     @classmethod
     def of(cls, config: Config, scenarios: ScenarioSet) -> "Case":
         """The configured hub on these scenarios."""
-        return cls(scenarios, config.hub, config.finance, config.sizing)
+        sections = config.hub, config.finance, config.sizing
+        return cls(scenarios, *sections, {}, config.renewables, config.matching)
 
     def on(self, scenarios: ScenarioSet) -> "Case":
         """The same hub on other scenarios."""
@@ -54,7 +62,7 @@ class Case:
     @cached_property
     def components(self) -> dict[str, Component]:
         """By their keys in the configuration."""
-        return components_of(self)
+        return {**self.extra, **components_of(self)}
 
     @cached_property
     def sizes(self) -> dict[str, Size]:
@@ -104,7 +112,9 @@ class Case:
             dict.fromkeys(self.flows, np.zeros(self.scenarios.hours)),
             self.scenarios["hydrogen_demand_kg"],
         )
-        return self.accounts(self.nothing, (idle | {"bought_kg": kg} for kg in demand))
+        return self.accounts(
+            self.nothing, (idle | {"bought_kg": kg, "delivered_kg": kg} for kg in demand)
+        )
 
     @cached_property
     def limits(self) -> list[Limit]:
@@ -166,8 +176,17 @@ class Case:
         self, design: Mapping[str, Any], scenario: int, flows: Flows, hours: slice = slice(None)
     ) -> Operation:
         """All that follows from these sizes and flows, which cover the scenario's `hours`."""
-        series = dict(zip(COLUMNS, self.scenarios.values[scenario, :, hours], strict=True))
-        return Operation(self.hub, self.components.values(), series | dict(design) | flows)
+        given = self.series(scenario, hours) | dict(design) | flows
+        return Operation(self.hub, self.components.values(), given)
+
+    def series(self, scenario: int, hours: slice = slice(None)) -> dict[str, Any]:
+        """A scenario's columns by name, with each `hour`'s number among its `horizon_hours`."""
+        scenarios = self.scenarios
+        series = dict(zip(scenarios.columns, scenarios.values[scenario, :, hours], strict=True))
+        return series | {
+            "hour": np.arange(*hours.indices(scenarios.hours)),
+            "horizon_hours": scenarios.hours,
+        }
 
     def slack(self, year: Operation) -> list[Any]:
         """By how much each limit is met in a year, counted in money."""
@@ -210,7 +229,7 @@ def expected(table: pd.DataFrame) -> dict[str, float]:
 
 def components_of(settings: Any) -> dict[str, Component]:
     """Those of a configuration or a case, by their keys."""
-    return settings.hub.components | {"sizing": settings.sizing}
+    return plant.components_of(settings) | {"sizing": settings.sizing}
 
 
 def owned_by(settings: Any, design: Design) -> CashFlows:

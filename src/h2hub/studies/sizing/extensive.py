@@ -137,6 +137,6 @@ def _or_nothing(case: Case, solver: Solver, found: Solution) -> Solution:
 
 
 def _flows(case: Case, model: Any) -> Flows:
-    values = {n: [x.value or 0.0 for x in model.component(n).values()] for n in case.flows}
+    values = {n: [x.value or 0.0 for x in model.hourly[n]] for n in case.flows}
     flows: Flows = {name: np.array(hourly) for name, hourly in values.items()}
     return case.netted(flows | ({"hook_cost": model.hook_cost()} if case.sizing.hook.path else {}))

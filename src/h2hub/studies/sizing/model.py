@@ -13,37 +13,24 @@ from typing import Any
 import pyomo.core as pyo
 
 from h2hub.errors import InputError
+from h2hub.hub.block import add_operation, add_rows, hourly_cost
 from h2hub.hub.component import Operation
-from h2hub.optimize.hourly import Hourly
 from h2hub.studies.sizing.case import Case
-
-_SIGNS = {"production": 1, "cost": 1, "revenue": -1}
 
 
 def define(case: Case, scenario: int) -> tuple[Any, Operation]:
     """The components' model, and its variables and quantities by name."""
     m = pyo.ConcreteModel()
-    m.hours, m.to_year, m.sized = pyo.RangeSet(0, case.scenarios.hours - 1), case.to_year, True
+    m.to_year, m.sized = case.to_year, True
     m.design = pyo.Var(
         list(case.sizes),
         domain=lambda _, name: pyo.Integers if case.sizes[name].integer else pyo.Reals,
         bounds=lambda _, name: (case.sizes[name].least, case.sizes[name].most),
     )
-    flows = {}
-    for name in case.flows:
-        m.add_component(name, variable := pyo.Var(m.hours, domain=pyo.NonNegativeReals))
-        flows[name] = Hourly.of(variable.values())
-    year = case.operation(m.design, scenario, flows)
-
-    m.parts = pyo.Block(list(case.components))
+    year = add_operation(m, case.hub, case.components, case.series(scenario) | dict(m.design))
     for key, part in case.components.items():
-        ends = {f"last_{name}": year[name][-1] == x for name, x in part.end_levels(year).items()}
-        for name, relations in (part.constraints(year) | ends).items():
-            rows = dict(enumerate(relations if isinstance(relations, list) else [relations]))
-            m.parts[key].add_component(name, pyo.Constraint(range(len(rows)), rule=rows))
-        for name, most in part.bounds(year).items():
-            for variable, value in zip(m.component(name).values(), most.tolist(), strict=True):
-                variable.setub(value)
+        levels = part.end_levels(year).items()
+        add_rows(m.parts[key], {f"last_{n}": (year[n] - x)[-1] == 0 for n, x in levels})
 
     names = [limit.name for limit in case.limits]
     slacks = dict(zip(names, case.slack(year), strict=True))
@@ -53,11 +40,10 @@ def define(case: Case, scenario: int) -> tuple[Any, Operation]:
     m.annual_limit = pyo.Constraint(alone, rule=lambda _, name: m.limit_slack[name] >= 0)
 
     m.design_cost = {name: cost.per_year for name, cost in case.unit_costs.items()}
-    money: Any = sum(x.hourly * _SIGNS[x.kind] for x in year.lines() if x.kind in _SIGNS)
     m.hook_cost = pyo.Expression(expr=0)
     m.cost = pyo.Expression(
         expr=sum(cost * m.design[name] for name, cost in m.design_cost.items())
-        + (money * case.to_year).sum()
+        + (hourly_cost(year) * case.to_year).sum()
         + sum(cost.per_year for cost in case.fixed_costs)
         + m.hook_cost
     )

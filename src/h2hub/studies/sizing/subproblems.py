@@ -58,7 +58,7 @@ def _compile(case: Case, scenario: int) -> Subproblem:
         raise InfeasibleError(f"In scenario {case.scenarios.names[scenario]}, {error}.") from None
     place = {id(variable): index for index, variable in enumerate(form.columns)}
     design = np.array([[place[id(x)] for x in m.design.values()]])
-    flows = np.array([[[place[id(x)] for x in m.component(n).values()] for n in case.flows]])
+    flows = np.array([[[place[id(x)] for x in m.hourly[n]] for n in case.flows]])
     hours = np.full(len(place), -1)
     for variable in m.component_objects(pyo.Var):
         sets = list(variable.index_set().subsets()) if variable.is_indexed() else []

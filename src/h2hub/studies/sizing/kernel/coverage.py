@@ -29,7 +29,7 @@ def covers(case: Case) -> bool:
     )
     # Pooled scenarios share their multipliers, so none can have a limit of its own.
     mixed = len({limit.on_average for limit in case.limits}) > 1
-    if case.sizing.hook.path or mixed or not known:
+    if case.renewables or case.sizing.hook.path or mixed or not known:
         return False
     rng = np.random.default_rng(0)
     series = rng.uniform(0, 1, (len(COLUMNS), _HOURS))
