@@ -63,10 +63,14 @@ def main(folder):
         },
         "celsius_by_month_and_hour": by_hour(air, air.index.month).round(1),
     }
+    write_rounded(ontario.PATH, statistics)
+
+
+def write_rounded(path, statistics):
     text = json.dumps(statistics, default=np.ndarray.tolist)
     rounded = json.loads(text, parse_float=lambda digits: float(f"{float(digits):.6g}"))
     write_text(
-        ontario.PATH, json.dumps(rounded).replace("], ", "],\n").replace("}, ", "},\n") + "\n"
+        path, json.dumps(rounded).replace("], ", "],\n").replace("}, ", "},\n") + "\n"
     )
 
 

@@ -12,7 +12,7 @@ MAX_SCENARIOS = 5000
 PAPER_VEHICLES = 1766
 
 Family = Literal["log_logistic", "logistic", "normal", "log_normal", "johnson_su"]
-GeneratorName = Literal["persistent", "bootstrap", "independent"]
+GeneratorName = Literal["persistent", "conditional", "bootstrap", "independent"]
 
 
 class Fit(Section):
@@ -112,11 +112,14 @@ class Scenarios(TableFile):
     source: Literal["generated", "history", "file"] = "generated"
     """Draw years from the fit, take each year of history as one, or read a table."""
     generator: GeneratorName = "persistent"
-    """`independent` is the paper's, and understates cost on real prices."""
+    """With `renewables` the default is `conditional`, whose prices answer to the weather.
+    `independent` is the paper's, and understates cost on real prices."""
     count: Whole = Field(default=200, ge=1, le=MAX_SCENARIOS)
     """Years to generate."""
     block_days: Whole = Field(default=7, ge=1, le=91)
     """Length of the `bootstrap` generator's blocks."""
+    price_level_per_mwh: Positive | None = None
+    """The mean price to expect. Every price is scaled by this over the history's mean."""
     price_shift_per_mwh: Number = 0
     """Added to every price."""
     price_spread_per_mwh: NonNegative | None = None
@@ -129,7 +132,14 @@ class Scenarios(TableFile):
         check_source(self, self.source, TableFile)
         if self.source != "generated" and self.price_spread_per_mwh is not None:
             raise ValueError("price_spread_per_mwh needs source: generated")
+        if self.source == "file" and self.price_level_per_mwh is not None:
+            raise ValueError("price_level_per_mwh needs source: generated or history")
         return self
+
+    @property
+    def fits_distributions(self) -> bool:
+        """Whether the generator is given the price model that `fit` describes."""
+        return self.generator != "conditional"
 
 
 class Reduction(Section):

@@ -24,7 +24,7 @@ from h2hub.readers.units import UnknownUnitError, read_unit, share_of_capacity
 from h2hub.readers.zones import standard_zone
 
 # Cold, bright hours take panels somewhat above their rating.
-MOST_PER_MW = 1.2
+_MOST_PER_MW = 1.2
 # What turbines and inverters draw when idle.
 _IDLE_PER_MW = 0.05
 _LEAST_MEAN = 0.01
@@ -218,7 +218,7 @@ def _checked(values: pd.Series, rated_mw: float | None, request: SeriesRequest) 
     given = f"{rated_mw:g} MW of capacity" if rated_mw else "values taken as output per MW"
     remedy = f"Check {key}.column, and set {key}.unit (kW, MW, % or MW/MW) and {key}.rated_mw."
     for at, wrong in (
-        (values.idxmax(), values.max() > MOST_PER_MW),
+        (values.idxmax(), values.max() > _MOST_PER_MW),
         (values.idxmin(), values.min() < -_IDLE_PER_MW),
     ):
         if wrong:
@@ -233,4 +233,6 @@ def _checked(values: pd.Series, rated_mw: float | None, request: SeriesRequest) 
         )
     if below := int((values < 0).sum()):
         request.warn(f"{key}: {below:,} hour(s) in which the plant draws power count as 0.")
-    return values.clip(lower=0)
+    if above := int((values > 1 + 1e-9).sum()):
+        request.warn(f"{key}: {above:,} hour(s) above the capacity count as the capacity.")
+    return values.clip(0, 1)

@@ -1,6 +1,6 @@
 """Draw scenario years, take the years of history as they were, or make up a sample history."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from itertools import accumulate
@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from h2hub.config.scenarios import Scenarios
+from h2hub.config.scenarios import Fit, Scenarios
+from h2hub.errors import InputError
 from h2hub.progress import progress
-from h2hub.scenarios.prices import PriceModel
+from h2hub.scenarios.joint import JointModel, fit_joint
+from h2hub.scenarios.prices import PriceModel, fit_prices
 from h2hub.scenarios.refuelling import RefuellingModel
 from h2hub.scenarios.set import COLUMNS, ScenarioSet, equally_likely
 from h2hub.timeseries import ontario
@@ -25,7 +27,18 @@ class History:
 
     years: Years
     series: dict[str, np.ndarray]
-    """By the names of COLUMNS, each on the hours of the prices. Hydrogen demand is optional."""
+    """By the names of COLUMNS and as `<name>_per_mw`, each on the hours of the prices. Hydrogen
+    demand is optional."""
+
+    @property
+    def profiles(self) -> list[str]:
+        """The names of the sources' series."""
+        return [name for name in self.series if name not in COLUMNS]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those of its scenarios."""
+        return (*COLUMNS, *self.profiles)
 
     @cached_property
     def by_clock(self) -> dict[str, np.ndarray]:
@@ -57,11 +70,29 @@ class Generator:
 
     history: History
     prices: PriceModel | None
-    """Only generated years need it."""
+    """Only generated years need it, and not those of `conditional`."""
     refuelling: RefuellingModel
     settings: Scenarios
     fleet_spread: float
     seed: int
+    fit: Fit = field(default_factory=Fit)
+    price_factor: float = 1
+    """Takes the whole history's prices to `price_level_per_mwh`; see `level_factor`."""
+
+    def refitted(self, years: list[int]) -> "Generator":
+        """As if the history had only these years, by position."""
+        history, prices = self.history.take(years), None
+        if self.settings.source == "generated" and self.settings.fits_distributions:
+            prices = fit_prices(history.by_clock[PRICE], history.years.weekdays, self.fit)[0]
+        return replace(self, history=history, prices=prices)
+
+    @cached_property
+    def joint(self) -> JointModel:
+        """The model of `conditional`, which is quick to fit."""
+        past, names = self.history.by_clock, self.history.profiles
+        output = np.array([past[name] for name in names]).reshape(-1, *past[PRICE].shape)
+        output = np.ascontiguousarray(output.swapaxes(0, 1))
+        return fit_joint(past[PRICE], output, self.history.years.weekdays)
 
     def planning_years(self) -> ScenarioSet:
         """Whole-year effects are spread evenly, so that few years cover them well."""
@@ -83,17 +114,17 @@ class Generator:
     def historical_years(self) -> ScenarioSet:
         """Real prices, hour for hour, with the shift; hydrogen demand is drawn unless given."""
         years = self.history.years
-        values = np.empty((len(years), len(COLUMNS), HOURS))
+        values = np.empty((len(years), len(self.history.columns), HOURS))
         for y, first_year in enumerate(years.first_years):
             rng = np.random.default_rng([self.seed, Stream.HISTORY, first_year])
             columns = {name: series[years.rows[y]] for name, series in self.history.series.items()}
             values[y] = self._finish(columns, rng, years.slots[y] % 24, rng.standard_normal())
-        return equally_likely(years.names, values)
+        return equally_likely(years.names, values, self.history.columns)
 
     def _draw(
         self, stream: Stream, numbers: range, years: np.ndarray, effects: np.ndarray
     ) -> ScenarioSet:
-        values = np.empty((len(numbers), len(COLUMNS), HOURS))
+        values = np.empty((len(numbers), len(self.history.columns), HOURS))
         hour_of_day = np.arange(HOURS) % 24
         for i in progress(range(len(numbers)), "Generate", len(numbers)):
             # The last word keeps these seeds apart from shorter ones padded with zeros.
@@ -102,12 +133,19 @@ class Generator:
             columns = self._market(market, years[i], effects[i, 0])
             values[i] = self._finish(columns, fleet, hour_of_day, effects[i, 1])
         label = "fresh" if stream == Stream.FRESH else "year"
-        return equally_likely([f"{label}-{number + 1}" for number in numbers], values)
+        names = [f"{label}-{number + 1}" for number in numbers]
+        return equally_likely(names, values, self.history.columns)
 
     def _market(self, rng: np.random.Generator, year: int, effect: float) -> dict[str, np.ndarray]:
         """Prices, with the calendar and the other series of the historical `year`."""
-        assert self.prices is not None
         past, spread = self.history.by_clock, self.settings.price_spread_per_mwh
+        spread = spread and spread / self.price_factor
+        if self.settings.generator == "conditional":
+            prices, output = self.joint.draw(rng, year)
+            columns = {name: series[year] for name, series in past.items()}
+            columns |= zip(self.history.profiles, output, strict=True)
+            return columns | {PRICE: self._at_level(prices, year, effect, spread)}
+        assert self.prices is not None
         means = self.prices.yearly_means
         if self.settings.generator == "bootstrap":
             source = self._blocks(rng, year)
@@ -127,6 +165,36 @@ class Generator:
             columns[PRICE] = columns[PRICE] - columns[PRICE].mean() + means.mean() + spread * effect
         return columns
 
+    @cached_property
+    def _ordinary_means(self) -> np.ndarray:
+        return np.array([market.prices[~market.scarce].mean() for market in self.joint.markets])
+
+    @cached_property
+    def _price_range(self) -> tuple[float, float, float]:
+        """The floor, the history's mean, and the cap."""
+        past = self.history.by_clock[PRICE]
+        floor, cap = self.fit.price_floor_per_mwh, self.fit.price_cap_per_mwh
+        floor = min(past.min(), np.inf if cap is None else cap) if floor is None else floor
+        return floor, past.mean(), max(past.max(), floor) if cap is None else cap
+
+    def _at_level(
+        self, prices: np.ndarray, year: int, effect: float, spread: float | None
+    ) -> np.ndarray:
+        """Scaled and not shifted, which keeps the negative hours and the capture rates."""
+        floor, mean, cap = self._price_range
+        means = self._ordinary_means
+        if spread is not None:
+            prices = prices.clip(floor, cap)
+            if min(means.min(), prices.mean(), mean) <= 0:
+                return prices - prices.mean() + mean + spread * effect
+            return prices * (mean * _log_normal(spread / mean, effect) / prices.mean())
+        if means.min() > 0:
+            drawn_in = means.mean() + np.sqrt(1 - _BLUR**2) * (means - means.mean())
+            blur = _log_normal(_BLUR * means.std() / np.sqrt(np.mean(drawn_in**2)), effect)
+            factor = drawn_in[year] * blur / means[year]
+            prices = prices * np.where(self.joint.markets[year].scarce, 1, factor)
+        return prices.clip(floor, cap)
+
     def _blocks(self, rng: np.random.Generator, year: int) -> np.ndarray:
         """Hours of history: blocks from any year, near the same date and on the same weekday."""
         weekdays, length = self.history.years.weekdays, self.settings.block_days
@@ -143,10 +211,27 @@ class Generator:
     ) -> list[np.ndarray]:
         """Add the demand, at these hours of day and the fleet's normal score `z`, and the shift."""
         demand = columns[DEMAND] if DEMAND in columns else self.refuelling.draw(rng, hour)
-        sigma = np.sqrt(np.log1p(self.fleet_spread**2))  # Log-normal with mean 1.
-        columns[DEMAND] = demand * np.exp(sigma * z - sigma**2 / 2)
-        columns[PRICE] = columns[PRICE] + self.settings.price_shift_per_mwh
-        return [columns[name] for name in COLUMNS]
+        columns[DEMAND] = demand * _log_normal(self.fleet_spread, z)
+        columns[PRICE] = columns[PRICE] * self.price_factor + self.settings.price_shift_per_mwh
+        return [columns[name] for name in self.history.columns]
+
+
+def _log_normal(sd: float, z: float) -> float:
+    """With mean 1, at the normal score `z`."""
+    sigma = np.sqrt(np.log1p(sd**2))
+    return np.exp(sigma * z - sigma**2 / 2)
+
+
+def level_factor(prices: np.ndarray, settings: Scenarios) -> float:
+    """What the history's prices are multiplied by."""
+    if settings.price_level_per_mwh is None:
+        return 1
+    if prices.mean() <= 0:
+        raise InputError(
+            f"scenarios.price_level_per_mwh: the history's mean price is {prices.mean():.2f}, "
+            "which cannot be scaled. Use scenarios.price_shift_per_mwh."
+        )
+    return float(settings.price_level_per_mwh / prices.mean())
 
 
 def sample_history(first_year: int, last_year: int) -> pd.DataFrame:
