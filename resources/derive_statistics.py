@@ -69,9 +69,7 @@ def main(folder):
 def write_rounded(path, statistics):
     text = json.dumps(statistics, default=np.ndarray.tolist)
     rounded = json.loads(text, parse_float=lambda digits: float(f"{float(digits):.6g}"))
-    write_text(
-        path, json.dumps(rounded).replace("], ", "],\n").replace("}, ", "},\n") + "\n"
-    )
+    write_text(path, json.dumps(rounded).replace("], ", "],\n").replace("}, ", "},\n") + "\n")
 
 
 if __name__ == "__main__":

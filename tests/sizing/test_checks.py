@@ -263,7 +263,9 @@ def test_the_backtests_design_cannot_see_the_held_out_year(source):
         history = history_of(prices.where(hours.year == 2021, factor * prices))
         fills = from_settings(config.refuelling)
         found.append(
-            backtest(Generator(history, None, fills, config.scenarios, 0, 1), config)[0]["designs"]
+            backtest(Generator(history, None, fills, config.scenarios, 0, 1, config.fit), config)[
+                0
+            ]["designs"]
         )
     usual, dear = ({name: result["design"] for name, result in one.items()} for one in found)
     assert (usual["planned"], usual["mean_value"]) == (dear["planned"], dear["mean_value"])

@@ -45,6 +45,7 @@ rule validate:
         scenarios=f"{OUT}/scenarios/all.parquet",
         solution=f"{OUT}/sizing/solution.json",
     output:
+        **({"curves": f"{OUT}/scenarios/duration_curves.csv"} if PROFILES else {}),
         summary=f"{OUT}/scenarios/validation.json",
         table=f"{OUT}/scenarios/validation.csv",
     log:
@@ -73,7 +74,6 @@ rule backtest:
         step=step(
             "studies.sizing.checks.steps:run_backtest",
             "backtest",
-            "fit",
             "reduction",
             *CASE,
             *GENERATOR,

@@ -7,6 +7,7 @@ import oslex
 
 from h2hub.config.load import given_keys, load_config, snakemake_layer
 from h2hub.errors import HubError
+from h2hub.hub.renewables import profile_columns
 from h2hub.output import print_any_character
 from h2hub.runner import reruns
 from h2hub.runner.plan import plan_of
@@ -46,13 +47,20 @@ PLAN = or_exit(lambda: plan_of(SETTINGS, dry_run=workflow.output_settings.dryrun
 OUT = PLAN.folder
 SKIPPED = [reason for study in PLAN.studies for reason in study.skipped]
 # The sections that the scenario generator reads.
-GENERATOR = ("scenarios", "refuelling", "offtake", "renewables", "seed")
+GENERATOR = ("scenarios", "refuelling", "offtake", "renewables", "fit", "seed")
+PROFILES = profile_columns(SETTINGS.renewables)
 SERIES = [*MARKET_SERIES, "hydrogen_demand"] if SETTINGS.has_hourly_demand else MARKET_SERIES
 
 PRICES = {"prices": f"{OUT}/data/prices.csv", "prices_notes": f"{OUT}/data/prices.json"}
 HISTORY = {**PRICES, "series": [f"{OUT}/data/{name}.csv" for name in SERIES]}
-DRAWS = {**HISTORY, "refuelling_model": f"{OUT}/fit/refuelling.json"}
-PRICE_MODEL = {"price_model": f"{OUT}/fit/prices.json"}
+DRAWS = {
+    **HISTORY,
+    "profiles": [f"{OUT}/data/{name}.csv" for name in PROFILES],
+    "refuelling_model": f"{OUT}/fit/refuelling.json",
+}
+PRICE_MODEL = {
+    "price_model": f"{OUT}/fit/prices.json" if SETTINGS.scenarios.fits_distributions else []
+}
 
 
 def step(call, *sections, **options):

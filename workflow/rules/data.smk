@@ -142,3 +142,22 @@ rule prepare_hydrogen_demand:
         step=step("timeseries.prepare:beside_prices", "refuelling", "offtake", of_prices=True),
     script:
         "../scripts/step.py"
+
+
+if SETTINGS.renewables:
+
+    rule prepare_profiles:
+        """Each renewable source's output per MW."""
+        input:
+            **PRICES,
+        output:
+            **{name: f"{OUT}/data/{name}.csv" for name in PROFILES},
+            **{f"{name}_notes": f"{OUT}/data/{name}.json" for name in PROFILES},
+        log:
+            f"{OUT}/logs/prepare_profiles.log",
+        conda:
+            "../envs/h2hub.yaml"
+        params:
+            step=step("timeseries.profiles:write_profiles", "renewables", of_prices=True),
+        script:
+            "../scripts/step.py"

@@ -102,6 +102,10 @@ class _Shared(Section):
         self._default("gas_prices", "source", "henry_hub" if henry_hub else "constant")
         if self.scenarios.source == "generated":
             self._default("reduction", "keep", 40 if self.sizing.method == "benders" else 5)
+        if self.renewables and "generator" not in self.scenarios.model_fields_set:
+            self.__dict__["scenarios"] = self.scenarios.model_copy(
+                update={"generator": "conditional"}
+            )
         check_plant(self)
         if self.reduction.weeks and (dated := dated_keys(self)):
             raise ValueError(f"{dated[0]} goes by months, which reduction.weeks cuts up; drop that")

@@ -3,9 +3,10 @@
 from importlib import import_module
 
 from h2hub.job import Job
-from h2hub.output import write_text
+from h2hub.output import read_json, write_text
 from h2hub.report.blocks import notes_of
 from h2hub.report.defaults import wrong_money
+from h2hub.report.profiles import described
 from h2hub.report.rows import Rows, row, wrap
 from h2hub.studies import STUDIES
 from h2hub.timeseries.stored import price_years
@@ -19,6 +20,7 @@ def check(job: Job) -> None:
         plugin_name(job.config.solver)
     notes = notes_of(job, job.files("read") or [])
     rows = [*_prices(job)] if job.files("prices") else []
+    rows += _profiles(job)
     for study in job.config.studies:
         rows += import_module(f"h2hub.studies.{study}.steps").check(job, notes)
     if any(STUDIES[name].uses_hub for name in job.config.studies):
@@ -27,6 +29,13 @@ def check(job: Job) -> None:
     lines += [wrap(note, "Note: ") for note in dict.fromkeys(notes)]
     lines += ["The configuration and the data are usable. Nothing was solved.\n"]
     write_text(job.output("text"), "\n".join(lines))
+
+
+def _profiles(job: Job) -> Rows:
+    read = {file.name: file for file in job.files("read") or []}
+    for name in job.config.renewables:
+        if file := read.get(f"{name}_per_mw.json"):
+            yield f"Output of {name}", described(read_json(file))
 
 
 def _prices(job: Job) -> Rows:

@@ -7,6 +7,7 @@ from scipy import special
 
 from h2hub.report.blocks import Run
 from h2hub.report.charts import BLUE, GREY, Chart, Panel, Trace, histogram
+from h2hub.scenarios.generate import level_factor
 from h2hub.scenarios.marginals import CELL_OF_HOUR
 from h2hub.scenarios.prices import PriceModel
 from h2hub.scenarios.refuelling import RefuellingModel
@@ -56,7 +57,8 @@ def refuelling(run: Run) -> Chart:
 
 def validation(run: Run) -> Chart:
     """Quantiles, memory, yearly means and two weeks, of generated years and of the history."""
-    real = _history(run) + run.config.scenarios.price_shift_per_mwh
+    real, settings = _history(run), run.config.scenarios
+    real = real * level_factor(real, settings) + settings.price_shift_per_mwh
     generated = read_scenarios(run.files["scenarios/all.parquet"])["price_per_mwh"]
     shares, lags = np.linspace(0.005, 0.995, 199), np.arange(1, 200)
     quantiles, memory, means, weeks = [], [], [], []

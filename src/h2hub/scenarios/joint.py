@@ -103,16 +103,16 @@ class JointModel:
         return self.markets[year].draw(rng, output), output
 
 
-def fit_joint(
-    prices: np.ndarray, output: np.ndarray, weekdays: np.ndarray
-) -> JointModel:
+def fit_joint(prices: np.ndarray, output: np.ndarray, weekdays: np.ndarray) -> JointModel:
     """Each by year: prices by hour, output by source and hour, and weekdays by day."""
     markets = [_regress(*year) for year in zip(prices, output, weekdays, strict=True)]
     model = JointModel(output, markets, np.ones(output.shape[:2]))
     rng = np.random.default_rng(0)
 
     # Blocks from many years average out what sets one year apart. Yields put back what is missing.
-    drawn = [model.weather(rng, n % len(prices)).mean(axis=1) for n in range(4 * _CALIBRATION_YEARS)]
+    drawn = [
+        model.weather(rng, n % len(prices)).mean(axis=1) for n in range(4 * _CALIBRATION_YEARS)
+    ]
     real = output.mean(axis=2)
     missing = np.sqrt(np.maximum(1 - np.var(drawn, axis=0) / (real.var(axis=0) + 1e-12), 0))
     mean = np.maximum(real.mean(axis=0), 1e-9)

@@ -1,11 +1,14 @@
 """The scenarios beside the history, and the quality of the fits."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import pandas as pd
 
-from h2hub.report.blocks import Exhibit, Fact, Run, Section, number, origin
+from h2hub.report.blocks import Exhibit, Fact, Part, Run, Section, number, origin, words
 from h2hub.report.charts import BLUE, GREY, SKY, Chart, Panel, Trace
+from h2hub.report.profiles import UNLINKED, described
+from h2hub.report.rows import counted
 
 _ORIGINS = {
     "generated": "Years drawn by the {generator} generator, which was fitted to the history.",
@@ -35,8 +38,21 @@ def section(run: Run) -> Section:
         fills = run.json("fit/refuelling.json")["model"]["fills_per_day"]
         basis = "from your log" if run.config.refuelling.fill_log.path else "assumed"
         sources.append(("The scenarios' hydrogen demand", f"{fills:,.0f} fills a day, {basis}"))
+    for name, notes in _profiles(run).items():
+        sources.append((f"Output of {name}", described(notes)))
     how = _ORIGINS[made["source"]].format(**made)
     return Section("Scenarios", how, [facts], files, _exhibits(run), origin(made), sources=sources)
+
+
+def _profiles(run: Run) -> dict[str, Part]:
+    files = {name: f"data/{name}_per_mw.json" for name in run.config.renewables}
+    return {name: run.json(file) for name, file in files.items() if file in run}
+
+
+def qualifiers(run: Run) -> list[str]:
+    """The notes that belong beside the answer: those that say that weather and price are apart."""
+    parts = [*_profiles(run).values(), run.json("scenarios/all.json")]
+    return [note for part in parts for note in part.get("warnings", []) if UNLINKED in note]
 
 
 def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:
@@ -45,13 +61,61 @@ def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:
     if "fit/quantiles.csv" in run:
         yield _fit(run)
     if (file := "scenarios/validation.csv") in run:
-        found, headings = run.table(file).set_index("statistic"), ["", "History", "Generated"]
-        rows = [
-            [label.format(money=run.money)]
-            + [number(factor * found.loc[key, side], places) for side in ("history", "generated")]
-            for key, (label, factor, places) in _STATISTICS.items()
+        labels = {
+            key: (x.format(money=run.money), *rest) for key, (x, *rest) in _STATISTICS.items()
+        }
+        yield _beside_history(run, "Generated years against the history", "", file, labels)
+        if run.config.renewables:
+            note = (
+                "A capture rate is the price that a source's output earns over the year's mean "
+                "price. A deficit is the most by which so many days in a row fall short of the "
+                "history's mean output. Each figure is a mean over years."
+            )
+            labels = _output_labels(list(run.config.renewables))
+            yield _beside_history(run, "Generated output against the history", note, file, labels)
+    if "scenarios/duration_curves.csv" in run:
+        yield _duration_curves(run)
+
+
+def _beside_history(run: Run, title: str, note: str, file: str, labels: Part) -> Exhibit:
+    found = run.table(file).set_index("statistic")
+    rows = [
+        [label, *(number(factor * found.loc[key, x], places) for x in ("history", "generated"))]
+        for key, (label, factor, places) in labels.items()
+    ]
+    return Exhibit(title, note, [file], ["", "History", "Generated"], rows)
+
+
+def _output_labels(names: list[str]) -> Part:
+    labels = {}
+    for name in names:
+        labels |= {
+            f"{name}_capacity_factor": (f"Capacity factor of {name}, %", 100, 1),
+            f"{name}_capacity_factor_sd": ("Its spread between years, points", 100, 1),
+            f"{name}_capture_rate": (f"Capture rate of {name}", 1, 2),
+            f"{name}_correlation_with_price": (f"Correlation of {name} with price", 1, 2),
+        }
+    for one, other in combinations(names, 2):
+        labels[f"{one}_and_{other}_correlation"] = (f"Correlation of {one} with {other}", 1, 2)
+    for days in (1, 7, 30):
+        label = f"The design's deepest deficit over {counted(days, 'day')}, MWh"
+        labels[f"deficit_{days}_days_mwh"] = (label, 1, 0)
+    return labels
+
+
+def _duration_curves(run: Run) -> Chart:
+    rows, panels = run.table(file := "scenarios/duration_curves.csv"), []
+    titles = {"price_per_mwh": f"Price, {run.money} per MWh"}
+    titles |= {f"{name}_per_mw": f"Output of {name}, MW per MW" for name in run.config.renewables}
+    for column, title in titles.items():
+        traces = [
+            Trace("line", 100 * own["share_of_hours"], own[column], words(str(years)), colour)
+            for (years, own), colour in zip(
+                rows.groupby("years", sort=False), (GREY, BLUE), strict=True
+            )
         ]
-        yield Exhibit("Generated years against the history", "", [file], headings, rows)
+        panels.append(Panel("Hours at or above, %", title, traces))
+    return Chart("Duration curves", "Over all hours of all years.", [file], panels, 2)
 
 
 def _fan(run: Run, by: str, rows: pd.DataFrame) -> Chart:
@@ -65,6 +129,8 @@ def _fan(run: Run, by: str, rows: pd.DataFrame) -> Chart:
         traces.append(Trace("line", x, rows[name], "Past years", GREY, width=0.6, labels=year))
     traces.append(Trace("line", x, rows["q50"], "Median", BLUE, width=2.5))
     note = "Each scenario's mean price, as a fan over all scenarios."
+    if past and (level := run.config.scenarios.price_level_per_mwh):
+        note += f" Scenarios are scaled to a mean of {level:g}; the history is not."
     if past and (shift := run.config.scenarios.price_shift_per_mwh):
         note += f" Scenarios are shifted by {shift:g}; the history is not."
     panel = Panel(by.capitalize(), f"{run.money} per MWh", traces)

@@ -1,5 +1,6 @@
 """The steps that make the sample, fit the history and give the scenarios."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 
 import numpy as np
@@ -9,12 +10,14 @@ from h2hub.errors import InputError
 from h2hub.hub.renewables import profile_columns
 from h2hub.job import Job
 from h2hub.readers.series import read_events
+from h2hub.report.profiles import UNLINKED
 from h2hub.scenarios import refuelling as fills
-from h2hub.scenarios.generate import Generator, History, sample_history
+from h2hub.scenarios.generate import PRICE, Generator, History, level_factor, sample_history
 from h2hub.scenarios.prices import PriceModel, fit_prices
 from h2hub.scenarios.refuelling import RefuellingModel
 from h2hub.scenarios.set import HOURS_PER_YEAR, ScenarioSet, write_scenarios
 from h2hub.scenarios.table import read_scenario_table
+from h2hub.scenarios.weather import crises, drifts
 from h2hub.timeseries.stored import price_years, read_hourly, with_time
 
 
@@ -52,7 +55,8 @@ def fit_refuelling(job: Job) -> None:
 def load_history(job: Job) -> History:
     """The job's prepared series."""
     prices, years = price_years(job)
-    series = [prices, *map(read_hourly, job.files("series") or [])]
+    files = [*(job.files("series") or []), *(job.files("profiles") or [])]
+    series = [prices, *map(read_hourly, files)]
     return History(years, {str(one.name): one.to_numpy() for one in series})
 
 
@@ -63,7 +67,24 @@ def load_generator(job: Job) -> Generator:
     history, spread = load_history(job), config.refuelling.fleet_spread
     prices = PriceModel.from_json(job.read("price_model")["model"]) if fitted else None
     refuelling = RefuellingModel(**job.read("refuelling_model")["model"])
-    return Generator(history, prices, refuelling, config.scenarios, spread, config.seed)
+    settings, factor = config.scenarios, level_factor(history.by_clock[PRICE], config.scenarios)
+    return Generator(history, prices, refuelling, settings, spread, config.seed, config.fit, factor)
+
+
+def _about_history(job: Job, history: History) -> Iterator[str]:
+    """What the scenarios take from the history that the user may not expect."""
+    past, years, settings = history.by_clock, history.years.first_years, job.config.scenarios
+    if history.years.left_out:
+        yield history.years.left_out
+    if history.profiles and settings.generator in ("persistent", "independent"):
+        yield (
+            f"scenarios.generator: {settings.generator} draws prices apart from the weather, so "
+            f"{UNLINKED} in generated years. Use conditional."
+        )
+    if not job.sample:
+        yield from crises(past[PRICE], years)
+        for column in history.profiles:
+            yield from drifts(column.removesuffix("_per_mw"), past[column], past[PRICE], years)
 
 
 def _write(job: Job, scenarios: ScenarioSet, warnings: list[str], **more: object) -> None:
@@ -82,7 +103,7 @@ def from_history(job: Job) -> None:
     """Write generated years, or those of the history."""
     generator, settings = load_generator(job), job.config.scenarios
     years = generator.history.years
-    warnings = [years.left_out] if years.left_out else []
+    warnings = list(_about_history(job, generator.history))
     if settings.source == "history":
         _write(job, generator.historical_years(), warnings)
         return
@@ -125,5 +146,10 @@ def from_table(job: Job) -> None:
         warnings.append(
             "The demand is that of `offtake`, from a Monday at midnight, not the table's."
         )
+    warnings += [
+        f"The output of {name} is the table's, not that of renewables.{name}.profile."
+        for name, source in job.config.renewables.items()
+        if source.profile.path or source.profile.capacity_factor
+    ]
     scenarios["price_per_mwh"][:] += job.config.scenarios.price_shift_per_mwh
     _write(job, scenarios, warnings, configured=configured)

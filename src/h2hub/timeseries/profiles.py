@@ -9,6 +9,7 @@ from h2hub.errors import InputError
 from h2hub.job import Job
 from h2hub.readers.profiles import read_profile
 from h2hub.readers.zones import standard_zone
+from h2hub.report.profiles import UNLINKED
 from h2hub.timeseries.prepare import Prepared
 from h2hub.timeseries.sample_profiles import sample_profile
 from h2hub.timeseries.stored import read_hourly, with_time
@@ -20,7 +21,11 @@ _SOLAR_NOON = range(10, 15)
 
 
 def prepare_profile(
-    prices: Prepared, name: str, source: Profile, sample: bool = False, technology: str | None = None
+    prices: Prepared,
+    name: str,
+    source: Profile,
+    sample: bool = False,
+    technology: str | None = None,
 ) -> Prepared:
     """Output per MW. `sample` says that the prices are the sample's.
 
@@ -35,9 +40,9 @@ def prepare_profile(
         notes["unlinked"] = _unlinked(borrowed, hours.tz_convert(zone), notes, sample)
         if notes["unlinked"]:
             warnings.append(
-                f"{key} {notes['unlinked']}, so the link between weather and price is lost. Power "
-                "is cheap when it is windy or sunny, so this output's market value is probably "
-                "overstated. Give prices and a profile of the same years, or narrow prices.years."
+                f"{key} {notes['unlinked']}, so {UNLINKED}. Power is cheap when it is windy or "
+                "sunny, so this output's market value is probably overstated. Give prices and a "
+                "profile of the same years."
             )
         elif borrowed.any():
             warnings.append(f"{key}: {borrowed.sum():,} hour(s) were taken from another year.")
@@ -74,8 +79,8 @@ def prepare_profile(
 def _rating(name: str, rated_on: str | None) -> str:
     if rated_on:
         return (
-            f"renewables.{name} is in MW DC, the panels' rating, as its profile is. Costs per MW AC "
-            "must be divided by the DC-to-AC ratio, about 1.3; or set profile.rated_mw to the "
+            f"renewables.{name} is in MW DC, the panels' rating, as its profile is. Costs per MW "
+            "AC must be divided by the DC-to-AC ratio, about 1.3; or set profile.rated_mw to the "
             "inverters' MW."
         )
     return (
@@ -126,15 +131,15 @@ def on_hours(
             values[lacking] = table[donor, slot[lacking]]
     if (lacking := np.isnan(values)).any():
         raise InputError(
-            f"{key} has no value for {hours[lacking][0].tz_convert(clock):%d %B %H:%M} in any year, "
-            f"and lacks {lacking.sum():,} hours of the prices in all. Give a whole year or more, or "
-            f"raise {key}.max_gap_hours."
+            f"{key} has no value for {hours[lacking][0].tz_convert(clock):%d %B %H:%M} in any "
+            f"year, and lacks {lacking.sum():,} hours of the prices in all. Give a whole year or "
+            f"more, or raise {key}.max_gap_hours."
         )
     return pd.Series(values, hours), missing
 
 
 def with_mean(values: pd.Series, mean: float, key: str) -> pd.Series:
-    """Less output is scaled down. More is 1 - (1 - x)^k, which keeps calm at 0 and the rating at 1."""
+    """Less output is scaled down. More is 1 - (1 - x)^k, which keeps both 0 and 1."""
     if mean <= values.mean():
         return values * (mean / values.mean())
 

@@ -61,10 +61,14 @@ def sample_profile(kind: str, prices: pd.Series, time_zone: str) -> pd.Series:
         parts = [_price_scores(prices.to_numpy()[hours])]
         for other in list(statistics.values())[: len(own["mixing"]) - 1]:
             noise = rng.standard_normal(_WARM_UP + hours.sum())
-            filtered = scipy.signal.lfilter([1], np.r_[1, -np.array(other["autoregression"])], noise)
+            filtered = scipy.signal.lfilter(
+                [1], np.r_[1, -np.array(other["autoregression"])], noise
+            )
             parts.append(filtered[_WARM_UP:] / filtered.std())
         scores[hours] = np.dot(own["mixing"], parts)
-    mean, sd = (np.array(own[x])[time.month - 1, time.hour] / own["highest"] for x in ("mean", "sd"))
+    mean, sd = (
+        np.array(own[x])[time.month - 1, time.hour] / own["highest"] for x in ("mean", "sd")
+    )
     lit = (mean > 0) & (sd > 0)
     weight = np.maximum(mean[lit] * (1 - mean[lit]) / sd[lit] ** 2 - 1, 0.1)
     shapes = weight * mean[lit], weight * (1 - mean[lit])

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from h2hub.hub.renewables import profile_columns
 from h2hub.studies.sizing.config import Backtest, Certificate, Frontier, Replay, Sizing, Validation
 from h2hub.studies.study import MARKET_SERIES, PRICES, Files, Study
 
@@ -53,14 +54,17 @@ def _files(config: Any) -> Files:
     prepared["scenarios"] = "scenarios/all.parquet"
     if config.scenarios.source != "file":
         own = ["hydrogen_demand"] if config.has_hourly_demand else []
+        profiles = profile_columns(config.renewables)
         read += [
-            *(f"data/{n}.json" for n in ("prices", *MARKET_SERIES, *own)),
+            *(f"data/{n}.json" for n in ("prices", *MARKET_SERIES, *own, *profiles)),
             "fit/refuelling.json",
         ]
         results.append("data/prices.csv")
         plots += [] if own else ["fit/refuelling.png"]
         prepared |= PRICES
-    if config.scenarios.source == "generated" or "certificate" in checks:
+        results += ["scenarios/duration_curves.csv"] * bool(profiles and "validation" in checks)
+    draws = config.scenarios.source == "generated" or "certificate" in checks
+    if draws and config.scenarios.fits_distributions:
         results += ["fit/prices.csv", "fit/quantiles.csv"]
         plots.append("fit/prices.png")
     return Files(results, plots, prepared, read, skipped)

@@ -32,7 +32,7 @@ def sections(run: Run) -> list[Section]:
         blocks.origin(summary),
         list(headline.answer()),
         ["sizing.annual_limits", "sizing.min_capacity_factor"],
-        qualifiers=list(headline.qualifiers()),
+        qualifiers=[*scenarios.qualifiers(run), *headline.qualifiers()],
     )
     return [own, checks.section(run), scenarios.section(run)]
 

@@ -9,8 +9,7 @@ import pandas as pd
 from h2hub.config.root import Config
 from h2hub.errors import InfeasibleError
 from h2hub.optimize.executor import SERIAL, Executor
-from h2hub.scenarios.generate import PRICE, Generator
-from h2hub.scenarios.prices import fit_prices
+from h2hub.scenarios.generate import Generator
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks.out_of_sample import CHECK_SOLVER, against_hindsight
 from h2hub.studies.sizing.problem import BendersSizing
@@ -26,14 +25,8 @@ def backtest(
     train, test = split_years(history.years.first_years, config.backtest.test_years)
     if not train:
         return {"reason": "A backtest needs at least two whole years; the history has one."}, None
-    known = replace(generator, history=history.take(train), prices=None)
-    if config.scenarios.source == "generated":
-        prices, weekdays = known.history.by_clock[PRICE], known.history.years.weekdays
-        known = replace(known, prices=fit_prices(prices, weekdays, config.fit)[0])
-        scenarios = known.planning_years()
-    else:
-        scenarios = known.historical_years()
-    case = Case.of(config, scenarios)
+    known, generated = generator.refitted(train), config.scenarios.source == "generated"
+    case = Case.of(config, known.planning_years() if generated else known.historical_years())
     case = case.on(reduced(case, config.reduction, executor)[0])
     problem = BendersSizing(case, CHECK_SOLVER, executor)
     try:

@@ -1,10 +1,13 @@
 """The steps that check a design."""
 
+import math
+
 import pandas as pd
 
 from h2hub.job import Job
 from h2hub.optimize.executor import Executor
 from h2hub.scenarios.steps import load_generator
+from h2hub.scenarios.weather import duration_curves
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks.backtest import backtest
 from h2hub.studies.sizing.checks.certificate import certify
@@ -39,10 +42,12 @@ def certificate(job: Job) -> None:
 
 def validation(job: Job) -> None:
     """Compare generated with historical years."""
-    real = load_generator(job).historical_years()
-    table, designs = validate(load_case(job), real, load_design(job), Executor(job.threads))
+    case, real = load_case(job), load_generator(job).historical_years()
+    table, designs = validate(case, real, load_design(job), Executor(job.threads))
     job.write_table("table", table)
-    statistics = table.set_index("statistic").to_dict("index")
+    if "curves" in job.outputs:
+        job.write_table("curves", duration_curves({"history": real, "generated": case.scenarios}))
+    statistics = table.set_index("statistic").replace(math.nan, None).to_dict("index")
     job.write("summary", {"years": real.names, "statistics": statistics, "on_history": designs})
 
 

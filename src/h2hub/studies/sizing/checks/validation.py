@@ -1,4 +1,4 @@
-"""Generated years beside real ones: their prices, and what they mean for the hub."""
+"""Generated years beside real ones: their prices and output, and what they mean for the hub."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.scenarios.set import ScenarioSet
 from h2hub.scenarios.statistics import price_statistics
+from h2hub.scenarios.weather import output_statistics
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks import out_of_sample
 
@@ -23,7 +24,9 @@ def validate(
             case, design, out_of_sample.unmet_limits(case, design, executor), executor
         )
         operating = gross_cost(years) - equipment_cost(years)
-        columns[name] = price_statistics(case.scenarios["price_per_mwh"]) | {
+        columns[name] = {
+            **price_statistics(case.scenarios["price_per_mwh"]),
+            **output_statistics(case.scenarios, real, design),
             "operating_cost_before_sales": operating.mean(),
             "operating_cost_sd": operating.std(ddof=0),
         }
