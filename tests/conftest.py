@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-pytest_plugins = ["runs"]
+pytest_plugins = ["warm", "runs"]
 
 
 @pytest.fixture(scope="session")

@@ -6,10 +6,10 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+import warm
 import yaml
 
 from h2hub.config.load import read_yaml
@@ -25,13 +25,14 @@ class Project:
     def __init__(self, folder):
         self.folder, self.results = folder, folder / "results/default"
         self.env = {k: v for k, v in os.environ.items() if k != "H2HUB_CONFIG"}
+        self.python = warm.python()
 
     def command(self, settings, *arguments):
         (self.folder / "mine.yaml").write_text(
             yaml.safe_dump(settings, allow_unicode=True), "utf-8"
         )
         targets = [a if a.startswith("-") else f"results/default/{a}" for a in arguments]
-        snakemake = [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), *targets]
+        snakemake = [self.python, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), *targets]
         return [*snakemake, "--cores", "2", "--configfile", "mine.yaml"]
 
     def _run(self, settings, *arguments):
@@ -89,7 +90,7 @@ def sample_run(tmp_path_factory):
 def compared_runs(tmp_path_factory):
     """`h2hub run cheap.yaml dear.yaml`, likewise."""
     run = Project(shutil.copytree(CASES, tmp_path_factory.mktemp("compared") / "mes données"))
-    line = [sys.executable, "-m", "h2hub", "run", "--cores", "2", "cheap.yaml", "dear.yaml"]
+    line = [run.python, "-m", "h2hub", "run", "--cores", "2", "cheap.yaml", "dear.yaml"]
     done = subprocess.run(line, cwd=run.folder, text=True, capture_output=True)
     run.output = done.stdout + done.stderr
     assert done.returncode == 0 and "Traceback" not in run.output, run.output

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import warm
 from browser import opened
 from hubs import EXACT, as_table, case_of, hours_of, ordinary
 
@@ -30,7 +31,7 @@ def in_the_project(project, monkeypatch):
 
 def python(*arguments, status=0):
     done = subprocess.run(
-        [sys.executable, *arguments], text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        [warm.python(), *arguments], text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
     )
     assert done.returncode == status and "Traceback" not in done.stdout, done.stdout
     return done.stdout
@@ -161,7 +162,8 @@ def test_the_documented_python_example():
         results.summary("markets")
 
 
-def test_a_failed_step_raises_its_message():
+def test_a_failed_step_raises_its_message(monkeypatch):
+    monkeypatch.setattr(sys, "executable", warm.python())
     Path("years.csv").write_text("scenario,hour\na,0\n")
     with pytest.raises(h2hub.HubError, match=r"years\.csv"):
         h2hub.run({"scenarios": {"source": "file", "path": "years.csv"}}, cores=1)

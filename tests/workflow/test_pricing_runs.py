@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import numpy as np
@@ -38,7 +39,7 @@ def test_the_study_and_its_awkward_cases(sample_run, project):
     assert project.json("pricing/summary.json")["premium"][0]["carbon_price_per_t"] == 0
 
     output = project.run(SETTINGS | {"pricing": {"demand": {"busiest_day_kg": 0}}})
-    assert "Vehicles take no hydrogen" in output and "nan" not in output.split("h2hub: ")[1]
+    assert "Vehicles take no hydrogen" in output and "nan" not in re.findall(r"\w+", output)
 
     with opened(sample_run.results / "report.html") as page:
         price = summary["premium"][0]["hydrogen_price_per_kg"]

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
+import warm
 from browser import MARKUP, opened
 from hubs import EXACT, as_table, case_of, hours_of, ordinary
 from runs import SAMPLE, Project
@@ -39,7 +40,7 @@ def table_settings(project, scenarios, name="my {table}; $(touch x).csv"):
 def test_from_the_sample_and_what_reruns(sample_run, tmp_path):
     project, settings, output = Project(sample_run.folder), SAMPLE, sample_run.output
     assert "SAMPLE DATA" in output and "Results are in results/default/" in output
-    for file in project.results.rglob("*.json"):
+    for file in {*project.results.rglob("*.json")} - {*project.results.glob(".fingerprints/*")}:
         assert project.json(file)["sample"] == ("transition" not in file.parts)
     summary = project.json("sizing/summary.json")
     assert summary["status"] == "optimal"
@@ -194,7 +195,7 @@ def test_bad_settings_stop_before_anything_runs(project, settings, message):
 
 
 def test_a_run_killed_in_mid_solve_resumes(project):
-    scenarios = ordinary(3, 168)
+    scenarios, project.python = ordinary(3, 168), sys.executable
     settings = table_settings(project, scenarios) | {"sizing": {"method": "ef"}}
     command, log = (
         project.command(settings, "sizing/solution.json"),
@@ -218,6 +219,7 @@ def test_a_run_killed_in_mid_solve_resumes(project):
     resumed = project.json("sizing/solution.json")
     assert resumed["cost"] == pytest.approx(best.cost)
     shutil.rmtree(project.results)
+    project.python = warm.python()
     project.run(settings, "sizing/solution.json")
     assert project.json("sizing/solution.json") | {"seconds": 0} == resumed | {"seconds": 0}
 

@@ -49,15 +49,15 @@ def write_comparison(folders: Sequence[Path], into: Path) -> str:
     return f"{aligned(lines)}\n\nThe comparison is in {into / _FILE} and comparison.html"
 
 
-def _in_order(cases: Iterable[Iterable[_Key]]) -> list[_Key]:
-    """A figure that only a later case has follows the one that it follows there."""
+def _in_order(cases: Iterable[dict[_Key, Fact]]) -> list[_Key]:
+    """A figure that only a later case has comes before the one that it precedes there."""
     keys: list[_Key] = []
     for own in cases:
-        place = 0
-        for key in own:
+        place = len(keys)
+        for key in reversed(own):
             if key not in keys:
                 keys.insert(place, key)
-            place = keys.index(key) + 1
+            place = keys.index(key)
     return keys
 
 
