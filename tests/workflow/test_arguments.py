@@ -7,10 +7,9 @@ import pytest
 from snakemake.cli import parse_args
 
 import h2hub
+from h2hub.packaged import workflow_file
 from h2hub.runner import launch
 from h2hub.runner.main import main
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
@@ -67,7 +66,8 @@ def test_the_profile_variable_counts_as_the_option(sent, monkeypatch, variable, 
 
 def test_the_profile_variable_may_name_a_shipped_profile(monkeypatch):
     monkeypatch.setenv("SNAKEMAKE_PROFILE", "slurm")
-    assert launch.Launch(Path(), None).command()[-1] == f"--profile={ROOT / 'profiles/slurm'}"
+    shipped = workflow_file("profiles/slurm")
+    assert launch.Launch(Path(), None).command()[-1] == f"--profile={shipped}"
 
 
 def test_the_api_is_listed():
