@@ -9,6 +9,7 @@ from reading.exports import (
     assert_same,
     known,
     lines,
+    load,
     paste,
     plain,
     read,
@@ -141,6 +142,37 @@ def test_nothing_is_proposed_where_the_file_does_not_tell(tmp_path, text):
 def test_a_column_that_picks_rows_is_not_a_candidate(tmp_path, name):
     text = long("010,{v}", "10,{w}", "8,{w}", header=f"time,{name},DE")
     assert_same(read(tmp_path, text, where={name: "010"}), PRICES)
+
+
+def prices_under(tmp_path, header, currency, **settings):
+    cells = [f"2024-01-15T0{n}:00Z" + f",{n + 1}.5" * (header.count(",") + 1) for n in range(4)]
+    (file := tmp_path / "prices.csv").write_text("\n".join([f"time,{header}", *cells]), "utf-8")
+    return load(file, currency=currency, **settings)
+
+
+@pytest.mark.parametrize("coin", ["fils", "agorot", "satang", "fillér", "fen"])
+def test_an_unknown_coin_is_not_taken_for_a_whole(tmp_path, coin):
+    with pytest.raises(InputError, match=r"no currency that is known.*prices\.unit"):
+        prices_under(tmp_path, f"THB price ({coin}/kWh)", "THB")
+    assert prices_under(tmp_path, f"price ({coin}/kWh)", "THB", unit="ct/kWh").values.iloc[0] == 15
+
+
+@pytest.mark.parametrize("header", ["price_thb", "price (myr/mwh)", "price (GHS/MWh)", "PriceKes"])
+def test_another_currency_is_seen_in_any_letter_case(tmp_path, header):
+    with pytest.raises(InputError, match="but the configured currency is EUR"):
+        prices_under(tmp_path, header, "EUR")
+
+
+def test_a_currency_that_is_not_known_is_named_unless_configured(tmp_path):
+    for currency, named in [("EUR", True), ("FJD", False)]:
+        warnings = prices_under(tmp_path, "price (FJD/MWh)", currency).warnings
+        assert any("'fjd'" in warning for warning in warnings) == named
+
+
+@pytest.mark.parametrize("header", ["Low,Last", "CO2 intensity (kg/MWh)"])
+def test_a_word_with_two_meanings_or_another_quantity_is_asked_about(tmp_path, header):
+    with pytest.raises(InputError, match=r"Set prices\.column"):
+        prices_under(tmp_path, header, "EUR")
 
 
 def test_a_counter_is_not_a_candidate(tmp_path):

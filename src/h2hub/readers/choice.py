@@ -159,8 +159,9 @@ def names_something_else(name: str, quantity: Quantity) -> bool:
     money = bool(currencies(name)) or words.PRICE(name)
     if quantity in ("price", "gas_price"):
         measured = re.search(r"(?i)[(\[][kmg]w[)\]]|^[kmg]w$", name) is not None
-        demand = words.POWER(name) and not re.search(r"(?i)power|load.zone", name)
+        demand = words.POWER(name) and not re.search(r"(?i)power|load.zone|^last$", name)
         other = measured or demand or words.VOLUME(name) or words.TEMPERATURE(name)
+        other = other or words.CO2(name)
         return words.COMPONENT(name) or (other and not money)
     if quantity == "temperature":
         return words.NOT_AIR(name)

@@ -68,18 +68,18 @@ _SCALES = {"1000": 1e3, "1,000": 1e3, "thousand": 1e3, "千": 1e3, "万": 1e4, "
 _DOLLARS = {"USD", "CAD", "AUD", "NZD", "SGD", "MXN", "CLP", "COP", "ARS", "HKD", "TWD"}
 # Roughly how many make a euro, to tell a price per kWh from one per MWh, and cents from wholes.
 _SIZES = {
-    1: "EUR GBP CHF USD CAD AUD NZD SGD BGN BAM AZN",
-    5: "PLN RON BRL ILS MYR AED SAR QAR PEN GEL TND",
-    10: "NOK SEK DKK CNY HKD HRK MAD GTQ",
-    25: "CZK MXN ZAR TRY TWD UAH THB MDL UYU EGP",
-    100: "JPY INR RUB ISK RSD PHP MKD ALL KES BDT",
-    400: "HUF KZT PKR AMD",
-    1000: "KRW CLP ARS NGN",
-    4000: "COP",
-    20000: "IDR VND",
+    1: "EUR GBP CHF USD CAD AUD NZD SGD BGN BAM AZN BHD JOD KWD OMR PAB",
+    5: "PLN RON BRL ILS MYR AED SAR QAR PEN GEL TND BYN LYD",
+    10: "NOK SEK DKK CNY HKD HRK MAD GTQ BOB BWP GHS TJS TTD",
+    25: "CZK MXN ZAR TRY TWD UAH THB MDL UYU EGP HNL NAD NIO ZMW",
+    100: "JPY INR RUB ISK RSD PHP MKD ALL KES BDT DOP DZD ETB KGS MZN NPR",
+    400: "HUF KZT PKR AMD CRC LKR XAF XOF",
+    1000: "KRW CLP ARS NGN AOA IQD",
+    4000: "COP MNT TZS UGX",
+    20000: "IDR VND LAK PYG UZS",
 }
 PER_EURO = {code: size for size, codes in _SIZES.items() for code in codes.split()}
-# These count anywhere in a header. The rest, as ALL or PEN, count only as part of a unit.
+# These count anywhere in a header. The rest, as ALL or PEN, count in a unit or after a price.
 _CODES = _DOLLARS | {"EUR", "GBP", "CHF", "NOK", "SEK", "DKK", "ISK", "PLN", "CZK", "HUF", "RON"}
 _CODES |= {"BGN", "TRY", "UAH", "RUB", "JPY", "CNY", "KRW", "INR", "BRL", "ZAR", "PHP", "RSD"}
 _SIGNS = {
@@ -129,7 +129,11 @@ def currencies(text: str) -> set[str]:
     # Some codes are also words and names.
     text = re.sub(r"\b(?:[Tt]ry|[Rr]on|[Cc]op|[Aa]rs|php)\b(?! ?/)", "", text)
     in_units = re.findall(r"(?<![A-Z])[A-Z]{3}(?= ?/|[ _]per)|^[A-Z]{3}$", text)
-    if codes := _CODES & set(words.spaced(text).upper().split()) | PER_EURO.keys() & in_units:
+    parts = words.spaced(text).upper().split()
+    for before, word, after in zip(["", *parts], parts, [*parts[1:], ""], strict=False):
+        if word != "ALL" and (after in ("KWH", "MWH") or (not after and words.PRICE(before))):
+            in_units.append(word)
+    if codes := _CODES & set(parts) | PER_EURO.keys() & in_units:
         return codes
     plain = _plain(text)
     return next((set(found) for sign, found in _SIGNS.items() if re.search(sign, plain)), set())
@@ -233,6 +237,16 @@ def unit_words(text: str) -> set[str]:
     cents = {"cents"} if _money(text + "/") != 1 else set()
     parts = re.findall(r"[^\W_]+", re.sub(r"\b[a-z]{1,2}\$", "", _plain(text)))
     return cents | {part for part in parts if not currencies(part.upper())}
+
+
+def unknown_money(text: str) -> str | None:
+    """The word that a unit of price counts in, if it is no known currency or part of one."""
+    found = re.search(r"([^\W\d]+)\.? ?/ ?(?:10*\s?)?[kmg]w", _plain(text))
+    # A currency elsewhere in the text does not say what part of it this word is.
+    units = re.findall(r"[^(\[/]*/", text) or [text]
+    if not found or any(map(currencies, units)) or _money(text) != 1:
+        return None
+    return None if words.PRICE(found[1]) or words.VALUE.whole(found[1]) else found[1]
 
 
 def _money(text: str) -> float:

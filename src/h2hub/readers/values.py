@@ -28,6 +28,7 @@ from h2hub.readers.units import (
     currencies,
     read_unit,
     unit_words,
+    unknown_money,
 )
 
 _RANGES: dict[Quantity, tuple[float, float]] = {
@@ -73,6 +74,8 @@ def read_values(sheet: Sheet, index: int, request: SeriesRequest) -> Values:
         if (percent := matches(column.levels, "%")[column.codes]).any():
             cell = sheet.cite(int(np.argmax(percent)), index)
             raise InputError(f"{cell} is a percentage, not a price. Format it as a number.")
+        if stated and (word := unknown_money(stated)) and word.upper() != request.currency:
+            _doubt_money(word, stated, unit, sheet, request)
     size = PER_EURO.get(found or request.currency or "", 1)
     if stated is None and quantity not in ("flag", "output"):
         _check_assumed(numbers, sheet, index, size, request)
@@ -97,6 +100,14 @@ def read_values(sheet: Sheet, index: int, request: SeriesRequest) -> Values:
             "missing one, empty such cells."
         )
     return Values(converted, unit, stated, found)
+
+
+def _doubt_money(word: str, stated: str, unit: Unit, sheet: Sheet, request: SeriesRequest) -> None:
+    """A price per kWh is often in hundredths of a currency, under a name that we do not know."""
+    cause = f"{sheet.name}: {shown(word)} in {shown(stated)} is no currency that is known here"
+    if unit.factor > 100:
+        raise request.ask(f'{cause}. Hundredths are "ct/kWh", and wholes "per kWh".', "unit")
+    request.warn(f"{cause}, and was taken for {request.currency or 'the configured one'}.")
 
 
 def _refuse_mixed_units(

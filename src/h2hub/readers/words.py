@@ -44,9 +44,9 @@ class Words:
         return self._pattern.fullmatch(spaced(text)) is not None
 
 
-YEAR = Words("year yr yyyy jahr annee an ano anno jaar ar rok vuosi 年")
+YEAR = Words("year yr yyyy jjjj aaaa jahr annee an ano anno jaar ar rok vuosi 年")
 MONTH = Words("month mo mm monat mois mes mese maand manad miesiac kuukausi 月")
-DAY = Words("day dy dd doy tag jour dia giorno dag dzien paiva 日")
+DAY = Words("day dy dd tt doy tag jour dia giorno dag dzien paiva 日")
 DATE = Words(
     "date* *date datum data dato fecha day dt *tag jour dia giorno dag doba paiva tarih дата *日*"
 )
@@ -91,6 +91,7 @@ PRICE = Words(
     "*price* *preis* prix precio* preco* prezz* *prijs* *pris pris* hinta cena ceny pret fiyat* "
     "lmp lbmp rrp hoep spp smp mcp pld pun ptf rce цена *プライス* *価格* *价格* *电价*"
 )
+VALUE = Words("value values cost costs rate tariff spot wert kosten currency")
 # Parts of a price, and prices of something other than delivered energy.
 COMPONENT = Words(
     "loss* cong* mcc mlc mec mce mcl mghg component system+energy predispatch or+10 or+30 "
