@@ -10,7 +10,8 @@ from hubs import EXACT, hours_of, scenarios_of
 
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
-from h2hub.finance.appraisal import Sale
+from h2hub.config.finance import Cost
+from h2hub.finance.cash_flows import equipment
 from h2hub.hub import realgas
 from h2hub.hub.accounts import gross_cost
 from h2hub.studies.pricing.dynamic import solve_dynamic
@@ -205,10 +206,12 @@ def test_the_tornado():
 
 
 def test_every_point_of_the_trade_raises_the_same_revenue():
-    sales = {"hydrogen_price_per_kg": Sale(3, 1000), "rate": Sale(20, -5), "carbon": Sale(15, 40)}
-    table = trade(sales, [{"years": 8, "shortfall_per_year": 700}])
-    revenue = table.eval("1000 * hydrogen_price_per_kg - 5 * rate + 40 * carbon")
-    assert len(table) == 25 and list(revenue) == pytest.approx([3000 - 100 + 600 + 700] * 25)
+    config = load_config()
+    year = {"demand_kg": 1000, "net_curtailed_mwh": -5, "co2_credited_t": 40}
+    owned = equipment([(1, Cost(capital_per_year=700))], config.finance)
+    table = trade(owned, year, config.hub, [20])
+    revenue = table.iloc[:, 1:] @ [-5, 40, 1000]
+    assert len(table) == 25 and list(revenue) == pytest.approx([8000 - 107.5 + 600 + 700] * 25)
 
 
 def test_the_year_that_is_studied():

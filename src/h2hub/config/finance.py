@@ -1,12 +1,29 @@
 """What a unit costs, and the project's finance. Money is in 2012 Canadian dollars by default."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from h2hub.config.base import Fraction, NonNegative, Section, Whole
+from h2hub.config.base import Fraction, NonNegative, Number, Section, Whole
 
 DEFAULT_CHARGE_RATE = 0.08
+MACRS_CLASSES = (3, 5, 7, 10, 15, 20)
+Escalated = Literal[
+    "hydrogen_sales",
+    "hydrogen_purchases",
+    "electricity",
+    "power_contracts",
+    "grid_charges",
+    "water",
+    "gas_sales",
+    "demand_response",
+    "carbon_credit",
+    "matching_premium",
+    "subsidy",
+    "upkeep",
+    "replacements",
+    "other",
+]
 
 
 class Cost(Section):
@@ -42,12 +59,47 @@ class Finance(Section):
     """The terms on which costs in different years are compared."""
 
     discount_rate: Fraction = 0.08
-    """A fraction: 0.08 is 8 %. Paper."""
+    """Real, and after tax. A fraction: 0.08 is 8 %. Paper."""
     life_years: Whole = Field(default=20, ge=1, le=100)
-    """Life of the project. Paper."""
+    """Years of operation. Paper."""
     charge_rate: Fraction | None = None
     """The interest inside every `capital_per_year` and end value, which fixes the outlay behind a
     charge. Unset: 0.08; see [Finance](../docs/finance.md#equipment)."""
+    inflation: Number = Field(default=0, ge=-0.1, le=0.5)
+    """A year. Inputs are in the money of year 0, and year y's cash is inflated y times."""
+    escalation: dict[Escalated, Annotated[Number, Field(ge=-0.2, le=0.2)] | Literal["fixed"]] = {}
+    """By stream: its price's real growth a year, or `fixed` for one that does not even follow
+    inflation, as in `{electricity: 0.01, power_contracts: fixed}`."""
+    tax_rate: Number = Field(default=0, ge=0, le=0.7)
+    """On profit."""
+    tax_losses: Literal["carried_forward", "offset"] = "carried_forward"
+    """A loss is `carried_forward`, or is `offset` at once against the owner's other profit."""
+    depreciation: Literal["straight_line", "macrs"] = "straight_line"
+    """Of what was paid for equipment and replacements."""
+    depreciation_years: Whole | None = Field(default=None, ge=1, le=100)
+    """Its term, or the MACRS class. Unset: `life_years`."""
+    construction_years: Whole = Field(default=0, ge=0, le=20)
+    """Years before operation. The outlay is paid in equal parts, at the start of each."""
+    grant_share: Fraction = 0
+    """A grant, as a share of the outlay."""
+    grant: NonNegative = 0
+    """A grant, as an amount. Grants together pay at most the outlay."""
+
+    @model_validator(mode="after")
+    def _a_macrs_class(self) -> Self:
+        if self.depreciation == "macrs" and self.depreciation_years not in MACRS_CLASSES:
+            raise ValueError(f"depreciation: macrs needs depreciation_years among {MACRS_CLASSES}")
+        return self
+
+    @property
+    def nominal_rate(self) -> float:
+        """The discount rate for cash in the money of its own year."""
+        return self.discount_rate + self.inflation * (1 + self.discount_rate)
+
+    def growth(self, stream: str) -> float:
+        """The factor by which a stream's nominal price grows in a year."""
+        rate = self.escalation.get(stream, 0)  # type: ignore[call-overload]
+        return 1.0 if "fixed" in (rate, stream) else (1 + rate) * (1 + self.inflation)
 
 
 Stream = Literal["hydrogen_price_per_kg", "demand_response_rate_per_mwh", "carbon_price_per_t"]

@@ -24,7 +24,7 @@ class Trace:
     colour: str = ""
     """If unset, the next in the panel."""
     low: Any = None
-    """A band's lower edge."""
+    """A band's lower edge, or where each bar starts."""
     step: Literal["", "mid", "post"] = ""
     """Whether a value holds around its place, or from it to the next."""
     width: float = 1.5

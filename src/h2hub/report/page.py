@@ -108,6 +108,7 @@ def _traces(trace: Trace, along: str, up: str) -> Iterator[dict[str, Any]]:
     one["line"] = line | {"dash": "dot" if trace.dotted else "solid"}
     if trace.kind == "bars":
         one |= {"type": "bar", "orientation": "v" if up == "y" else "h"}
+        one |= {} if trace.low is None else {"base": _values(trace.low)}
     if trace.error is not None:
         one[f"error_{up}"] = {"array": _values(trace.error), "thickness": 1, "width": 0}
     if trace.kind == "band":

@@ -64,7 +64,8 @@ def _panel(ax: Any, panel: Panel) -> dict[str, Any]:
         if trace.kind == "bars":
             width = 0.85 * (np.diff(x).min() if len(x) > 1 and not names else 1) / beside
             x = x + width * (len(bars) % beside - (beside - 1) / 2)
-            base = sum(np.where(y * z > 0, z, 0) for z in bars) if panel.stacked else 0
+            if (base := trace.low) is None:
+                base = sum(np.where(y * z > 0, z, 0) for z in bars) if panel.stacked else 0
             bar, error = (ax.barh, "xerr") if panel.horizontal else (ax.bar, "yerr")
             drawn[trace.name] = bar(x, y, width, base, color=trace.colour, **{error: trace.error})
             bars.append(y)

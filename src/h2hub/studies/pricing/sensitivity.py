@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from h2hub.config.solver import Solver
-from h2hub.finance.appraisal import cost_before_sales
+from h2hub.finance.appraisal import break_even_price
 from h2hub.finance.cash_flows import CashFlows, equipment
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.progress import progress
@@ -54,31 +54,22 @@ def tornado(station: Station, solver: Solver, executor: Executor = SERIAL) -> pd
         return pd.DataFrame(columns=TORNADO_COLUMNS)
     owned = equipment(units_of(station.hub, station.settings), station.finance)
 
-    def scaled(names: tuple[str, ...], factor: float) -> CashFlows:
-        return replace(
-            owned, lines={n: x * (factor if n in names else 1) for n, x in owned.lines.items()}
-        )
-
-    def at_rate(factor: float) -> CashFlows:
-        rate = {"discount_rate": factor * owned.finance.discount_rate}
-        return replace(owned, finance=owned.finance.model_copy(update=rate))
-
     # These leave the schedule alone.
     added: dict[str, Callable[[float], CashFlows]] = {
-        "Capital cost": partial(scaled, ("outlay", "replacements", "end_value")),
-        "Upkeep": partial(scaled, ("upkeep",)),
-        "Discount rate": at_rate,
+        "Capital cost": partial(owned.scaled, ("outlay", "replacements", "end_value")),
+        "Upkeep": partial(owned.scaled, ("upkeep",)),
+        "Discount rate": lambda x: owned.under(discount_rate=x * owned.finance.discount_rate),
     }
     share = station.settings.tornado_share
 
-    def break_even(name: str, factor: float) -> float:
+    def break_even(name: str, factor: float) -> float | None:
         if name in added:
-            return cost_before_sales(base, added[name](factor)) / base["demand_kg"]
+            return break_even_price(base, added[name](factor))
         year = operate(_RESOLVED[name](station, factor), "market_price", solver).year
-        return cost_before_sales(year, owned) / year["demand_kg"]
+        return break_even_price(year, owned)
 
     def row(name: str) -> list[Any]:
-        middle = cost_before_sales(base, owned) / base["demand_kg"]
+        middle = break_even_price(base, owned)
         return [name, break_even(name, 1 - share), middle, break_even(name, 1 + share)]
 
     names = [*_RESOLVED, *added]

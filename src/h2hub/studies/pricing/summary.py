@@ -5,8 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from h2hub.finance.appraisal import Sale, appraise, cash_flows, premium_rows, sales_of
-from h2hub.finance.cash_flows import equipment
+from h2hub.finance.appraisal import (
+    Year,
+    appraise,
+    cash_flows,
+    on_each_basis,
+    premium_rows,
+    repriced,
+    sales_of,
+)
+from h2hub.finance.cash_flows import CashFlows, equipment
 from h2hub.hub.hub import Hub
 from h2hub.job import Job
 from h2hub.studies.pricing.config import units_of
@@ -62,8 +70,10 @@ def summary(job: Job) -> None:
         for row in premium_rows(appraised(result))
     ]
     job.write_table("by_year", pd.DataFrame(by_year))
-    sales = sales_of(operated["mechanisms"][lead]["account"], paid(operated["mechanisms"][lead]))
-    job.write_table("trade", trade(sales, leading["premium"]))
+    year, hub = operated["mechanisms"][lead]["account"], paid(operated["mechanisms"][lead])
+    sales, premium = sales_of(year, hub), config.premium
+    flows = on_each_basis(cash_flows(year, owned))[premium.capital_basis]
+    job.write_table("trade", trade(flows, year, hub, premium.target_years))
 
     unknown = [key for key, value in operated.items() if value is None]
     content = {
@@ -79,13 +89,16 @@ def summary(job: Job) -> None:
     job.write("summary", content)
 
 
-def trade(sales: dict[str, Sale], targets: list[dict[str, Any]]) -> pd.DataFrame:
+def trade(flows: CashFlows, year: Year, hub: Hub, targets: list[int]) -> pd.DataFrame:
     """The hydrogen price that makes NPV zero at other rates and carbon prices, schedule held."""
-    hydrogen, response, carbon = sales.values()
+    sales = sales_of(year, hub)
+    (hydrogen, response, carbon), others = sales.values(), list(sales)[1:]
     rows = []
-    for target, a, b in product(targets if hydrogen.volume else [], _TRADE_FACTORS, _TRADE_FACTORS):
-        gain = (a - 1) * response.price * response.volume + (b - 1) * carbon.price * carbon.volume
-        price = hydrogen.price + (target["shortfall_per_year"] - gain) / hydrogen.volume
-        rows.append((target["years"], a * response.price, b * carbon.price, price))
-    columns = ["years", *list(sales)[1:], "hydrogen_price_per_kg"]
+    for years, a, b in product(targets if hydrogen.volume else [], _TRADE_FACTORS, _TRADE_FACTORS):
+        prices = dict(zip(others, (a * response.price, b * carbon.price), strict=True))
+        more = repriced(flows, year, hub, prices).price_for(
+            hydrogen.volume, "hydrogen_sales", years
+        )
+        rows.append((years, *prices.values(), hydrogen.price + more))
+    columns = ["years", *others, "hydrogen_price_per_kg"]
     return pd.DataFrame(rows, columns=columns, dtype=float).drop_duplicates()

@@ -1,0 +1,301 @@
+"""Each year's dispatch, whole lives and other designs, on plants that can be solved by hand."""
+
+import numpy as np
+import numpy_financial as npf
+import pytest
+from hubs import headline_of, ordinary, scenarios_of
+from projects import Studied
+
+from h2hub.config.finance import Finance
+from h2hub.config.load import load_config
+from h2hub.config.project import Ageing
+from h2hub.finance.ageing import Stacks
+from h2hub.hub.electrolyser import Electrolyser
+from h2hub.optimize.executor import SERIAL
+from h2hub.scenarios.set import ScenarioSet
+from h2hub.studies.sizing.project.life import Life
+from h2hub.studies.sizing.project.lives import Lives
+
+DESIGN = {"electrolysers": 1, "tanks": 0, "compressors": 0}
+
+
+def plant(modules=(1, 1), buy=20, sale=8, life=4, finance=(), **more):
+    """Modules of 1 MW at 50 kWh per kg, with no cost but power."""
+    unit = {"purchase_price": 1e6, "upkeep_per_year": 0, "energy_kwh_per_kg": 50}
+    unit |= {"water_l_per_kg": 0, "min_units": modules[0], "max_units": modules[1]}
+    hub = {
+        "electrolyser": unit,
+        **{name: {"max_units": 0} for name in ("tank", "compressor")},
+        "hydrogen": {
+            "purchase_price_per_kg": buy,
+            "sale_price_per_kg": sale,
+            "purchase_is_penalty": False,
+        },
+        "grid": {"charge_per_mwh": 0},
+        "blending": {"max_mole_fraction": 0},
+        "carbon": {"price_per_t": 0},
+    }
+    finance = {"life_years": life, "discount_rate": 0, **dict(finance)}
+    return {"hub": hub, "finance": finance, "sizing": {"annual_limits": "none"}, **more}
+
+
+def flat(*prices, kg=20, probability=None):
+    return scenarios_of(
+        probability, price_per_mwh=np.c_[list(prices)] * [1, 1], hydrogen_demand_kg=kg
+    )
+
+
+def windy(wind, price=40):
+    base = scenarios_of(price_per_mwh=price * np.ones_like(wind, float), hydrogen_demand_kg=20)
+    values = np.concatenate([base.values, np.atleast_2d(wind)[:, None]], axis=1)
+    return ScenarioSet(base.names, base.probability, values, (*base.columns, "wind_per_mw"))
+
+
+def wind_of(mw, price=40):
+    return {"wind": {"delivery": "grid", "price_per_mwh": price, "min_mw": mw, "max_mw": mw}}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_stacks_against_a_count_hour_by_hour(seed):
+    rng = np.random.default_rng(seed)
+    limit, life, hours = (
+        int(rng.integers(1000, 9000)),
+        int(rng.integers(3, 9)),
+        rng.integers(1, 4000, 7),
+    )
+    ageing = Ageing(energy_rise_per_1000_hours=0.002, stack_life_hours=limit)
+    stacks = Stacks(Electrolyser(purchase_price=1, life_years=life), ageing, Finance())
+    run = 0
+    for year, count in enumerate(hours, 1):
+        ages = run + np.arange(count) + 0.5
+        sets, run = (0, 0) if year % life == 0 else divmod(run + count, limit)
+        assert stacks.wear(count) == pytest.approx(
+            2e-6 * np.mean(ages % limit if year % life else ages)
+        )
+        stacks.run(count)
+        assert stacks.replaced[year] == sets
+
+
+def test_worn_stacks_make_less_and_are_replaced_when_their_hours_run_out(tmp_path):
+    ageing = {"energy_rise_per_1000_hours": 0.01, "stack_life_hours": 17_520}
+    run = Studied(tmp_path, flat(40), plant(ageing=ageing))
+    years, cash = run.table("years"), run.table("cash_flows")
+    rise = np.array([0.0438, 0.1314] * 2)
+    made = 175_200 / (1 + rise)
+    assert list(years["energy_kwh_per_kg"]) == pytest.approx(50 * (1 + rise))
+    assert list(years["made_kg"]) == pytest.approx(made)
+    assert list(cash["replacements"]) == [0, 0, -150_000, 0, 0]
+    cost = 1_150_000 + 4 * 8760 * 40
+    assert run.finance["levelised_cost_per_kg"] == pytest.approx(cost / made.sum())
+    cost += 20 * (4 * 175_200 - made.sum())
+    assert run.finance["npv"] == pytest.approx(8 * 4 * 175_200 - cost)
+    assert run.finance["bought_share"] == pytest.approx(1 - made.mean() / 175_200)
+
+
+def test_without_hours_stacks_go_by_the_calendar_and_idle_ones_last(tmp_path):
+    settings = plant(life=7, ageing={"energy_rise_per_1000_hours": 0.001})
+    years = Life(load_config(settings), DESIGN).run(flat(40))
+    assert list(years["energy_rise"] / 0.00876) == pytest.approx(
+        [0.5, 1.5, 2.5, 3.5, 4.5, 0.5, 1.5]
+    )
+    for hours, replaced in ("full_load", 0), ("running", 3):
+        ageing = {"stack_life_hours": 17_520, "hours": hours}
+        run = Studied(tmp_path / hours, flat(40, kg=5), plant(life=7, ageing=ageing))
+        assert run.table("cash_flows")["replacements"].sum() == -150_000 * replaced
+
+
+def test_a_year_is_dispatched_at_its_own_prices_and_subsidy(tmp_path):
+    # Making costs 3 x 1.1^y against 3.5 for buying; the premium lasts two years.
+    settings = plant(buy=3.5, finance={"escalation": {"electricity": 0.1}})
+    plain = Studied(tmp_path / "a", flat(60), settings)
+    assert list(plain.table("years")["made_kg"]) == pytest.approx([175_200, 0, 0, 0])
+    paid = Studied(
+        tmp_path / "b", flat(60), settings | {"subsidy": {"premium_per_kg": 1, "years": 2}}
+    )
+    cash = paid.table("cash_flows") / 175_200
+    assert list(cash["operating_cost"]) == pytest.approx([0, -3.3, -3.63, -3.5, -3.5])
+    assert list(cash["subsidy"]) == pytest.approx([0, 1, 1, 0, 0])
+    assert paid.finance["above_buying"]["npv"] == pytest.approx(175_200 * (1.2 + 0.87) - 1e6)
+
+
+def test_a_limit_that_an_aged_plant_cannot_meet_is_waived_and_named(tmp_path):
+    settings = plant(ageing={"energy_rise_per_1000_hours": 0.01})
+    settings["hub"]["hydrogen"]["max_bought_share"] = 0.15
+    (warning,) = Studied(tmp_path, flat(40), settings).finance["warnings"]
+    assert warning.startswith("In 50 % of its years, first in year 3")
+
+
+RFNBO = {"scheme": "rfnbo", "first_year": 2028, "grid_co2_kg_per_mwh": 360}
+
+
+def test_matching_turns_hourly_and_a_fixed_contract_fades(tmp_path):
+    finance = {"inflation": 0.1, "escalation": {"power_contracts": "fixed"}}
+    more = {"renewables": wind_of(2, 50), "matching": {"period": "month"}, "certification": RFNBO}
+    settings = plant(finance=finance, ageing={"renewables_fade": {"wind": 0.1}}, **more)
+    run = Studied(tmp_path, windy([[1, 0]]), settings)
+    years, output = run.table("years"), 8760 * 0.9 ** np.arange(4)
+    assert list(years["matching"]) == ["month", "month", "hour", "hour"]
+    made = np.r_[20 * output[:2], 87_600, 87_600]
+    assert list(years["made_kg"]) == pytest.approx(made)
+    assert list(years["certified_share"]) == pytest.approx([1] * 4)
+    real = 40 * (made / 20 - output) + 20 * (175_200 - made)
+    paid = 50 * output + real * 1.1 ** np.arange(1, 5)
+    assert list(-run.table("cash_flows")["operating_cost"][1:]) == pytest.approx(paid)
+
+
+def test_a_battery_fades():
+    settings = plant(ageing={"battery_fade": 0.1})
+    settings["hub"]["battery"] = {"hours": 0.5, "round_trip_efficiency": 1, "max_mw": 1}
+    scenarios = scenarios_of(price_per_mwh=[0, 100], hydrogen_demand_kg=20)
+    years = Life(load_config(settings), DESIGN | {"battery_mw": 1}).run(scenarios)
+    assert list(years["discharge_mwh"]) == pytest.approx(2190 * 0.9 ** np.arange(4))
+
+
+def test_the_chance_of_missing_the_threshold_and_the_premium_that_goes_with_it(tmp_path):
+    more = {"renewables": wind_of(1), "certification": RFNBO, "subsidy": {"premium_per_kg": 2}}
+    run = Studied(tmp_path, windy([[1, 0.75], [1, 0]]), plant(**more))
+    years = run.table("years")
+    assert list(years["co2_kg_per_kg"]) == pytest.approx([(2.25 + 9) / 2] * 4)
+    assert list(years["chance_above_threshold"]) == [0.5] * 4
+    assert list(years["chance_of_a_failed_batch"]) == [0.5, 0.5, 1, 1]
+    assert list(years["certified_share"]) == pytest.approx([0.4375, 0.4375, 0.5, 0.5])
+    assert list(years["subsidy"]) == pytest.approx(2 * 175_200 * years["certified_share"])
+
+
+def test_the_credit_runs_for_its_term_and_is_not_taxed(tmp_path):
+    rules = {"scheme": "45v", "first_year": 2027, "grid_co2_kg_per_mwh": 20}
+    subsidy = {"tax_credit": {"years": 3, "cash_share": 0.9}}
+    settings = plant(
+        finance={"tax_rate": 0.2}, certification=rules, subsidy=subsidy, currency="USD"
+    )
+    run = Studied(tmp_path, flat(40), settings)
+    cash = run.table("cash_flows")
+    assert list(cash["tax_credit"] / 175_200 / 0.9) == pytest.approx([0, *[1.065] * 3, 0])
+    assert list(cash["tax"][1:]) == pytest.approx([-0.2 * (6 * 175_200 - 250_000)] * 4)
+    assert list(run.table("years")["chance_below_top_tier"]) == [1] * 4
+
+
+def test_years_that_are_all_alike_give_the_figures_of_the_expected_year(tmp_path):
+    plain = Studied(tmp_path / "a", ordinary(), {})
+    lived = Studied(tmp_path / "b", ordinary(), {"finance": {"escalation": {"water": 0}}})
+    for key in ("npv", "irr", "levelised_cost_per_kg", "cost_per_kg_delivered"):
+        assert lived.finance[key] == pytest.approx(plain.finance[key], rel=1e-5)
+
+
+def test_a_subsidy_that_sizing_does_not_see_is_found_among_other_designs(tmp_path):
+    # A module saves 175,200 x 4 against its 1,000,000, and the premium adds 175,200 x 2 x 2.
+    settings = plant((0, 9), buy=3, subsidy={"premium_per_kg": 2, "years": 2})
+    run = Studied(tmp_path, flat(40, kg=60), settings)
+    summary, table = run.neighbours()
+    assert run.json("solution")["design"]["electrolysers"] == 0
+    assert summary["best_design"]["electrolysers"] == 3
+    assert list(table["npv_gain"]) == pytest.approx([3 * 401_600, 401_600, 0])
+    assert summary["npv_left"] == pytest.approx(3 * 401_600)
+
+
+def test_sizing_counts_tax_and_grants_so_no_neighbour_is_better(tmp_path):
+    # A module saves 1,051,200 over four years, which at 2 % only just repays it before tax.
+    built = {}
+    for name, more in {
+        "plain": {},
+        "tax": {"tax_rate": 0.4},
+        "grant": {"tax_rate": 0.4, "grant_share": 0.1},
+    }.items():
+        settings = plant((0, 9), buy=3.5, finance={"discount_rate": 0.02, **more})
+        run = Studied(tmp_path / name, flat(40, kg=60), settings)
+        built[name] = run.json("solution")["design"]["electrolysers"]
+        assert run.neighbours()[0]["npv_left"] == 0
+    assert built == {"plain": 3, "tax": 0, "grant": 3}
+
+
+def test_the_tornado_dispatches_the_kwh_per_kg_again(tmp_path):
+    run = Studied(tmp_path, flat(40), plant(sensitivity={"dispatch": True}))
+    row, cost = run.table("tornado").set_index("input").loc["energy_kwh_per_kg"], 2 + 1e6 / 700_800
+    assert list(row[1:]) == pytest.approx([cost - 0.1, cost, cost + 20 * (1 - 1 / 1.05)])
+
+
+LOAN = {"share": 0.8, "rate": 0.05, "cover_ratio": 1.5, "equity_return": 0.1}
+
+
+@pytest.mark.parametrize("levels", ["redrawn", "persistent"])
+def test_lives_of_a_cheap_and_a_dear_year(tmp_path, levels):
+    lives = {"count": 2000, "price_levels": levels}
+    settings = plant(sale=5, debt=LOAN, lives=lives, subsidy={"years": 2})
+    run = Studied(tmp_path, flat(40, 100, probability=[0.8, 0.2]), settings)
+    summary, table = run.lives()
+    good, payment = 3 * 175_200, -npf.pmt(0.05, 4, 800_000)  # A dear year earns nothing.
+    dear = (table["mean_price_per_mwh"] - 40) / 15
+    assert list(table["npv"]) == pytest.approx((4 - dear) * good - 1e6)
+    assert list(table["cost_per_kg_delivered"]) == pytest.approx(2 + 0.75 * dear + 1e6 / 700_800)
+    assert list(table["npv_above_buying"] - table["npv"]) == pytest.approx([15 * 700_800] * 2000)
+    worst, breach, loss = (2, 1 - 0.8**4, 0.0272) if levels == "redrawn" else (4, 0.2, 0.2)
+    assert summary["npv"]["p90"] == pytest.approx((4 - worst) * good - 1e6)
+    assert summary["npv"]["p10"] == pytest.approx(4 * good - 1e6)
+    assert summary["irr"]["p10"] == pytest.approx(npf.irr([-1e6, *[good] * 4]))
+    assert summary["equity_irr_nominal"]["p10"] == pytest.approx(
+        npf.irr([-2e5, *[good - payment] * 4])
+    )
+    assert summary["levelised_cost_per_kg"]["p90"] == pytest.approx(
+        2 + 0.75 * worst + 1e6 / 700_800
+    )
+    assert summary["chance_of_breach"] == pytest.approx(breach, abs=0.03)
+    assert summary["chance_of_loss"] == pytest.approx(loss, rel=0.3)
+    zero, cover, equity = summary["targets"]
+    assert zero["hydrogen_price_per_kg"]["p90"] == pytest.approx(
+        summary["cost_per_kg_delivered"]["p90"]
+    )
+    assert zero["premium_per_kg"]["p90"] == pytest.approx(-summary["npv"]["p90"] / 350_400)
+    assert cover["hydrogen_price_per_kg"]["p90"] == pytest.approx(5 + 1.5 * payment / 175_200)
+    assert cover["premium_per_kg"]["p90"] is None  # It ends before the loan does.
+    needed = payment - npf.pmt(0.1, 4, 200_000)
+    assert equity["hydrogen_price_per_kg"]["p10"] == pytest.approx(2 + needed / 175_200)
+    assert run.finance["debt"]["largest_loan_at_p90"] == pytest.approx(0, abs=1e-3)
+    if levels == "persistent":
+        assert summary["irr"]["p90"] is None and summary["irr"]["reasons"]["p90"]
+        assert summary["irr"]["share_with_none"] == summary["chance_of_loss"]
+
+
+def test_the_p90_year_is_the_one_that_nine_in_ten_reach(tmp_path):
+    run = Studied(tmp_path, flat(*range(10, 110, 10)), plant(debt=LOAN))
+    cash = (8 - 4.5) * 175_200
+    assert run.finance["debt"]["largest_loan_at_p90"] == pytest.approx(npf.pv(0.05, 4, -cash / 1.5))
+    assert run.table("debt")["cover_at_p90"][1] == pytest.approx(cash / -npf.pmt(0.05, 4, 800_000))
+
+
+@pytest.mark.parametrize("levels", ["redrawn", "persistent"])
+def test_no_generated_year_is_used_twice(levels):
+    asked = []
+
+    def fresh_years(first, count):
+        asked.extend(range(first, first + count))
+        return flat(*(20 + np.arange(first, first + count) % 97))
+
+    config = load_config(plant(lives={"count": 60, "price_levels": levels}))
+    years, _ = Lives(Life(config, DESIGN), [0, 0.1, 0.2, 0.3], False, SERIAL).generated(fresh_years)
+    assert len(set(asked)) == len(asked) == 240
+    drawn = 20 + np.reshape(asked, (4, 60)).T % 97
+    paid = drawn if levels == "redrawn" else drawn[:, [0] * 4]
+    assert years["electricity"] == pytest.approx(8760 * paid)
+    assert years["made_kg"][7] == pytest.approx(175_200 / np.array([1, 1.1, 1.2, 1.3]))
+
+
+def test_what_the_reader_is_told(tmp_path):
+    finance = {"inflation": 0.02, "tax_rate": 0.25}
+    more = {"debt": LOAN, "certification": RFNBO, "subsidy": {"premium_per_kg": 1}}
+    shown = headline_of(tmp_path, flat(40, 60), plant(sale=4, finance=finance, **more))
+    figures, facts = shown.run.json("sizing/finance.json"), shown.facts("Project finance")
+    assert facts["Discount rate, nominal [%]"] == 2 and facts["Loan [CAD]"] == 800_000
+    assert facts["CO2 in the worst year [kg per kg]"] == 18
+    assert facts["Hydrogen that qualifies [%]"] == 0
+    assert facts["Equity IRR, nominal [%]"] == pytest.approx(
+        100 * figures["debt"]["equity_irr_nominal"]
+    )
+    answer = shown.answer("Project finance")
+    assert "which is below the 1.5 asked for" in answer and "no certification" in answer
+    assert "In 2028 there is a chance of 100 %" in answer
+    assert "after tax" in shown.answer("Sizing") and "real" in shown.answer("Sizing")
+    assert "The premium is taken to rise with inflation" in shown.text
+    *parts, total = shown.exhibit("The parts of the cost").panels[0].traces
+    assert parts[-1].low[-1] + parts[-1].y[-1] == pytest.approx(figures["cost_per_kg_delivered"])
+    assert total.y == pytest.approx([figures["cost_per_kg_delivered"]])
+    assert shown.exhibit("What moves the cost").panels[0].names[0] == "Electricity ±20 %"
