@@ -4,6 +4,7 @@ import pytest
 import yaml
 from jsonschema import Draft202012Validator
 
+from h2hub.config.base import Section
 from h2hub.config.load import load_config
 from h2hub.config.root import Config, dump_sections
 from h2hub.config.schema import json_schema
@@ -17,6 +18,15 @@ FILES = [
     ROOT / ".test/config/config.yaml",
     ROOT / "src/h2hub/runner/start.yaml",
 ]
+
+
+def test_no_type_overrides_the_bounds_of_a_key():
+    pending = [Section]
+    while pending:
+        pending += (model := pending.pop()).__subclasses__()
+        for key, field in model.model_fields.items():
+            bounds = [type(x) for x in field.metadata if hasattr(x, "ge") or hasattr(x, "le")]
+            assert len(bounds) == len(set(bounds)), f"{model.__name__}.{key}"
 
 
 def test_the_committed_schema_is_current_and_takes_the_defaults():
@@ -41,6 +51,8 @@ def test_shipped_files_pass(file):
     [
         ("sizng: {}", False),
         ("finance: {discount_rate: 8}", False),
+        ("hub: {electrolyser: {energy_kwh_per_kg: 5}}", False),
+        ("certificate: {confidence: 95}", False),
         ("scenarios: {count: 0}", False),
         ("sizing: {method: simplex}", False),
         ("hub: {tank: {full_kg: -1}}", False),

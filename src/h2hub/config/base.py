@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 
 class Section(BaseModel):
@@ -23,7 +23,15 @@ def _no_yes_or_no(value: Any) -> Any:
 # Beyond this a solver's tolerances mean nothing.
 LARGEST = 1e12
 
-Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), BeforeValidator(_no_yes_or_no)]
+
+def _within_reach(value: float) -> float:
+    # As `Field` bounds here, these would replace the narrower ones of each key.
+    if abs(value) > LARGEST:
+        raise ValueError(f"should lie between {-LARGEST:g} and {LARGEST:g}")
+    return value
+
+
+Number = Annotated[float, AfterValidator(_within_reach), BeforeValidator(_no_yes_or_no)]
 NonNegative = Annotated[float, Field(ge=0, le=LARGEST), BeforeValidator(_no_yes_or_no)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST), BeforeValidator(_no_yes_or_no)]
 Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_yes_or_no)]
