@@ -5,6 +5,7 @@ import pandas as pd
 from reports import Shown
 
 from h2hub.config.load import load_config
+from h2hub.config.project import years_differ
 from h2hub.config.solver import Solver
 from h2hub.job import Job
 from h2hub.output import write_json
@@ -14,6 +15,7 @@ from h2hub.studies.sizing import steps
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks.steps import run_replay
 from h2hub.studies.sizing.finance import finance
+from h2hub.studies.sizing.project.steps import life
 from h2hub.timeseries.years import whole_years
 
 EXACT = Solver(gap=0)
@@ -120,18 +122,24 @@ def run_steps(folder, scenarios, settings):
     files = {n: folder / f"{n}.json" for n in ("reduction", "solution", "settings", "operation")}
     files["made"] = files["reduction"]
     files |= {n: folder / f"{n}.csv" for n in ("convergence", "accounts", "premium", "cash_flows")}
+    files |= {n: folder / f"{n}.csv" for n in ("tornado", "debt", "years")}
     files |= {
+        "parts": folder / "cost_parts.csv",
+        "workbook": folder / "finance.xlsx",
         "scenarios": folder / "scenarios.parquet",
         "hourly": folder / "operation.parquet",
         "hourly_csv": folder / "operation.csv",
     }
+    config = load_config(settings)
     for step, name in (
         (steps.solve, ""),
         (steps.operate, "operation"),
         (steps.values, "summary"),
+        *[(life, "")] * years_differ(config),
         (finance, "finance"),
     ):
-        step(Job(load_config(settings), files, files | {"summary": folder / f"{name}.json"}))
+        step(Job(config, files, files | {"summary": folder / f"{name}.json"}))
+    return files
 
 
 def headline_of(folder, scenarios, settings):

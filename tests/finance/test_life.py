@@ -293,7 +293,6 @@ def test_what_the_reader_is_told(tmp_path):
     answer = shown.answer("Project finance")
     assert "which is below the 1.5 asked for" in answer and "no certification" in answer
     assert "In 2028 there is a chance of 100 %" in answer
-    assert "after tax" in shown.answer("Sizing") and "real" in shown.answer("Sizing")
     assert "The premium is taken to rise with inflation" in shown.text
     *parts, total = shown.exhibit("The parts of the cost").panels[0].traces
     assert parts[-1].low[-1] + parts[-1].y[-1] == pytest.approx(figures["cost_per_kg_delivered"])

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from hubs import EXACT, hours_of, scenarios_of
 
+from h2hub.config.finance import Cost
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
-from h2hub.config.finance import Cost
 from h2hub.finance.cash_flows import equipment
 from h2hub.hub import realgas
 from h2hub.hub.accounts import gross_cost

@@ -4,6 +4,7 @@ SIZED = {"scenarios": f"{OUT}/scenarios/reduced.parquet", "solution": f"{OUT}/si
 
 
 include: "checks.smk"
+include: "finance.smk"
 
 
 rule reduce:
@@ -86,25 +87,6 @@ rule sizing_summary:
     threads: workflow.cores
     params:
         step=step("studies.sizing.steps:values", "solver", "currency", *CASE),
-    script:
-        "../scripts/step.py"
-
-
-rule finance:
-    """NPV, IRR, payback, levelised cost and premium prices."""
-    input:
-        solution=f"{OUT}/sizing/solution.json",
-        operation=f"{OUT}/sizing/operation.json",
-    output:
-        cash_flows=f"{OUT}/sizing/cash_flows.csv",
-        summary=f"{OUT}/sizing/finance.json",
-        premium=f"{OUT}/sizing/premium.csv",
-    log:
-        f"{OUT}/logs/finance.log",
-    conda:
-        "../envs/h2hub.yaml"
-    params:
-        step=step("studies.sizing.finance:finance", "premium", "currency", *CASE),
     script:
         "../scripts/step.py"
 

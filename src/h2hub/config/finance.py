@@ -1,8 +1,8 @@
 """What a unit costs, and the project's finance. Money is in 2012 Canadian dollars by default."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, WrapValidator, model_validator
 
 from h2hub.config.base import Fraction, NonNegative, Number, Section, Whole
 
@@ -23,6 +23,18 @@ Escalated = Literal[
     "upkeep",
     "replacements",
     "other",
+]
+
+
+def _rate_or_fixed(value: Any, validate: Any) -> Any:
+    try:
+        return validate(value)
+    except ValidationError:
+        raise ValueError("should be a rate from -0.2 to 0.2, or fixed") from None
+
+
+Growth = Annotated[
+    Annotated[Number, Field(ge=-0.2, le=0.2)] | Literal["fixed"], WrapValidator(_rate_or_fixed)
 ]
 
 
@@ -67,7 +79,7 @@ class Finance(Section):
     charge. Unset: 0.08; see [Finance](../docs/finance.md#equipment)."""
     inflation: Number = Field(default=0, ge=-0.1, le=0.5)
     """A year. Inputs are in the money of year 0, and year y's cash is inflated y times."""
-    escalation: dict[Escalated, Annotated[Number, Field(ge=-0.2, le=0.2)] | Literal["fixed"]] = {}
+    escalation: dict[Escalated, Growth] = Field(default={})
     """By stream: its price's real growth a year, or `fixed` for one that does not even follow
     inflation, as in `{electricity: 0.01, power_contracts: fixed}`."""
     tax_rate: Number = Field(default=0, ge=0, le=0.7)

@@ -56,6 +56,8 @@ def preset_for(given: Mapping[str, Any]) -> dict[str, Any]:
         "hub": hub,
         "renewables": sources,
         "finance": {"charge_rate": 0.08},
+        "ageing": _ageing(name, given),
+        "sensitivity": {"dispatch": True},
         "sizing": {"annual_limits": "none"},
         "markets": {
             "stores_return": "end_of_day",
@@ -64,6 +66,18 @@ def preset_for(given: Mapping[str, Any]) -> dict[str, Any]:
         },
         "grid_co2": {"kg_per_mwh": 0},
         "demand_response_hours": {} if _part(given, "grid_demand") else {"per_year": 0},
+    }
+
+
+def _ageing(preset: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The stack's figures, which count once the user gives any key of `ageing`."""
+    own = _part(given, "hub", "electrolyser")
+    kind = preset, own.get("technology") or _UNITS["electrolyser"][0]
+    keys = ["energy_rise_per_1000_hours", *["stack_life_hours"] * ("stack_life_years" not in own)]
+    return {"enabled": bool(_part(given, "ageing"))} | {
+        row["figure"]: float(row["value"])
+        for row in figures()
+        if (row["preset"], row["kind"]) == kind and row["figure"] in keys
     }
 
 

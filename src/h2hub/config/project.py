@@ -58,7 +58,7 @@ class Ageing(Section):
     hours: Literal["full_load", "running"] = "full_load"
     """What wears a stack: `full_load` hours, as when modules take turns, or every hour in which
     any is `running`."""
-    renewables_fade: dict[str, Fade] = {}
+    renewables_fade: dict[str, Fade] = Field(default={})
     """By the names under `renewables`: the share of its output that a source loses each year."""
     battery_fade: Fade = 0
     """The share of its energy capacity that the battery loses each year."""
@@ -175,6 +175,9 @@ class Sensitivity(Section):
     """How far it moves those."""
     neighbours: bool = True
     """Where the NPV counts more than sizing does, find what other designs are worth."""
+
+
+SECTIONS = Debt, Ageing, Certification, Subsidy, Lives, Sensitivity
 
 
 def years_differ(config: Any) -> bool:

@@ -18,6 +18,7 @@ from h2hub.config import series
 from h2hub.config.base import Section, Whole
 from h2hub.config.files import Text
 from h2hub.config.finance import Finance, Premium
+from h2hub.config.project import check_project
 from h2hub.config.scenarios import Fit, Offtake, Reduction, Refuelling, Scenarios
 from h2hub.config.solver import Solver
 from h2hub.hub.hub import Hub
@@ -107,6 +108,7 @@ class _Shared(Section):
                 update={"generator": "conditional"}
             )
         check_plant(self)
+        check_project(self)
         if self.reduction.weeks and (dated := dated_keys(self)):
             raise ValueError(f"{dated[0]} goes by months, which reduction.weeks cuts up; drop that")
         fills, steady = self.refuelling, self.offtake.kg_per_day is not None

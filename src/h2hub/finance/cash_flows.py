@@ -1,7 +1,7 @@
 """Dated cash flows, and the figures drawn from them. Cash falls at each year's end.
 
 Lines are kept at the prices of year 0, by year of operation. `within` dates them: it adds the years
-of construction, escalation, inflation, grants and tax. A line may have a row for each of many lives.
+of construction, escalation, inflation, grants and tax. A line may have a row for each life.
 """
 
 import math

@@ -297,7 +297,8 @@ class _Model:
         add("cash", "Cash for debt service", f"[term]*({operating})+[reserve]")
         add("carries", "Service that it carries", "MAX(0,[cash])/cover_ratio")
         add("drawn", "Drawn", "IF(loan>0,loan*[spent]/SUM([spent:]),0)")
-        shape = f"IF({sculpted},[carries]/SUMPRODUCT([carries:],[to_start:]),[term]/SUMPRODUCT([term:],[to_start:]))"
+        shapes = (f"[{x}]/SUMPRODUCT([{x}:],[to_start:])" for x in ("carries", "term"))
+        shape = f"IF({sculpted},{','.join(shapes)})"
         add("service", "Debt service", f"IF(loan>0,SUMPRODUCT([drawn:],[to_start:])*{shape},0)")
         add("interest", "Interest", "debt_rate*[balance-]")
         add("balance", "Balance", "[balance-]+[interest]+[drawn]-[service]")

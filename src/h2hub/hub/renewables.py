@@ -107,6 +107,7 @@ class Renewables(Component):
                 yield Line(
                     "contract_settlement", "production", output * (source.price_per_mwh - price)
                 )
+                yield Line("contract_payments", "quantity", output * source.price_per_mwh)
             elif source.price_per_mwh:
                 yield Line("renewable_energy", "production", output * source.price_per_mwh)
             yield Line(f"{name}_mwh", "quantity", output)

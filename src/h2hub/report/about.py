@@ -32,9 +32,9 @@ _HUB_SETTINGS = (
 )
 _LEFT_OUT = (
     "Electricity costs the market price plus hub.grid.charge_per_mwh; network fees, levies and "
-    "other charges count only if they are entered there. The hub's accounts leave out tax, "
-    "inflation, degradation, minimum load and ramp limits. Default costs are {1} {0}, and are "
-    "never converted."
+    "other charges count only if they are entered there. The hub's accounts leave out minimum "
+    "load and ramp limits, and count tax, inflation and ageing only where they are set. Default "
+    "costs are {1} {0}, and are never converted."
 )
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from h2hub.config.project import SECTIONS, wants_neighbours, years_differ
 from h2hub.hub.renewables import profile_columns
 from h2hub.studies.sizing.config import Backtest, Certificate, Frontier, Replay, Sizing, Validation
 from h2hub.studies.study import MARKET_SERIES, PRICES, Files, Study
@@ -39,6 +40,17 @@ def checks_to_run(config: Any) -> tuple[set[str], list[str]]:
     return wanted, skipped
 
 
+def _project_files(config: Any) -> list[str]:
+    wanted = {
+        "finance.xlsx cost_parts.csv tornado.csv": True,
+        "years.csv": years_differ(config),
+        "debt.csv": config.debt.share,
+        "neighbours.json neighbours.csv": wants_neighbours(config),
+        "lives.json lives.csv": config.lives.count,
+    }
+    return [f"sizing/{name}" for names, made in wanted.items() if made for name in names.split()]
+
+
 def _files(config: Any) -> Files:
     checks, skipped = checks_to_run(config)
     results = ["scenarios/reduction.json", "scenarios/fan.csv"]
@@ -47,6 +59,7 @@ def _files(config: Any) -> Files:
         f"sizing/{name}.csv"
         for name in ("operation", "accounts", "convergence", "premium", "cash_flows")
     ]
+    results += _project_files(config)
     results += [file for name, files in _CHECKED.items() if name in checks for file in files]
     plots = [f"sizing/{name}.png" for name in ("frontier", "certificate") if name in checks]
     plots += ["sizing/operation.png", *["scenarios/validation.png"] * ("validation" in checks)]
@@ -70,5 +83,5 @@ def _files(config: Any) -> Files:
     return Files(results, plots, prepared, read, skipped)
 
 
-_SETTINGS = Sizing, Frontier, Certificate, Validation, Backtest, Replay
+_SETTINGS = Sizing, Frontier, Certificate, Validation, Backtest, Replay, *SECTIONS
 STUDY = Study({s.__name__.lower(): s for s in _SETTINGS}, _files, lambda _: True, uses_hub=True)

@@ -118,8 +118,9 @@ def _warnings(config: Config, project: Project, year: Year) -> Iterator[str]:
                 )
     if (waived := np.atleast_1d(project.years.get("limit_waived", 0))).any():
         yield (
-            f"In {100 * waived.mean():.3g} % of its years, first in year {(waived > 0).argmax() + 1} "
-            "of operation, the plant cannot meet an annual limit. The limit is waived there."
+            f"In {100 * waived.mean():.3g} % of its years, first in year "
+            f"{(waived > 0).argmax() + 1} of operation, the plant cannot meet an annual limit. "
+            "The limit is waived there."
         )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from h2hub.config.project import years_differ
 from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, words
 from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, SKY, Chart, Panel, Trace
@@ -11,6 +12,7 @@ from h2hub.report.rows import counted
 from h2hub.scenarios import report as scenarios
 from h2hub.studies.sizing.checks import report as checks
 from h2hub.studies.sizing.headline import Headline, listed, megawatts
+from h2hub.studies.sizing.project import report as project
 
 _FILES = [f"sizing/{name}.json" for name in ("summary", "finance", "operation")]
 _SUBPROBLEMS = {"kernel": "dispatch kernel", "lp": "LPs of the Pyomo model"}
@@ -34,7 +36,7 @@ def sections(run: Run) -> list[Section]:
         ["sizing.annual_limits", "sizing.min_capacity_factor"],
         qualifiers=[*scenarios.qualifiers(run), *headline.qualifiers()],
     )
-    return [own, checks.section(run), scenarios.section(run)]
+    return [own, *project.sections(run), checks.section(run), scenarios.section(run)]
 
 
 def _figures(run: Run, summary: Part, finance: Part, year: Part) -> Figures:
@@ -102,10 +104,12 @@ def _exhibits(run: Run, summary: Part, operation: Part) -> Iterator[Exhibit | Ch
 
 def _cash_flows(run: Run) -> Chart:
     rows = run.table(file := "sizing/cash_flows.csv")
-    lines = ["outlay", "upkeep", "replacements", "end_value", "operating_cost", "revenue"]
+    lines = rows.columns[1 : rows.columns.get_loc("net")]
     traces = [Trace("bars", rows["year"], rows[x] / 1e6, words(x)) for x in lines if rows[x].any()]
     panel = Panel("Year", f"Million {run.money}", traces, stacked=True)
-    return Chart("Cash flows", "The expected year, repeated. Not discounted.", [file], [panel])
+    note = "Each year as expected" if years_differ(run.config) else "The expected year, repeated"
+    note += ", in nominal money" * bool(run.config.finance.inflation)
+    return Chart("Cash flows", f"{note}. Not discounted.", [file], [panel])
 
 
 def _convergence(run: Run, summary: Part) -> Chart:

@@ -142,7 +142,7 @@ def _distributions(years: pd.DataFrame, case: Case, design: Design) -> dict[str,
     npv = np.array([cash_flows(year, owned).npv() for year in records])
     years["npv_if_every_year_alike"] = npv
     years["levelised_cost_per_kg"] = np.array([levelised_cost(x, owned) for x in records], float)
-    discount = owned.discounted(np.ones(life + 1))[1:]
+    discount = (1.0 + case.finance.discount_rate) ** -np.arange(life)
     lives = np.random.default_rng(0).choice(npv, (_SIMULATED_LIVES, life))
 
     def describe(values: Any) -> dict[str, float] | None:

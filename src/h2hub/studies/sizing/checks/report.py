@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from h2hub.config.project import years_differ
 from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, words
 from h2hub.report.charts import Chart, Panel, Trace, histogram
@@ -58,7 +59,7 @@ def _figures(run: Run) -> Figures:
             yield [Fact(f"Expected {name.lower()} at {end} ({level})", value, yearly)]
         gap, npv = checked["optimality_gap"]["high"], checked["npv_if_every_year_alike"]
         yield [Fact(f"Short of the best design by at most ({level})", gap, yearly)]
-        if sign < 0:
+        if sign < 0 and not years_differ(run.config):
             yield [
                 Fact.of("Fresh years that would never pay back", npv, "share_below_zero", "%", 1)
             ]

@@ -1,4 +1,4 @@
-"""The report's part on the plant's life: its loan, certification and risks, and its cost's parts."""
+"""The report's part on the plant's life: its loan, certification, risks and costs per kg."""
 
 from collections.abc import Iterator
 
@@ -29,10 +29,12 @@ _TARGETS = {
 _MATERIAL = 0.005
 
 
-def section(run: Run) -> Section:
+def sections(run: Run) -> Iterator[Section]:
     """Without any of its settings, it has only the charts of the cost per kg."""
+    if _PARTS not in run:
+        return
     finance = run.json(_FINANCE)
-    return Section(
+    yield Section(
         "Project finance",
         "The plant over its life. Figures are after tax, and are real, in the money of year 0, "
         "unless they are marked nominal. The workbook has them as formulas.",
