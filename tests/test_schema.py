@@ -25,8 +25,9 @@ def test_no_type_overrides_the_bounds_of_a_key():
     while pending:
         pending += (model := pending.pop()).__subclasses__()
         for key, field in model.model_fields.items():
-            bounds = [type(x) for x in field.metadata if hasattr(x, "ge") or hasattr(x, "le")]
-            assert len(bounds) == len(set(bounds)), f"{model.__name__}.{key}"
+            for kind, tightest in ("ge", max), ("le", min):
+                bounds = [getattr(x, kind) for x in field.metadata if hasattr(x, kind)]
+                assert not bounds or bounds[-1] == tightest(bounds), f"{model.__name__}.{key}"
 
 
 def test_the_committed_schema_is_current_and_takes_the_defaults():

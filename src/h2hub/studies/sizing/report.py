@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from h2hub.config.project import years_differ
+from h2hub.finance.cash_flows import EQUIPMENT
+from h2hub.finance.streams import SUPPORT
 from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, words
 from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, SKY, Chart, Panel, Trace
@@ -104,7 +106,9 @@ def _exhibits(run: Run, summary: Part, operation: Part) -> Iterator[Exhibit | Ch
 
 def _cash_flows(run: Run) -> Chart:
     rows = run.table(file := "sizing/cash_flows.csv")
-    lines = rows.columns[1 : rows.columns.get_loc("net")]
+    lines = [
+        x for x in (*EQUIPMENT, "operating_cost", "revenue", *SUPPORT, "grant", "tax") if x in rows
+    ]
     traces = [Trace("bars", rows["year"], rows[x] / 1e6, words(x)) for x in lines if rows[x].any()]
     panel = Panel("Year", f"Million {run.money}", traces, stacked=True)
     note = "Each year as expected" if years_differ(run.config) else "The expected year, repeated"
