@@ -145,17 +145,16 @@ class Profile(SeriesFile):
             raise ValueError("rated_mw only counts for a file; give path or drop rated_mw")
         return self
 
-    def sample_for(self, name: str) -> SampleProfile | None:
-        """The synthetic profile of the source `name`, if that or `sample` tells it."""
-        found = [kind for kind, pattern in _SAMPLE_NAMES.items() if re.search(pattern, name, re.I)]
-        return self.sample or (found[0] if found and found[1:] in ([], ["wind"]) else None)
 
-
-_SAMPLE_NAMES: dict[SampleProfile, str] = {
-    "offshore": "offshore",
-    "wind": "wind|onshore",
-    "solar": "solar|(?<![a-z])(pv|sun)(?![a-z])",
-}
+def kind_of(name: str) -> SampleProfile | None:
+    """What a source or a column is, if its name tells."""
+    patterns: dict[SampleProfile, str] = {
+        "offshore": "offshore",
+        "wind": "wind|onshore",
+        "solar": "solar|(?<![a-z])(pv|sun)(?![a-z])",
+    }
+    found = [kind for kind, pattern in patterns.items() if re.search(pattern, name, re.IGNORECASE)]
+    return found[0] if found and found[1:] in ([], ["wind"]) else None
 
 
 class Downloads(Section):

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from h2hub.config.series import Profile
+from h2hub.config.series import Profile, kind_of
 from h2hub.errors import InputError
 from h2hub.readers import words
 from h2hub.readers.documents import documents
@@ -35,6 +35,7 @@ _CAPACITY = re.compile(
     r"(?! factor)[^\d:=]{0,50}?)[\"':=\s]+(?P<number>\d+(?:\.\d+|,(?!\d{3}\b)\d+)?)(?![\d.,])"
     r" ?(?P<after>[kmg]?w\w*)?"
 )
+_DIRECT = re.compile(r"(?i)\bdc|wp\b|wdc|peak")
 _WITHOUT_YEAR = re.compile(
     r"([^\W\d]{3,9}\.? \d\d?|\d\d?[ -][^\W\d]{3,9}|\d\d?[-/.]\d\d?)\.?,? (.+)"
 )
@@ -68,6 +69,9 @@ def read_profile(source: Profile, key: str, name: str, time_zone: str) -> Hourly
         revise=lambda sheet: _with_year(_described(sheet)),
     )
     request.warnings = list(read.warnings)
+    kinds = {kind_of(name), kind_of(read.notes["column"])}
+    if "solar" in kinds and kinds & {"wind", "offshore"}:
+        request.warn(f"{key} takes {shown(read.notes['column'])} for {name}. Check {key}.column.")
     rated_mw, rated_on = _capacity(sheets, read, source, request)
     values = _checked(read.values / (rated_mw or 1), rated_mw, request)
     notes = {**read.notes, "unit": "MW per MW", "rated_mw": rated_mw, "rated_on": rated_on}
@@ -179,7 +183,7 @@ def _capacity(
                 f"{request.key}.rated_mw: {shown(unit)} in {table} is a share of capacity already. "
                 f"Remove rated_mw, or set {request.key}.unit to kW or MW."
             )
-        return None, None
+        return None, "DC" if _DIRECT.search(unit) else None
     stated: dict[float, str] = {}
     for match in (
         m for sheet in sheets for line in sheet.preamble for m in _CAPACITY.finditer(line)
@@ -208,7 +212,7 @@ def _capacity(
             "stand-in, since losses keep it lower.",
             "rated_mw",
         )
-    direct = any(re.search(r"(?i)\bdc|wp\b|wdc|peak", text) for text in stated.values())
+    direct = any(map(_DIRECT.search, stated.values()))
     direct = direct or any("renewables.ninja solar" in _titles(sheet) for sheet in sheets)
     return source.rated_mw or next(iter(stated)), "DC" if direct else None
 

@@ -45,6 +45,11 @@ class History:
         """Each series by year and hour of the local clock."""
         return {name: self.years.by_clock(values) for name, values in self.series.items()}
 
+    @cached_property
+    def mean_prices(self) -> np.ndarray:
+        """By year."""
+        return self.by_clock[PRICE].mean(axis=1)
+
     def take(self, which: list[int]) -> "History":
         """Some of the years, by position."""
         return replace(self, years=self.years.take(which))
@@ -70,7 +75,7 @@ class Generator:
 
     history: History
     prices: PriceModel | None
-    """Only generated years need it, and not those of `conditional`."""
+    """Only the generators `persistent` and `independent` need it."""
     refuelling: RefuellingModel
     settings: Scenarios
     fleet_spread: float
@@ -145,13 +150,13 @@ class Generator:
             columns = {name: series[year] for name, series in past.items()}
             columns |= zip(self.history.profiles, output, strict=True)
             return columns | {PRICE: self._at_level(prices, year, effect, spread)}
-        assert self.prices is not None
-        means = self.prices.yearly_means
+        means = self.history.mean_prices
         if self.settings.generator == "bootstrap":
             source = self._blocks(rng, year)
             columns = {name: series.ravel()[source] for name, series in past.items()}
         else:
             columns = {name: series[year] for name, series in past.items()}
+            assert self.prices is not None
             noise = rng.standard_normal(HOURS)
             if self.settings.generator == "independent":
                 columns[PRICE] = self.prices.marginals.prices(noise)

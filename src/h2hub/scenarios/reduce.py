@@ -1,5 +1,6 @@
 """Keep a few scenarios, or a few weeks, that stand for all."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,8 +23,13 @@ class Selection:
     """Kantorovich distance from the whole set, after each choice."""
 
 
-def fast_forward(distance: np.ndarray, probability: np.ndarray, keep: int) -> Selection:
-    """Heitsch and Roemisch (2003): add the scenario that brings the kept set nearest to all."""
+def fast_forward(
+    distance: np.ndarray, probability: np.ndarray, keep: int, needed: Sequence[int] = ()
+) -> Selection:
+    """Heitsch and Roemisch (2003): add the scenario that brings the kept set nearest to all.
+
+    The `needed` ones follow the first choice, but take no more than half of the places.
+    """
     to_kept = np.full(len(probability), np.inf)
     kept: list[int] = []
     lost = []
@@ -31,7 +37,9 @@ def fast_forward(distance: np.ndarray, probability: np.ndarray, keep: int) -> Se
         if_kept = np.einsum("s,sk->k", probability, np.minimum(to_kept[:, None], distance))
         if_kept[kept] = np.inf
         # Two scenarios nearest to each other tie; rounding must not decide between them.
-        kept.append(int(np.argmax(if_kept <= if_kept.min() * (1 + 1e-9))))
+        best = int(np.argmax(if_kept <= if_kept.min() * (1 + 1e-9)))
+        waiting = [s for s in list(dict.fromkeys(needed))[: keep // 2] if kept and s not in kept]
+        kept.append(waiting[0] if waiting else best)
         to_kept = np.minimum(to_kept, distance[:, kept[-1]])
         lost.append(float(probability @ to_kept))
     position = distance[:, kept].argmin(axis=1)

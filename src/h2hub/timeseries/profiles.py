@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from h2hub.config.series import Profile
+from h2hub.config.series import Profile, kind_of
 from h2hub.errors import InputError
 from h2hub.job import Job
 from h2hub.readers.profiles import read_profile
@@ -47,7 +47,7 @@ def prepare_profile(
         elif borrowed.any():
             warnings.append(f"{key}: {borrowed.sum():,} hour(s) were taken from another year.")
     else:
-        kind = source.sample_for(technology or name)
+        kind = source.sample or kind_of(technology or name)
         if not sample:
             raise InputError(
                 f"{key} needs a path: a file of hourly output, or that of the prices if it has a "

@@ -88,6 +88,8 @@ def certify(
         "unmet_limits": {str(name): int(count) for name, count in failed.value_counts().items()},
         "reasons": {},
     }
+    if "misses_offtake" in years:
+        summary["share_of_years_missing_offtake"] = float(years["misses_offtake"].mean())
     if None in vss:
         summary["reasons"] = {"vss": "There is no mean-value design that can run."}
     else:
@@ -103,7 +105,7 @@ def _replicate(
     years = out_of_sample.run(case, design, unmet)
     years.insert(0, "replication", number)
     years["unmet_limits"] = out_of_sample.describe(case, unmet)
-
+    years = out_of_sample.with_shortfalls(years, case, design)
     years["cost_of_buying"] = case.buying()["cost"]
 
     cost = years["cost"].to_numpy()
@@ -152,7 +154,12 @@ def _distributions(years: pd.DataFrame, case: Case, design: Design) -> dict[str,
         below = float(np.mean(values < 0))
         return {"mean": float(np.mean(values)), **quantiles, "share_below_zero": below}
 
-    return {
+    plant = {}
+    if "shortfall_share" in years:
+        plant["shortfall_share"] = describe(years["shortfall_share"])
+    if "matched_mwh" in years:
+        plant["matched_share"] = describe((years["matched_mwh"] / years["energy_mwh"]).dropna())
+    return plant | {
         "annual_cost": describe(years["cost"]),
         "saving_against_buying": describe(years["cost_of_buying"] - years["cost"]),
         "npv_if_every_year_alike": describe(years["npv_if_every_year_alike"]),

@@ -6,6 +6,7 @@ the failure is counted.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,9 @@ from h2hub.studies.sizing.recourse import recourse_of, route_of
 
 # Checks on a design are far less exact than this, being samples.
 CHECK_SOLVER = Solver(gap=1e-5)
+# At so many times its worth, hydrogen is bought only where none can be made.
+_LAST_RESORT = 1000
+_NO_SHARE = 1e-5
 
 
 def unmet_limits(case: Case, design: Design, executor: Executor = SERIAL) -> np.ndarray:
@@ -49,6 +53,32 @@ def run(case: Case, design: Design, unmet: np.ndarray, executor: Executor = SERI
     """The design's accounts, with the limits `unmet` waived."""
     problem = BendersSizing(case, CHECK_SOLVER, executor, waived(unmet))
     return case.accounts(design, problem.schedules(design, CHECK_SOLVER.gap / 10))
+
+
+def shortfalls(case: Case, design: Design, executor: Executor = SERIAL) -> np.ndarray:
+    """The least share of each year's demand that the design must buy, within its matching rule.
+
+    A plant can always keep that rule by making less, so a year that breaks it shows here.
+    """
+    hub = case.hub
+    last_resort = {"max_bought_share": 1, "purchase_price_per_kg": _LAST_RESORT * hub.worth_per_kg}
+    hub = hub.model_copy(update={"hydrogen": hub.hydrogen.model_copy(update=last_resort)})
+    own = replace(case.without_limits(), hub=hub, cache=case.cache.setdefault("shortfalls", {}))
+    years = run(own, design, unmet_limits(own, design, executor), executor)
+    shares = (years["bought_kg"] / years["demand_kg"].clip(lower=1)).to_numpy()
+    return np.where(shares > _NO_SHARE, shares, 0)
+
+
+def with_shortfalls(
+    years: pd.DataFrame, case: Case, design: Design, executor: Executor = SERIAL
+) -> pd.DataFrame:
+    """For a plant with renewables, adds `shortfall_share`, and `misses_offtake` where that is
+    above `max_bought_share`, or above 0 if there is no such limit."""
+    if not case.renewables:
+        return years
+    short, most = shortfalls(case, design, executor), case.hub.hydrogen.max_bought_share
+    missed = short > (most if most < 1 else 0) + _NO_SHARE
+    return years.assign(shortfall_share=short, misses_offtake=missed)
 
 
 def describe(case: Case, unmet: np.ndarray) -> list[str]:
@@ -83,6 +113,7 @@ def against_hindsight(
         table.insert(0, "design", name)
         table["unmet_limits"] = describe(case, unmet[name])
         cost = expected(table)["cost"]
+        tables[name] = table = with_shortfalls(table, case, runnable[name], executor)
         results[name] = {
             "design": runnable[name],
             "cost": cost,
@@ -90,4 +121,7 @@ def against_hindsight(
             "regret_share_of_gross_cost": (cost - best["cost"]) / max(abs(gross_cost(best)), 1),
             "years_with_unmet_limits": list(table["scenario"][table["unmet_limits"] != ""]),
         }
+        if case.renewables:
+            missed = table["scenario"][table["misses_offtake"]]
+            results[name]["years_missing_offtake"] = list(missed)
     return results, pd.concat(tables.values())

@@ -53,6 +53,8 @@ def _figures(run: Run) -> Figures:
         level, cost = f"{100 * checked['confidence']:g} % confidence", checked["cost"]
         unmet = Fact("Fresh years with a limit unmet", checked["years_with_unmet_limits"])
         yield [Fact("Fresh years", checked["fresh_years"]), unmet]
+        if "shortfall_share" in checked:
+            yield from _offtake(run, checked)
         for end, value in zip(
             ("least", "most"), sorted([sign * cost["low"], sign * cost["high"]]), strict=True
         ):
@@ -91,6 +93,19 @@ def _figures(run: Run) -> Figures:
         yield _backtest(run)
 
 
+def _offtake(run: Run, checked: Part) -> Figures:
+    most = run.config.hub.hydrogen.max_bought_share
+    rule = "the matching rule or " * (run.config.matching.period != "none")
+    note = f"with up to {100 * most:g} % bought" if 0 < most < 1 else "if nothing is bought"
+    name = f"Fresh years that miss {rule}the offtake"
+    yield [Fact.of(name, checked, "share_of_years_missing_offtake", "%", 1, note)]
+    short = checked["shortfall_share"]
+    yield [
+        Fact.of("Demand that it cannot make", short, "mean", "%", 2),
+        Fact.of("In one year of 20", short, "q95", "%", 2),
+    ]
+
+
 def _backtest(run: Run) -> Exhibit:
     tested, sample = run.json(_BACKTEST), run.json(_SUMMARY)["sample"]
     title = f"Backtest on {'years of the sample' if sample else 'real years'}"
@@ -105,11 +120,14 @@ def _backtest(run: Run) -> Exhibit:
         else:
             unmet = len(result["years_with_unmet_limits"])
             row |= result | {"profit": outcome(run)[1] * result["cost"], "unmet": unmet}
+            row["missed"] = len(result.get("years_missing_offtake", []))
         rows += [row | result["design"]] if result.get("design") else []
     columns = {"name": ("Design", 0), **_headings(run)}
     columns["profit"] = (f"{outcome(run)[0]}, {run.money} a year", 0)
     columns["regret"] = (f"Short of hindsight, {run.money} a year", 0)
     columns["unmet"] = ("A limit unmet, years", 0)
+    if run.config.renewables:
+        columns["missed"] = ("Offtake missed, years", 0)
     return blocks.table(title, note, "sizing/backtest.csv", rows, columns)
 
 
