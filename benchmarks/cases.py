@@ -2,10 +2,10 @@
 
 from h2hub.runner.plan import Plan
 from h2hub.scenarios import refuelling
-from h2hub.scenarios.generate import Generator, History, sample_history
-from h2hub.scenarios.prices import fit_prices
+from h2hub.scenarios.generate import Generator, History, level_factor, sample_history
 from h2hub.timeseries import prepare
 from h2hub.timeseries.ontario import IESO_CLOCK
+from h2hub.timeseries.profiles import prepare_profile
 from h2hub.timeseries.years import whole_years
 
 
@@ -30,14 +30,24 @@ def history(config):
         "gas_demand_mmbtu": prepare.prepare_gas_demand(prices, config.gas_demand).values,
         "grid_co2_kg_per_mwh": prepare.prepare_grid_co2(prices, config.grid_co2).values,
     }
+    for name, source in config.renewables.items():
+        sample = config.prices.source == "sample"
+        found = prepare_profile(prices, name, source.profile, sample, source.technology)
+        series[f"{name}_per_mw"] = found.values
+    if config.offtake.kg_per_day is not None:
+        series["hydrogen_demand_kg"] = prepare.prepare_offtake(prices, config.offtake).values
     years = whole_years(prices.values.index, prices.time_zone, "prices")
     return History(years, {name: values.to_numpy() for name, values in series.items()})
 
 
 def generator(config):
     past = history(config)
-    model, _ = fit_prices(past.by_clock["price_per_mwh"], past.years.weekdays, config.fit)
     fills = refuelling.from_settings(config.refuelling)
-    return Generator(
-        past, model, fills, config.scenarios, config.refuelling.fleet_spread, config.seed
+    spread, factor = (
+        config.refuelling.fleet_spread,
+        level_factor(past.mean_prices, config.scenarios),
     )
+    unfitted = Generator(
+        past, None, fills, config.scenarios, spread, config.seed, config.fit, factor
+    )
+    return unfitted.refitted(list(range(len(past.years))))

@@ -6,6 +6,7 @@ The real years are those under $H2HUB_TEST_DATA/data/renewables; without it, the
 """
 
 import os
+import resource
 import sys
 import time
 from dataclasses import replace
@@ -14,7 +15,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
 import scipy
 from cases import generator
 from scenarios import EXECUTOR, show
@@ -46,10 +46,9 @@ def markets(*names):
         return
     for name in names:
         path, zone = folder / MARKETS[name][0], MARKETS[name][1]
-        config = load_config(PLANT, {"prices": {"path": path, "column": PRICE, "time_zone": zone}})
-        profile = {"path": str(path)}
-        sources = {n: x.model_dump() | {"profile": profile} for n, x in config.renewables.items()}
-        yield name, load_config(PLANT, {"prices": config.prices.model_dump(), "renewables": sources})
+        prices = {"path": path, "column": PRICE, "time_zone": zone}
+        sources = {source: {"profile": {"path": path}} for source in ("wind", "solar")}
+        yield name, load_config(PLANT, {"prices": prices, "renewables": sources})
 
 
 def fitted_and_held_out(base):
@@ -65,8 +64,10 @@ def speed():
         start, base = time.perf_counter(), generator(config)
         years = replace(base, settings=base.settings.model_copy(update={"count": 1000}))
         years = years.planning_years()
-        seconds, size = time.perf_counter() - start, psutil.Process().memory_info().rss / 1e9
-        print(f"{name}: {len(years):,} years in {seconds:.1f} s, holding {size:.2f} GB")
+        seconds = time.perf_counter() - start
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        size = peak / (1e9 if sys.platform == "darwin" else 1e6)
+        print(f"{name}: {len(years):,} years in {seconds:.1f} s, with at most {size:.2f} GB")
 
 
 def statistics():
@@ -95,13 +96,20 @@ class Copula(Generator):
         for name in (PRICE, *self.history.profiles):
             values, own = self.history.by_clock[name], name == PRICE
             cell = 24 * (SEASON_OF_DAY if own else MONTH_OF_DAY).repeat(24) + np.arange(HOURS) % 24
-            cell = np.broadcast_to(cell + 1000 * own * np.arange(len(values))[:, None], values.shape)
+            cell = np.broadcast_to(
+                cell + 1000 * own * np.arange(len(values))[:, None], values.shape
+            )
             cell = np.unique(cell, return_inverse=True)[1].reshape(values.shape)
             counts = np.bincount(cell.ravel())
             ranks = pd.Series(values.ravel()).groupby(cell.ravel()).rank().to_numpy()
             scores = scipy.special.ndtri((ranks.reshape(values.shape) - 0.5) / counts[cell])
             ordered = values.ravel()[np.lexsort((values.ravel(), cell.ravel()))]
-            found[name] = np.fft.rfft(scores), ordered, (counts.cumsum() - counts)[cell], counts[cell]
+            found[name] = (
+                np.fft.rfft(scores),
+                ordered,
+                (counts.cumsum() - counts)[cell],
+                counts[cell],
+            )
         return found
 
     def _market(self, rng, year, effect):
@@ -109,7 +117,7 @@ class Copula(Generator):
         phases = np.r_[1, np.exp(2j * np.pi * rng.random(HOURS // 2))]
         for name, (spectra, ordered, first, count) in self.margins.items():
             scores = np.fft.irfft(spectra[year] * phases)
-            shares = scipy.special.ndtr(scores.mean() + (scores - scores.mean()))
+            shares = scipy.special.ndtr(scores.mean() + (scores - scores.mean()) / scores.std())
             columns[name] = ordered[first[year] + (shares * (count[year] - 1e-6)).astype(int)]
         return columns
 
@@ -164,7 +172,10 @@ def designs():
             results = out_of_sample.against_hindsight(case.on(real), chosen, EXECUTOR)[0]
             met, best = (results[x]["cost"] for x in ("chosen", "hindsight"))
             columns[f"{name}, {kind}"] = {
-                **{x: " / ".join(f"{v:.0f}" for v in r["design"].values()) for x, r in results.items()},
+                **{
+                    x: " / ".join(f"{v:.0f}" for v in r["design"].values())
+                    for x, r in results.items()
+                },
                 "cost above the best, %": 100 * (met / best - 1),
                 "promised above met, %": 100 * (found.cost / met - 1),
             }

@@ -11,6 +11,7 @@ import pandas as pd
 
 from h2hub.config import series as sections
 from h2hub.config.files import SeriesFile
+from h2hub.config.scenarios import Offtake
 from h2hub.errors import InputError
 from h2hub.job import Job
 from h2hub.readers.series import Quantity, read_intervals, read_series
@@ -186,6 +187,13 @@ def prepare_grid_co2(prices: Prepared, source: sections.GridCo2) -> Prepared:
     return prices.constant(source.kg_per_mwh)
 
 
+def prepare_offtake(prices: Prepared, offtake: Offtake) -> Prepared:
+    """A steady customer's kg."""
+    local = prices.values.index.tz_convert(prices.time_zone)
+    kg = pd.Series(offtake.kg(local.day_of_week, local.hour), prices.values.index)
+    return Prepared(kg, prices.time_zone)
+
+
 def hourly_rise(demand: pd.Series) -> pd.Series:
     """The need for load following where only hourly demand is known."""
     return demand - demand.shift(freq="h").reindex(demand.index)
@@ -235,9 +243,7 @@ def beside_prices(job: Job) -> None:
         case "grid_co2":
             _write(job, "grid_co2_kg_per_mwh", prepare_grid_co2(on, config.grid_co2))
         case "hydrogen_demand" if config.offtake.kg_per_day is not None:
-            local = on.values.index.tz_convert(on.time_zone)
-            kg = pd.Series(config.offtake.kg(local.day_of_week, local.hour), on.values.index)
-            _write(job, "hydrogen_demand_kg", Prepared(kg, on.time_zone))
+            _write(job, "hydrogen_demand_kg", prepare_offtake(on, config.offtake))
         case "hydrogen_demand":
             source, key = config.refuelling.hourly, "refuelling.hourly"
             _write(job, "hydrogen_demand_kg", read_beside(on, source, "hydrogen", key))
