@@ -23,7 +23,7 @@ MIX = {"wind_mw": 1, "solar_mw": 1}
 def generator_of(prices, zone, output):
     series = {f"{name}_per_mw": np.asarray(output[name]) for name in SOURCES}
     history = history_of(prices, zone, hydrogen_demand_kg=np.ones(len(prices)), **series)
-    settings = Scenarios(generator="conditional", count=6 * len(history.years))
+    settings = Scenarios(generator="conditional", count=24)
     return Generator(history, None, refuelling.from_settings(Refuelling()), settings, 0, 1)
 
 
@@ -55,7 +55,8 @@ def assert_like(real, generated):
 
 
 def test_generated_years_behave_like_the_history(base):
-    real, made = base.historical_years(), base.planning_years()
+    many = base.settings.model_copy(update={"count": 120})
+    real, made = base.historical_years(), replace(base, settings=many).planning_years()
     assert real.columns == made.columns == (*COLUMNS, "wind_per_mw", "solar_per_mw")
     assert real["wind_per_mw"][1] == pytest.approx(base.history.series["wind_per_mw"][8760:17520])
     assert_like(real, made)
