@@ -1,20 +1,25 @@
 """The kernel and its multipliers against the Pyomo model, at fixed designs."""
 
 import itertools
+import os
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from hubs import EXACT, awkward, case_of, design_of, scenarios_of
+from plants import awkward_plant, some_designs
 
 from h2hub.errors import InfeasibleError
+from h2hub.hub.matching import Matching
 from h2hub.optimize import backend
 from h2hub.optimize.risk import NEUTRAL
-from h2hub.studies.sizing.kernel.second_stage import FLOWS
 from h2hub.studies.sizing.model import build_model
 from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.recourse import recourse_of, route_of
 from h2hub.studies.sizing.subproblems import LpRecourse
+
+FLOWS = ("made_kg", "stored_kg", "withdrawn_kg", "blended_kg", "bought_kg", "stock_kg")
 
 
 def lp_costs(case, designs):
@@ -42,6 +47,25 @@ def test_cost_schedule_and_cuts_agree_with_the_model(route, seed, limits):
     assert route_of(case).route == route
     fewest = case.least["electrolysers"]
     designs = np.array(list(itertools.product([fewest, 2, 5], [0, 1, 5], [0, 1, 3])), float)
+    assert_agrees_with_the_model(case, designs)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("H2HUB_SEEDS", 120))))
+def test_so_do_those_of_any_plant_with_one_store(seed):
+    case = awkward_plant(seed)
+    assert route_of(case).route == "kernel"
+    assert_agrees_with_the_model(case, some_designs(case, seed))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_and_those_of_a_plant_over_three_months(seed):
+    case = awkward_plant(seed, hours=1500, hydrogen={"purchase_price_per_kg": 25})
+    case = replace(case, matching=Matching(period="month", min_share=[1, 0.8][seed % 2]))
+    assert route_of(case).route == "kernel"
+    assert_agrees_with_the_model(case, some_designs(case, seed, 2))
+
+
+def assert_agrees_with_the_model(case, designs):
     truth = lp_costs(case, designs)
     feasible = np.isfinite(truth)
     recourse = recourse_of(case)
@@ -54,7 +78,7 @@ def test_cost_schedule_and_cuts_agree_with_the_model(route, seed, limits):
             cut = priced.feasibility[0]
             assert cut[0] + design @ cut[1:] > 0
             assert (cut[0] + designs[feasible] @ cut[1:] <= 0).all()
-    for design, cost in zip(designs[feasible][::5], truth[feasible][::5], strict=True):
+    for design, cost in zip(designs[feasible][::3], truth[feasible][::3], strict=True):
         flows = recourse.flows(design, recourse.price(design, 0), 0)
         assert case.accounts(case.named(design), [flows])["cost"][0] == pytest.approx(
             cost, abs=0.05
@@ -65,9 +89,9 @@ def test_cost_schedule_and_cuts_agree_with_the_model(route, seed, limits):
 def assert_feasible_in_the_model(case, design, flows):
     model = build_model(case, 0)
     for var, count in zip(model.design.values(), design, strict=True):
-        var.set_value(int(count))
-    for name, values in ((name, flows[name]) for name in FLOWS):
-        for var, value in zip(model.component(name).values(), values, strict=True):
+        var.set_value(float(count), skip_validation=True)
+    for name, values in ((name, flows[name]) for name in case.flows):
+        for var, value in zip(model.hourly[name], values, strict=True):
             assert var.ub is None or value <= var.ub + 1e-6
             var.set_value(float(value), skip_validation=True)
     for constraint in model.component_data_objects(pyo.Constraint):

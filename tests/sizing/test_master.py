@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+from h2hub.optimize import master, simplex
 from h2hub.optimize.master import lowest_point
 from h2hub.optimize.risk import cvar, value_at_risk
 
@@ -21,6 +22,28 @@ def test_the_lowest_point_is_that_of_enumeration(seed, most_to_branch, monkeypat
     point, value = lowest_point(cuts, limits, lower, upper, np.ones(3, bool))
     assert value == pytest.approx((allowed @ cuts.T).max(axis=1).min(initial=np.inf))
     assert value == np.inf or (cuts @ [1, *point]).max() == pytest.approx(value)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_dense_simplex_agrees_with_highs(seed):
+    rng = np.random.default_rng(seed)
+    count = rng.integers(1, 8)
+    integer, upper = rng.random(count) < 0.5, rng.choice([0.0, 3, 100, 2000], count)
+    at = rng.uniform(0, 1, (rng.integers(1, 60), count)) * upper
+    slopes = (at - upper / 3) * rng.choice([0, 10, 1e4], count)
+    cuts = np.c_[
+        5e7 + ((at - upper / 3) * slopes).sum(axis=1) / 2 - (at * slopes).sum(axis=1), slopes
+    ]
+    normals = rng.normal(size=(rng.integers(0, 4), count))
+    limits = np.c_[-normals @ upper / 2, normals]
+    point, bound = simplex.lowest(cuts, limits, 0 * upper, upper, integer)
+    assert bound == pytest.approx(
+        master._by_highs(cuts, limits, 0 * upper, upper, integer)[1], rel=1e-9
+    )
+    if bound < np.inf:
+        assert (cuts @ [1, *point]).max() == pytest.approx(bound, rel=1e-9)
+        assert (limits @ [1, *point] < 1e-6).all()
+        assert point[integer] == pytest.approx(point[integer].round(), abs=1e-6)
 
 
 def test_cvar_splits_the_scenario_on_its_edge():

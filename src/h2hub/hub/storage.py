@@ -55,7 +55,7 @@ class Tank(Equipment):
                 "start_stock_kg", 0, most, Cost(capital_per_year=0), "", "", False, guess=2.5
             )
 
-    def start_kg(self, year: Operation) -> Any:
+    def start_kg(self, year: Mapping[str, Any]) -> Any:
         """The stock before the first hour."""
         if self.start_share == "chosen":
             return year["start_stock_kg"]

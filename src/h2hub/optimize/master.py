@@ -4,9 +4,11 @@ import numpy as np
 from numba import njit
 
 from h2hub.errors import SolveError
+from h2hub.optimize import simplex
 
 # Up to so many integers, branching on the box is exact and far quicker than a MILP solver.
 _MOST_TO_BRANCH = 4
+_MOST_FOR_SIMPLEX = 24
 
 
 def lowest_point(
@@ -16,11 +18,21 @@ def lowest_point(
     if integer.all() and len(integer) <= _MOST_TO_BRANCH:
         point, value = _branch(cuts, limits, lower.astype(int), upper.astype(int))
         return point.astype(float), value
+    cuts, bound = cuts[np.isfinite(cuts[:, 0])], np.nan
+    if len(cuts) and len(integer) <= _MOST_FOR_SIMPLEX:
+        point, bound = simplex.lowest(cuts, limits, lower, upper, integer)
+    if np.isnan(bound):
+        point, bound = _by_highs(cuts, limits, lower, upper, integer)
+    return np.where(integer, point.round(), point).clip(lower, upper) + 0.0, bound
+
+
+def _by_highs(
+    cuts: np.ndarray, limits: np.ndarray, lower: np.ndarray, upper: np.ndarray, integer: np.ndarray
+) -> tuple[np.ndarray, float]:
     from scipy.sparse import csc_array
 
     from h2hub.optimize.highs import Highs, LinearProgram
 
-    cuts = cuts[np.isfinite(cuts[:, 0])]
     # In these units HiGHS's absolute tolerances are far below any gap.
     unit = max(np.abs(cuts[:, 0]).min() / 1e5, 1e-3) if len(cuts) else 1.0
     size = np.abs(limits[:, 1:]).max(axis=1, keepdims=True)
@@ -41,8 +53,7 @@ def lowest_point(
         found = highs.optimise()
     if not len(found.values):
         return lower, np.inf
-    point = np.where(integer, found.values[:-1].round(), found.values[:-1]).clip(lower, upper)
-    return point + 0.0, unit * found.bound if len(cuts) else -np.inf
+    return found.values[:-1], unit * found.bound if len(cuts) else -np.inf
 
 
 @njit(cache=True, nogil=True)

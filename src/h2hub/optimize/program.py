@@ -13,6 +13,7 @@ from math import inf, isinf
 from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 
 from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError
@@ -30,7 +31,10 @@ class HighsProgram:
         self, model: Any, design: Sequence[Any], solver: Solver, guess: np.ndarray | None = None
     ):
         self.solver, self.guess = solver, guess
+        # A second objective keeps a size that bears on nothing, such as a contract in a calm.
+        model.every_size = pyo.Objective(expr=pyo.quicksum(design))
         self.program, form = compile_model(model)
+        model.del_component(model.every_size)
         self.columns, self.highs, self._best = form.columns, Highs(self.program), NO_POINT
         position = {id(var): index for index, var in enumerate(form.columns)}
         self.design = np.array([position[id(var)] for var in design])

@@ -12,9 +12,11 @@ from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.optimize.multipliers import Priced, Trials
 from h2hub.studies.sizing.case import Case, Flows
 
-Operator = Callable[[int, int, int, np.ndarray], Flows]
+Operator = Callable[[int, int, int, np.ndarray, np.ndarray | None], Flows]
 """Plans from a first hour up to a horizon at the limits' multipliers, carries out the hours before
-a stop, and returns their flows. It is called with those three hours, step after step."""
+a stop, and returns their flows. It is called with those three hours, step after step, and may be
+asked for a step again. Its last argument is what stock is worth at the horizon, as rows of a price
+per kg and the level up to which it holds; with None, the plan aims at the year's first stock."""
 
 
 class Recourse(ABC):

@@ -200,9 +200,10 @@ class LpRecourse(Recourse):
         case, lp = self.case, _subproblem(self.case, scenario)
         bounds = lp.program.column_bounds.copy()
         bounds[:, lp.design[0]] = design
-        nothing = dict.fromkeys(case.flows, np.zeros(1))
-        idle = case.operation(case.named(design), scenario, nothing, slice(1))
-        levels = {n: x for part in idle.components for n, x in part.end_levels(idle).items()}
+        nothing = dict.fromkeys(case.flows, np.zeros(case.scenarios.hours))
+        idle = case.operation(case.named(design), scenario, nothing)
+        ends = {n: x for part in idle.components for n, x in part.end_levels(idle).items()}
+        levels = {name: idle.each_hour(level) for name, level in ends.items()}
         limit = np.array([*self.limits, *(f"last_{name}" for name in levels)], object)
         role = np.full(len(lp.row_names), -1)
         for place, name in enumerate(limit):
@@ -211,13 +212,19 @@ class LpRecourse(Recourse):
         program = replace(lp.program, column_bounds=bounds)
         rolling = RollingHorizon(program, lp.hours, (role < 0) | soft, soft)
 
-        def plan(first: int, stop: int, horizon: int, multipliers: np.ndarray) -> Flows:
+        def plan(
+            first: int, stop: int, horizon: int, multipliers: np.ndarray, worth: np.ndarray | None
+        ) -> Flows:
             prices = np.r_[multipliers, np.zeros(len(levels) + 1)][role]
             last = dict(zip(case.flows, lp.flows[0, :, horizon - 1].tolist(), strict=True))
-            values = rolling.plan(first, horizon, prices, {last[n]: x for n, x in levels.items()})
+            aims = {last[name]: level[horizon - 1] for name, level in levels.items()}
+            valued = {} if worth is None else {last["stock_kg"]: worth}
+            aims = {column: level for column, level in aims.items() if column not in valued}
+            values = rolling.plan(first, horizon, prices, aims, valued)
             flows = self._read(lp, 0, values, slice(first, stop))
             if stop == case.scenarios.hours:
                 flows["unmet"] = list(dict.fromkeys(lp.row_names[rolling.violated() & soft]))
+                flows["year"] = self._read(lp, 0, values, slice(None))
             return flows
 
         return plan

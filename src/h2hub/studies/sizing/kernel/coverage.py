@@ -5,36 +5,45 @@ random point. Linear functions that agree there are the same. Any other variable
 or cost, wherever it was added, sends the solve to the model's own LPs.
 """
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
+from h2hub.hub.renewables import profile_columns
 from h2hub.optimize.executor import SERIAL
 from h2hub.scenarios.set import COLUMNS, equally_likely
 from h2hub.studies.sizing import model
 from h2hub.studies.sizing.case import Case
-from h2hub.studies.sizing.kernel import dispatch
-from h2hub.studies.sizing.kernel.second_stage import FLOWS, LIMITS, SIZES, KernelRecourse
+from h2hub.studies.sizing.kernel import dispatch as kernel
+from h2hub.studies.sizing.kernel import terms
+from h2hub.studies.sizing.kernel.second_stage import KernelRecourse
 
 _HOURS = 26
+_MODULES = ("electrolysers", "tanks", "compressors")
+_FLOWS = (
+    *("made_kg", "stored_kg", "withdrawn_kg", "stock_kg", "blended_kg", "bought_kg", "surplus_kg"),
+    *("generated_mwh", "export_mwh", "matched_mwh"),
+)
 
 
 def covers(case: Case) -> bool:
     """Whether the kernel solves this case's Pyomo model."""
+    rng, columns = np.random.default_rng(0), (*COLUMNS, *profile_columns(case.renewables))
+    series = rng.uniform(0, 1, (len(columns), _HOURS))
+    series[kernel.PRICE] = rng.normal(0, 1e3, _HOURS) - case.hub.grid.charge_per_mwh
+    probe = case.on(equally_likely(["probe"], series[None], columns))
+    sizes = {*_MODULES, "start_stock_kg", "connection_mw", *(f"{n}_mw" for n in case.renewables)}
     known = (
-        {*case.sizes} <= {*SIZES}
-        and {*case.flows} == {*FLOWS}
-        and all(x.name in LIMITS for x in case.limits)
+        {*case.sizes} <= sizes
+        and {*case.flows} <= {*_FLOWS, *case.hub.electrolyser.flows}
+        and all(x.name in terms.limit_terms(probe, 1) for x in probe.limits)
     )
     # Pooled scenarios share their multipliers, so none can have a limit of its own.
-    mixed = len({limit.on_average for limit in case.limits}) > 1
-    if case.renewables or case.sizing.hook.path or mixed or not known:
+    mixed = len({limit.on_average for limit in probe.limits}) > 1
+    if case.sizing.hook.path or mixed or not known:
         return False
-    rng = np.random.default_rng(0)
-    series = rng.uniform(0, 1, (len(COLUMNS), _HOURS))
-    series[dispatch.PRICE] = rng.normal(0, 1e3, _HOURS) - case.hub.grid.charge_per_mwh
-    probe = case.on(equally_likely(["probe"], series[None]))
     try:
         m = model.build_model(probe, 0)
     except LookupError:  # It names an hour of its own.
@@ -43,15 +52,12 @@ def covers(case: Case) -> bool:
     for variable in variables:
         variable.set_value(rng.uniform(1, 2), skip_validation=True)
     design = np.array([m.design[name].value for name in case.sizes])
-    flows = np.array([[x.value for x in m.component(name).values()] for name in FLOWS])
+    flows = {name: np.array([x.value for x in own]) for name, own in m.hourly.items()}
     found = {
         "cost": [pyo.value(m.cost)],
         "integers": [x.is_integer() for x in variables],
         "lower": [-np.inf if x.lb is None else x.lb for x in variables[len(design) :]],
-        **{
-            f"most {n}": [np.inf if x.ub is None else x.ub for x in m.component(n).values()]
-            for n in FLOWS
-        },
+        **{f"most {n}": [np.inf if x.ub is None else x.ub for x in m.hourly[n]] for n in flows},
     }
     for block in m.component_objects(pyo.Constraint, active=True):
         rows = [row for row in block.values() if row.active]
@@ -66,32 +72,74 @@ def covers(case: Case) -> bool:
 
 
 def _statement(
-    kernel: KernelRecourse, series: np.ndarray, design: np.ndarray, flows: np.ndarray
+    recourse: KernelRecourse, series: np.ndarray, design: np.ndarray, flows: dict[str, np.ndarray]
 ) -> dict[str, Any]:
-    made, stored, withdrawn, blended, bought, stock = flows
-    r, size, to_year = kernel.rates, design @ kernel.to_size, kernel.case.to_year
-    make, store, buy, blend, margin, _, pipeline = dispatch.hours(series, r, size[0])
-    output = size[0] - series[dispatch.CALLED] * r.curtailed_kg
-    totals = to_year * np.array([[made.sum(), blended @ margin, bought.sum()]])
-    direct = made - stored - blended
+    case, plant, r = recourse.case, recourse.plant, recourse.plant.rates
+    size, prices = np.r_[1, design] @ recourse.to_size, recourse.prices(np.zeros(len(case.limits)))
+    hours = [
+        kernel.hour.py_func(series, recourse.tariff, t, plant, size, prices) for t in range(_HOURS)
+    ]
+    h: Any = kernel.Hour(*np.array(hours).T)
+    flow = defaultdict(lambda: np.zeros(_HOURS), flows)
+    made, stored, withdrawn, stock, blended, bought, surplus, generated, exported, matched = (
+        flow[name] for name in _FLOWS
+    )
+    at_points = [flows[name] for name in case.hub.electrolyser.flows[1:]]
+    at_points.append(made - sum(at_points))
+    kg, mwh = terms.load_points(case.hub.electrolyser).T
+    energy, occupied = mwh / kg @ at_points, 1 / kg @ at_points
+    matched = energy if r.all_matched else matched
+    imported = energy + r.auxiliary_mwh_per_kg * made + exported - generated
+    supply, direct = generated + h.contracted_mw, made - stored - blended - surplus
+    totals = [0, energy.sum(), blended @ h.margin, bought.sum(), matched.sum()]
+    totals += [(supply - matched).sum(), (supply - matched * h.timed).sum()]
+    modules = size[kernel.CAPACITY] - series[kernel.CALLED] * r.curtailed_mw
+    connection, matching = size[kernel.CONNECTION], case.matching.period != "none"
+    # A limit and whether the model has it.
     at_least_zero = {
-        "electrolyser_capacity": r.mwh_per_kg * (output - made),
-        "tank_capacity": size[1] - stock,
-        "compressor_capacity": size[2] - stored,
-        "direct_supply": direct,
-        "annual_limit": kernel.slack(np.arange(1), design[None], totals)[0],
+        "electrolyser_capacity": (modules - occupied, True),
+        "part_load": (at_points[-1], len(at_points) > 1),
+        "tank_capacity": (size[kernel.STORAGE] - stock, True),
+        "compressor_capacity": (size[kernel.COMPRESSION] - stored, True),
+        "injection_rate": (
+            size[kernel.INJECTION] - stored,
+            size[kernel.INJECTION] < kernel.UNLIMITED,
+        ),
+        "withdrawal_rate": (
+            size[kernel.WITHDRAWAL] - withdrawn,
+            size[kernel.WITHDRAWAL] < kernel.UNLIMITED,
+        ),
+        "direct_supply": (direct, True),
+        "renewable_output": (h.own_mw - generated, plant.on_site.any()),
+        "power_balance": (imported, plant.on_site.any()),
+        "import_capacity": (connection - imported, connection < kernel.UNLIMITED),
+        "export_capacity": (
+            connection - exported,
+            connection < kernel.UNLIMITED and "export_mwh" in flows,
+        ),
+        "matched_energy": (energy - matched, matching and not r.all_matched),
+        "hourly_matching": ((supply - matched)[h.timed > 0], r.hourly),
+        "annual_limit": (
+            recourse.slack(np.arange(1), design[None], case.to_year * np.array([totals]))[0],
+            case.limits,
+        ),
     }
     zero = {
-        "demand_balance": direct + withdrawn + bought - series[dispatch.DEMAND],
-        "stock_balance": np.diff(stock, prepend=size[dispatch.START]) - stored + withdrawn,
-        "last_stock_kg": stock[-1:] - size[dispatch.START],
+        "demand_balance": direct + withdrawn + bought - series[kernel.DEMAND],
+        "stock_balance": np.diff(stock, prepend=size[kernel.START]) - stored + withdrawn,
+        "last_stock_kg": stock[-1:] - size[kernel.START],
     }
-    cost = to_year * (made @ make + stored @ store + bought @ buy + blended @ blend)
+    premium = r.premium_per_mwh * h.matches  # The kernel takes it off all of the energy.
+    cost = made @ h.make + (energy + r.auxiliary_mwh_per_kg * made) @ h.energy
+    cost += imported @ h.imported - exported @ h.exported + (energy - matched) @ premium
+    cost += stored @ h.store + bought @ h.buy + blended @ h.blend + surplus @ h.surplus
+    most = {"blended_kg": h.pipeline, "surplus_kg": r.surplus_kg, "export_mwh": r.export_mw}
+    count = _HOURS * len(flows)
     return {
-        "cost": [cost + kernel.fixed[0] @ np.r_[1, design]],
-        "integers": [name != "start_stock_kg" for name in kernel.case.sizes] + [False] * flows.size,
-        "lower": np.zeros(flows.size),
-        **{f"most {n}": pipeline if n == "blended_kg" else np.full(_HOURS, np.inf) for n in FLOWS},
-        **{name: np.c_[x, 0 * x].ravel() for name, x in at_least_zero.items() if len(x)},
+        "cost": [case.to_year * cost + recourse.fixed[0] @ np.r_[1, design]],
+        "integers": [name in _MODULES for name in case.sizes] + [False] * count,
+        "lower": np.zeros(count),
+        **{f"most {name}": np.zeros(_HOURS) + most.get(name, np.inf) for name in flows},
+        **{name: np.c_[x, 0 * x].ravel() for name, (x, held) in at_least_zero.items() if held},
         **{name: np.c_[-abs(x), 0 * x + 1].ravel() for name, x in zero.items()},
     }

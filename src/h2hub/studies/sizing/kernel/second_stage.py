@@ -4,107 +4,55 @@ from functools import partial
 
 import numpy as np
 
-from h2hub.hub.hub import Hub
+from h2hub.hub.renewables import profile_columns
 from h2hub.optimize.benders import StoppingTest
 from h2hub.optimize.executor import Executor
 from h2hub.optimize.multipliers import Priced, Trials, price_limits
+from h2hub.scenarios.set import COLUMNS, HOURS_PER_YEAR
 from h2hub.studies.sizing.case import Case, Flows
 from h2hub.studies.sizing.kernel import dispatch as kernel
+from h2hub.studies.sizing.kernel import terms
 from h2hub.studies.sizing.recourse import Operator, Recourse
-
-SIZES = ("electrolysers", "tanks", "compressors", "start_stock_kg")
-FLOWS = ("made_kg", "stored_kg", "withdrawn_kg", "blended_kg", "bought_kg", "stock_kg")
-LIMITS = ("max_bought_share", "min_capacity_factor", "min_blend_margin", "max_blend_margin")
-
-
-def rates_of(hub: Hub) -> kernel.Rates:
-    """The hub's figures in the form that the hours need."""
-    mwh_per_kg = hub.electrolyser.energy_kwh_per_kg / 1000
-    carbon = hub.carbon.price_per_t / 1000
-    reforming = carbon * hub.carbon.reformer_co2_kg_per_kg
-    fee = hub.blending.fee_per_mmbtu * hub.blending.hydrogen_mmbtu_per_kg
-    rates = kernel.Rates(
-        mwh_per_kg=mwh_per_kg,
-        compression_mwh_per_kg=hub.compressor.energy_kwh_per_kg / 1000,
-        charge_per_mwh=hub.grid.charge_per_mwh,
-        called_per_mwh=2 * hub.demand_response.rate_per_mwh,
-        carbon_per_kg=carbon,
-        make_per_kg=hub.electrolyser.water_l_per_kg * hub.electrolyser.water_price_per_l
-        - reforming,
-        buy_per_kg=hub.hydrogen.purchase_price_per_kg + hub.carbon.debit_purchases * reforming,
-        blend_per_kg=fee + reforming - carbon * hub.carbon.gas_co2_kg_per_kg(hub.blending),
-        mmbtu_per_kg=hub.blending.hydrogen_mmbtu_per_kg,
-        sale_per_kg=hub.hydrogen.sale_price_per_kg,
-        blend_kg_per_mmbtu=hub.blending.kg_per_mmbtu,
-        curtailed_kg=hub.demand_response.min_curtailment_mw / mwh_per_kg,
-    )
-    return kernel.Rates(*map(float, rates))  # One type signature, so one compilation.
-
-
-def _flows(schedule: np.ndarray, first_stock: float = 0.0) -> Flows:
-    made, blended, bought, net = schedule
-    rows = np.maximum([made, net, -net, blended, bought, first_stock + np.cumsum(net)], 0.0)
-    return dict(zip(FLOWS, rows, strict=True))
 
 
 class KernelRecourse(Recourse):
-    """Turns named sizes and limits into the kernel's arrays."""
+    """Runs the kernel on the case's arrays."""
 
     route = "kernel"
 
     def __init__(self, case: Case, executor: Executor, allowance: np.ndarray | None):
         super().__init__(case, executor, allowance)
-        hub, scenarios = case.hub, case.scenarios
-        self.rates = rates_of(hub)
-        one = dict(zip(case.sizes, np.eye(len(case.sizes)), strict=True))
-        output = one["electrolysers"] * hub.electrolyser.module_mw / self.rates.mwh_per_kg
-        storage, share = one["tanks"] * hub.tank.usable_kg, hub.tank.start_share
-        start = one["start_stock_kg"] if share == "chosen" else share * storage
-        flow = one["compressors"] * hub.compressor.flow_kg_per_hour
-        self.to_size = np.array([output, storage, flow, start]).T
-        """From a design to the kernel's `size`."""
+        scenarios = case.scenarios
+        self.plant, self.tariff = terms.plant_of(case), terms.tariff_of(case)
+        self.to_size = terms.size_map(case)
+        self.fixed = terms.fixed_costs(case, self.tariff[kernel.CHARGE])
+        self.values = scenarios.values
+        if (columns := (*COLUMNS, *profile_columns(case.renewables))) != scenarios.columns[
+            : len(columns)
+        ]:
+            self.values = np.stack([scenarios[name] for name in columns], axis=1)
 
+        periods = int(self.tariff[kernel.PERIOD, -1]) + 1
+        known = terms.limit_terms(case, periods)
+        self.weights = np.zeros((len(self.limits), kernel.PERIODS + periods))
+        """Each limit's, on the kernel's totals."""
+        self.required = np.zeros((len(scenarios), len(self.limits), 1 + len(case.sizes)))
+        """By scenario and limit, as a cut over the design."""
         demand = case.to_year * scenarios["hydrogen_demand_kg"].sum(axis=1)
-        called_hours = case.to_year * scenarios["demand_response"].sum(axis=1)
-        costs = [
-            sum(x.per_year for x in case.fixed_costs),
-            *(x.per_year for x in case.unit_costs.values()),
-        ]
-        self.fixed = np.tile(costs, (len(scenarios), 1))
-        """The part of the cost that no operation changes, as a cut over the design."""
-        self.fixed[:, 0] -= demand * hub.hydrogen.sale_price_per_kg
-        if mwh := hub.delivery.energy_kwh_per_kg / 1000:
-            paid = np.maximum(scenarios["price_per_mwh"] + hub.grid.charge_per_mwh, 0)
-            self.fixed[:, 0] += (
-                case.to_year * mwh * np.einsum("st,st->s", paid, scenarios["hydrogen_demand_kg"])
-            )
-        module_rate = hub.demand_response.rate_per_mwh * hub.electrolyser.module_mw
-        self.fixed[:, 1:] -= np.outer(called_hours * module_rate, one["electrolysers"])
-
-        # Each limit's weights on MADE, MARGIN and BOUGHT, and what it requires per kg of demand.
-        # Slack is counted in money, so that multipliers are of order 1 in any currency.
-        per_kg, (least, most) = hub.worth_per_kg, case.sizing.blend_margin_per_kg
-        terms = {
-            "max_bought_share": (0, 0, -per_kg, -per_kg * hub.hydrogen.max_bought_share),
-            "min_capacity_factor": (per_kg, 0, 0, 0),
-            "min_blend_margin": (0, 1, 0, least),
-            "max_blend_margin": (0, -1, 0, -most),
-        }
-        table = np.reshape([terms[name] for name in self.limits], (-1, 4)).astype(float)
-        self.weights = table[:, :-1]
-        self.required = np.zeros((len(scenarios), len(table), 1 + len(one)))
-        self.required[:, :, 0] = np.outer(demand, table[:, -1]) - np.where(
-            self.enforced, self.allowance, 0
-        )
-        floor = case.sizing.min_capacity_factor * scenarios.hours * case.to_year * output
-        self.required[:, :, 1:] = np.outer(self.weights[:, 0], floor)
+        for k, (weights, per_kg, per_mw) in enumerate(known[name] for name in self.limits):
+            self.weights[k, list(weights)] = list(weights.values())
+            self.required[:, k] = per_mw * HOURS_PER_YEAR * self.to_size[:, kernel.CAPACITY]
+            self.required[:, k, 0] = per_kg * demand
+        self.required[:, :, 0] -= np.where(self.enforced, self.allowance, 0)
 
     def prices(self, multipliers: np.ndarray, cost_weight: float = 1.0) -> np.ndarray:
         """What the kernel needs of multipliers, a row for each."""
-        return np.insert(multipliers @ self.weights, 0, cost_weight, axis=-1)
+        prices = multipliers @ self.weights
+        prices[..., kernel.COST] = cost_weight
+        return prices
 
     def slack(self, which: np.ndarray, designs: np.ndarray, totals: np.ndarray) -> np.ndarray:
-        """Of each limit in the scenarios `which`, given their annual MADE, MARGIN and BOUGHT."""
+        """Of each limit in the scenarios `which`, given the kernel's totals for a year."""
         required = self.required[which]
         return (
             totals @ self.weights.T
@@ -121,27 +69,31 @@ class KernelRecourse(Recourse):
         designs = design[which] if design.ndim == 2 else np.tile(design, (len(which), 1))
         if self.case.pooled:
             multipliers = multipliers.repeat(len(which), axis=0)
-        sizes, prices = self._sizes(designs), self.prices(multipliers, cost_weight)
+        sizes, prices = self.sizes(designs), self.prices(multipliers, cost_weight)
         sums = self.case.to_year * self.executor.rows(
-            lambda i: kernel.trials(scenarios.values, which[i], self.rates, sizes[i], prices[i]),
+            lambda i: kernel.trials(
+                self.values, which[i], self.tariff, self.plant, sizes[i], prices[i]
+            ),
             len(which),
         )
-        totals, fixed = sums[:, kernel.MADE : kernel.CONSTANT], self.fixed[which]
-        cost = sums[:, kernel.COST] + (prices[:, 1:] * totals).sum(axis=1) + _height(fixed, designs)
-        cut = np.c_[sums[:, kernel.CONSTANT], sums[:, kernel.CONSTANT + 1 :] @ self.to_size.T]
+        totals, fixed = sums[:, : prices.shape[1]], self.fixed[which]
+        cost = totals[:, 0] + (prices * totals)[:, 1:].sum(axis=1) + _height(fixed, designs)
+        cut = sums[:, prices.shape[1] : -1] @ self.to_size.T
+        cut[:, 0] += sums[:, -1]
         cut += cost_weight * fixed + np.einsum("sk,skd->sd", multipliers, self.required[which])
         found = cost, self.slack(which, designs, totals), _height(cut, designs), cut
         return Trials(*map(self.by_group, found))
 
-    def _sizes(self, designs: np.ndarray) -> np.ndarray:
-        sizes = designs @ self.to_size
+    def sizes(self, designs: np.ndarray) -> np.ndarray:
+        """The kernel's `size` for each design."""
+        sizes = designs @ self.to_size[1:] + self.to_size[0]
         sizes[..., kernel.START] = np.minimum(sizes[..., kernel.START], sizes[..., kernel.STORAGE])
         return sizes
 
     def design_limits(self) -> list[np.ndarray]:
         """The first stock fits in the tanks."""
         excess = self.to_size[:, kernel.START] - self.to_size[:, kernel.STORAGE]
-        return [np.r_[0, excess]] if excess.max() > 0 else []
+        return [excess] if excess.max() > 0 else []
 
     def price(self, design: np.ndarray, gap: float, enough: StoppingTest | None = None) -> Priced:
         """Cost and bound of each group at a design, within `gap` of the expected cost."""
@@ -159,31 +111,55 @@ class KernelRecourse(Recourse):
     def flows(self, design: np.ndarray, priced: Priced, scenario: int) -> Flows:
         """The mix of trials that `priced` found."""
         group = 0 if self.case.pooled else scenario
-        series, size = self.case.scenarios.values[scenario], self._sizes(design)
+        series, size = self.values[scenario], self.sizes(design)
         start = size[kernel.START]
+        run = partial(kernel.schedule, series, self.tariff, self.plant, size)
         parts = [
             priced.mix[group, turn]
-            * kernel.schedule(
-                series, self.rates, size, self.prices(priced.tried[group, turn]), start
-            )
+            * run(self.prices(priced.tried[group, turn]), start, np.array([[np.inf, start]]))
             for turn in np.flatnonzero(priced.mix[group])
         ]
-        return _flows(np.sum(parts, axis=0), start)
+        return self._named(np.sum(parts, axis=0), start)
 
     def operator(self, design: np.ndarray, scenario: int) -> Operator:
-        """Each plan starts from the stock that the last one left, and aims at the year's first."""
-        series, size = self.case.scenarios.values[scenario], self._sizes(design)
-        stock = size[kernel.START]
+        """Each plan starts from the stock that the plans before it left."""
+        series, size = self.values[scenario], self.sizes(design)
+        stocks = {0: size[kernel.START]}
 
-        def plan(first: int, stop: int, horizon: int, multipliers: np.ndarray) -> Flows:
-            nonlocal stock
-            seen = np.ascontiguousarray(series[:, first:horizon])
-            done = kernel.schedule(seen, self.rates, size, self.prices(multipliers), stock)
-            flows = _flows(done[:, : stop - first], stock)
-            stock = min(flows["stock_kg"][-1], size[kernel.STORAGE])
+        def plan(
+            first: int, stop: int, horizon: int, multipliers: np.ndarray, worth: np.ndarray | None
+        ) -> Flows:
+            seen = (np.ascontiguousarray(x[:, first:horizon]) for x in (series, self.tariff))
+            wanted = np.array([[np.inf, size[kernel.START]]]) if worth is None else worth
+            done = kernel.schedule(
+                *seen, self.plant, size, self.prices(multipliers), stocks[first], wanted
+            )
+            flows = self._named(done[:, : stop - first], stocks[first])
+            stocks[stop] = min(flows["stock_kg"][-1], size[kernel.STORAGE])
             return flows
 
         return plan
+
+    def _named(self, rows: np.ndarray, first_stock: float) -> Flows:
+        made, net = rows[kernel.MADE_KG], rows[kernel.NET_KG]
+        flows = {
+            "made_kg": made,
+            "stored_kg": net,
+            "withdrawn_kg": -net,
+            "stock_kg": first_stock + np.cumsum(net),
+            "blended_kg": rows[kernel.BLENDED_KG],
+            "surplus_kg": rows[kernel.SURPLUS_KG],
+            "bought_kg": rows[kernel.BOUGHT_KG],
+            "generated_mwh": rows[kernel.GENERATED_MWH],
+            "export_mwh": rows[kernel.EXPORT_MWH],
+            "matched_mwh": rows[kernel.MATCHED_MWH],
+        }
+        if points := self.case.hub.electrolyser.flows[1:]:
+            shares = terms.at_load_points(
+                self.case.hub.electrolyser, made, rows[kernel.ENERGY_MWH], rows[kernel.CAPACITY_MW]
+            )
+            flows |= dict(zip(points, shares, strict=True))
+        return {name: np.maximum(flows[name], 0.0) for name in self.case.flows}
 
 
 def _height(cuts: np.ndarray, designs: np.ndarray) -> np.ndarray:
