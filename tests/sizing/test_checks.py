@@ -22,13 +22,14 @@ from h2hub.studies.sizing.checks.frontier import frontier
 from h2hub.studies.sizing.checks.replay import replay, rolling_schedule
 from h2hub.studies.sizing.checks.validation import validate
 from h2hub.studies.sizing.config import Certificate, Replay
-from h2hub.studies.sizing.kernel.second_stage import FLOWS, KernelRecourse
+from h2hub.studies.sizing.kernel.second_stage import KernelRecourse
 from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.reduction import reduced
 from h2hub.studies.sizing.subproblems import LpRecourse
 from h2hub.timeseries.years import split_years
 
 FREE = {"annual_limits": "none"}
+FLOWS = ("made_kg", "stored_kg", "withdrawn_kg", "blended_kg", "bought_kg", "stock_kg")
 
 
 def larger(design, *more):

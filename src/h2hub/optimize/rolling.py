@@ -48,7 +48,7 @@ class RollingHorizon:
     ) -> np.ndarray:
         """All columns, with the hours from `first` to `horizon` planned anew. `prices` reward each
         row's slack while it reaches beyond the window, and `aims` are levels for some columns.
-        `values` are what others are worth, as rows of a price and the level up to which it holds."""
+        `values` are what others are worth, as rows of a price and the level it holds up to."""
         open_ = ((self.closes >= first) & (self.opens < horizon)) | (self.closes < 0)
         chosen = (self.hours >= first) & (self.hours < horizon)
         chosen[self.free] = open_
