@@ -193,6 +193,27 @@ def test_a_subsidy_that_sizing_does_not_see_is_found_among_other_designs(tmp_pat
     assert summary["npv_left"] == pytest.approx(3 * 401_600)
 
 
+def test_a_firm_demand_wants_room_for_the_most_worn_stacks(tmp_path):
+    # The kWh per kg rises by 4 to 31 %, and buying costs 98 more per kg than making.
+    settings = plant((0, 40), buy=100, ageing={"energy_rise_per_1000_hours": 0.01})
+    run = Studied(tmp_path / "chosen", flat(40, kg=400), settings)
+    summary, table = run.neighbours()
+    assert run.json("solution")["design"]["electrolysers"] == 20
+    assert table["design"][0] == "sized for the most worn year"
+    settings["hub"]["electrolyser"]["min_units"] = summary["best_design"]["electrolysers"]
+    better = Studied(tmp_path / "better", flat(40, kg=400), settings)
+    assert summary["npv_left"] == pytest.approx(better.finance["npv"] - run.finance["npv"])
+
+
+def test_a_storm_in_the_first_year_does_not_last_a_life():
+    prices = np.full((2, 100), 40.0)
+    prices[1, :2] = 9000
+    config = load_config(plant(buy=1000, lives={"count": 20, "price_levels": "persistent"}))
+    table = scenarios_of(price_per_mwh=prices, hydrogen_demand_kg=20)
+    years, _ = Lives(Life(config, DESIGN), [0] * 4, False, SERIAL).resampled(table)
+    assert set(years["mean_price_per_mwh"].round(6).ravel()) == {40, 219.2}
+
+
 def test_sizing_counts_tax_and_grants_so_no_neighbour_is_better(tmp_path):
     # A module saves 1,051,200 over four years, which at 2 % only just repays it before tax.
     built = {}

@@ -16,6 +16,8 @@ Escalated = Literal[
     "grid_charges",
     "water",
     "gas_sales",
+    "surplus_sales",
+    "heat_sales",
     "demand_response",
     "carbon_credit",
     "matching_premium",

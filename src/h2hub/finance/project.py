@@ -46,8 +46,10 @@ class Project:
     @cached_property
     def owned(self) -> CashFlows:
         """The equipment's cash flows."""
-        total = np.sum(list(self.equipment.values()), axis=0)
-        return CashFlows(self.finance, dict(zip(EQUIPMENT, total, strict=True)))
+        return self._flows_of(np.sum(list(self.equipment.values()), axis=0))
+
+    def _flows_of(self, lines: np.ndarray) -> CashFlows:
+        return CashFlows(self.finance, dict(zip(EQUIPMENT, lines, strict=True)))
 
     @cached_property
     def flows(self) -> CashFlows:
@@ -79,19 +81,16 @@ class Project:
         return self.unsold.price_for(self.delivered_kg, stream)
 
     def cost_by_part(self) -> dict[str, float]:
-        """The real cost per kg delivered, by equipment and stream. Income is negative."""
+        """The real cost per kg delivered, by equipment and line. Income is negative."""
         cost, kg = self.cost_per_kg(), self.delivered_kg
         level = self.owned.with_yearly(level=kg).per_year("level")
         paid = self.unsold.with_yearly(level=cost * kg)
         parts = {
-            name: CashFlows(self.finance, dict(zip(EQUIPMENT, lines, strict=True))).per_year(
-                *EQUIPMENT
-            )
-            for name, lines in self.equipment.items()
+            name: self._flows_of(own).per_year(*EQUIPMENT) for name, own in self.equipment.items()
         }
         last = ["grant", *SUPPORT, "tax"]
-        for line in [*(x for x in self.unsold.lines if x not in (*EQUIPMENT, *last)), *last]:
-            parts[stream_of(line)] = parts.get(stream_of(line), 0) + paid.per_year(line)
+        lines = [*(x for x in self.unsold.lines if x not in (*EQUIPMENT, *last)), *last]
+        parts |= {line: paid.per_year(line) for line in lines}
         return {name: -x / level for name, x in parts.items() if abs(x) > 1e-9 * level}
 
     def tornado(self, share: float) -> dict[str, tuple[float, float]]:

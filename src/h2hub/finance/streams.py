@@ -16,6 +16,7 @@ PRODUCTION = {
 COSTS = {
     "hydrogen_purchases": "hydrogen_purchases",
     "demand_response_clawback": "demand_response",
+    "pipeline_fee": "other",
     "other_cost": "other",
 }
 REVENUES = {
@@ -23,8 +24,8 @@ REVENUES = {
     "export_sales": "electricity",
     "gas_sales": "gas_sales",
     "matching_premium": "matching_premium",
-    "surplus_sales": "other",
-    "heat_sales": "other",
+    "surplus_sales": "surplus_sales",
+    "heat_sales": "heat_sales",
     "demand_response_payment": "demand_response",
     "carbon_credit": "carbon_credit",
     "other_revenue": "other",

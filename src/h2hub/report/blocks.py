@@ -190,6 +190,17 @@ def table(title: str, note: str, file: str, rows: Any, columns: Part) -> Exhibit
     return Exhibit(title, note, [file], headings, cells, wide=len(columns) > 4)
 
 
+def terms(run: Run) -> Iterator[str]:
+    """What the finance figures count, where tax or inflation is set."""
+    finance = run.config.finance
+    if finance.tax_rate or finance.inflation:
+        tax = f"after tax at {100 * finance.tax_rate:g} %" if finance.tax_rate else "before tax"
+        yield (
+            f"NPV, IRR and figures per kg are {tax}, and are real (in the money of year 0) unless "
+            "marked nominal."
+        )
+
+
 def unproven(part: Part, what: str) -> Iterator[str]:
     """The answer's warning, if the solve did not finish."""
     if part["status"] != "optimal":

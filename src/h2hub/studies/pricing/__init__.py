@@ -1,5 +1,8 @@
 """The pricing study: what a fixed hub must be paid (Mukherjee et al. 2017b)."""
 
+from dataclasses import replace
+from typing import Any
+
 from h2hub.studies.pricing.config import Pricing
 from h2hub.studies.study import MARKET_SERIES, PRICES, Files, Study
 
@@ -11,4 +14,18 @@ _FILES = Files(
     {**PRICES, "series": [f"data/{name}.csv" for name in MARKET_SERIES]},
     [f"data/{name}.json" for name in ("prices", *MARKET_SERIES)],
 )
-STUDY = Study({"pricing": Pricing}, lambda _: _FILES, uses_hub=True)
+
+
+def _files(config: Any) -> Files:
+    sizings = {
+        "debt": config.debt.share,
+        "ageing": config.ageing.applies,
+        "certification": config.certification.scheme != "none",
+        "subsidy": config.subsidy.premium_per_kg,
+        "lives": config.lives.count,
+    }
+    keys = ", ".join(key for key, given in sizings.items() if given)
+    return replace(_FILES, skipped=[f"Only sizing, and not pricing, counts {keys}."] * bool(keys))
+
+
+STUDY = Study({"pricing": Pricing}, _files, uses_hub=True)

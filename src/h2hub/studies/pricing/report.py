@@ -48,7 +48,9 @@ def _answer(run: Run, summary: Part, hub: str) -> Iterator[str]:
     if lead["break_even_price_per_kg"] is None:
         yield f"{hub} has no break-even price. {lead['reasons']['break_even_price_per_kg']}"
     else:
-        yield f"{hub} breaks even at {lead['break_even_price_per_kg']:z,.2f} {run.money} per kg."
+        price = f"{lead['break_even_price_per_kg']:z,.2f} {run.money} per kg"
+        yield f"{hub} breaks even at {price}."
+    yield from blocks.terms(run)
     yield from blocks.unproven(lead, "operation")
     yield target.get("reason") or (
         f"To pay back in {target['years']} years it must get "

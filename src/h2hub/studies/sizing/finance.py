@@ -116,6 +116,12 @@ def _warnings(config: Config, project: Project, year: Year) -> Iterator[str]:
                     f"{name} is taken to rise with inflation. If it does not, set "
                     f"finance.escalation.{stream}: fixed."
                 )
+    timed = config.ageing.applies and config.ageing.stack_life_hours
+    if timed and config.hub.electrolyser.purchase_price is None:
+        yield (
+            "An annual charge holds the stacks, so ageing.stack_life_hours restores their "
+            "efficiency at no further cost. Give hub.electrolyser.purchase_price to pay for each."
+        )
     if (waived := np.atleast_1d(project.years.get("limit_waived", 0))).any():
         yield (
             f"In {100 * waived.mean():.3g} % of its years, first in year "

@@ -38,7 +38,9 @@ _PRICES = {
     "water": ["electrolyser.water_price_per_l"],
     "demand_response": ["demand_response.rate_per_mwh"],
     "carbon_credit": ["carbon.price_per_t"],
-    "other": ["hydrogen.surplus_price_per_kg", "heat.price_per_mwh", "blending.fee_per_mmbtu"],
+    "surplus_sales": ["hydrogen.surplus_price_per_kg"],
+    "heat_sales": ["heat.price_per_mwh"],
+    "other": ["blending.fee_per_mmbtu"],
 }
 
 
@@ -58,6 +60,15 @@ class Conditions:
         return cls(
             years[-1].period, tuple(zip(dict(years[0].factors), values.tolist(), strict=True))
         )
+
+    def most_worn(self, years: list["Conditions"]) -> "Conditions":
+        """With the worst state that each unit has in any of these years."""
+        factors = dict(self.factors)
+        for name in factors:
+            if name == "battery_hours" or name.endswith(("_per_mw", "_per_kg")):
+                worst = max if name == "energy_kwh_per_kg" else min
+                factors[name] = worst(dict(year.factors)[name] for year in years)
+        return replace(self, factors=tuple(factors.items()))
 
 
 def _with(section: Any, **values: Any) -> Any:
@@ -91,7 +102,7 @@ class Life:
     scale: Mapping[str, float] = field(default_factory=dict)
     """Further factors on those of `Conditions`, in every year."""
     caches: dict[Conditions, dict[Any, Any]] = field(default_factory=dict, repr=False)
-    """Each model's `Case.cache`."""
+    """The latest model's `Case.cache`. A year's LPs are too large to keep."""
 
     @property
     def years(self) -> range:
@@ -181,6 +192,8 @@ class Life:
             net = unit.water_l_per_kg * unit.water_price_per_l - on_all
             hub = _with(hub, electrolyser=_with(unit, water_l_per_kg=1, water_price_per_l=net))
         scenarios = _series_scaled(aged.scenarios, {c: factors[s] for s, c in _SERIES.items()})
+        if conditions not in self.caches:
+            self.caches.clear()
         cache = self.caches.setdefault(conditions, {})
         return replace(aged, scenarios=scenarios, hub=hub, matching=matching, cache=cache)
 

@@ -17,15 +17,21 @@ from h2hub.studies.sizing.project.life import Conditions, Life, stacked_years
 _BATCH = 50
 # Each year of the life has its own numbers among the fresh years, far from the certificate's.
 _NUMBERS_APART = 1_000_000
+_ORDINARY = 0.97
 _BUYING = "if_buying:"
 
 
+def _levels(scenarios: ScenarioSet) -> np.ndarray:
+    """Mean prices without the dearest hours' excess, since a storm does not last a life."""
+    prices = scenarios["price_per_mwh"]
+    return np.minimum(prices, np.quantile(prices, _ORDINARY, axis=1, keepdims=True)).mean(axis=1)
+
+
 def _at_levels(scenarios: ScenarioSet, levels: np.ndarray) -> ScenarioSet:
-    """With these mean prices: scaled, or shifted where a mean is not above zero."""
+    """Scaled, or shifted where a level is not above zero."""
     moved = replace(scenarios, values=scenarios.values.copy())
-    for prices, level in zip(moved["price_per_mwh"], levels, strict=True):
-        mean = prices.mean()
-        prices[:] = prices * (level / mean) if min(mean, level) > 0 else prices + level - mean
+    for prices, own, level in zip(moved["price_per_mwh"], _levels(moved), levels, strict=True):
+        prices[:] = prices * (level / own) if min(own, level) > 0 else prices + level - own
     return moved
 
 
@@ -57,8 +63,9 @@ class Lives:
             tables = [self.life.accounts(scenarios, conditions)]
             if self.buying:
                 tables.append(Case.of(self.life.config, scenarios).buying().add_prefix(_BUYING))
-            level = scenarios["price_per_mwh"].mean(axis=1)
-            return pd.concat(tables, axis=1).assign(mean_price_per_mwh=level)
+            mean = scenarios["price_per_mwh"].mean(axis=1)
+            level = _levels(scenarios) if self._persistent else mean
+            return pd.concat(tables, axis=1).assign(mean_price_per_mwh=mean, level=level)
 
         table = pd.concat(self.executor.each(batch, range(0, count, _BATCH)))
         return {name: x.to_numpy(float) for name, x in table.select_dtypes("number").items()}
@@ -78,7 +85,7 @@ class Lives:
                 drawn = fresh_years(year * _NUMBERS_APART + part.start, part.stop - part.start)
                 if year == 1 or not self._persistent:
                     return drawn
-                return _at_levels(drawn, accounts[0]["mean_price_per_mwh"][part])
+                return _at_levels(drawn, accounts[0]["level"][part])
 
             accounts.append(self._accounts(years, self.life.config.lives.count, conditions))
         return self._split(accounts)
@@ -92,7 +99,7 @@ class Lives:
         )
         # One number for a year's scenario and the scenario whose price level it takes.
         pairs = drawn * len(table) + (drawn[:, :1] if self._persistent else drawn)
-        levels, distinct = table["price_per_mwh"].mean(axis=1), dict.fromkeys(conditions.values())
+        levels, distinct = _levels(table), dict.fromkeys(conditions.values())
         for alike in progress(distinct, "Lives", len(distinct)):
             columns = [year - 1 for year, own in conditions.items() if own == alike]
             needed = np.unique(pairs[:, columns])

@@ -10,7 +10,6 @@ import pandas as pd
 
 from h2hub.config.project import years_differ
 from h2hub.errors import InfeasibleError
-from h2hub.finance.appraisal import Year
 from h2hub.finance.project import Project
 from h2hub.hub.component import Design
 from h2hub.optimize.executor import Executor
@@ -34,54 +33,68 @@ def _steps(case: Case, design: Design) -> Iterator[tuple[str, Design]]:
                 yield f"{name}: {word}", {**design, name: moved}
 
 
-def resized(life: Life, scenarios: ScenarioSet, executor: Executor) -> Design:
-    """The best design for one year with the life's levelised wear, prices and subsidies."""
-    config = life.config
+def _resized(
+    life: Life, scenarios: ScenarioSet, executor: Executor
+) -> Iterator[tuple[str, Design]]:
+    """The best designs for one year at the life's levelised prices and subsidies."""
+    config, outlook = life.config, life.outlook(scenarios, executor)
     weights = (1.0 + config.finance.discount_rate) ** -np.array(life.years)
-    mean = Conditions.mean(life.outlook(scenarios, executor), weights)
-    case = life.priced(life.aged(scenarios, mean), mean)
     real = np.average([life.real_price("power_contracts", y) for y in life.years], weights=weights)
     sources = {
         name: x.model_copy(update={"price_per_mwh": x.price_per_mwh * float(real)})
-        for name, x in case.renewables.items()
+        for name, x in config.renewables.items()
     }
     solver = config.solver.model_copy(update={"gap": max(config.solver.gap, _GAP)})
-    problem = BendersSizing(replace(case, renewables=sources, cache={}), solver, executor)
-    return problem.solve(life.design if any(life.design.values()) else None).design
+    years = {"sized for the mean year": (mean := Conditions.mean(outlook, weights))}
+    if config.ageing.applies:
+        years["sized for the most worn year"] = mean.most_worn(outlook)
+    for name, conditions in years.items():
+        case = life.priced(life.aged(scenarios, conditions), conditions)
+        problem = BendersSizing(replace(case, renewables=sources, cache={}), solver, executor)
+        with suppress(InfeasibleError):
+            yield name, problem.solve(life.design if any(life.design.values()) else None).design
 
 
 def neighbours(
     life: Life, chosen: Project, scenarios: ScenarioSet, executor: Executor
 ) -> tuple[dict[str, Any], pd.DataFrame]:
-    """All are ranked on a rough life, and the best is then run through every year. A design that
-    fails annual limits more often than the chosen one is left out."""
-    config, case = life.config, Case.of(life.config, scenarios)
+    """The steps are ranked on a rough life, and only the best is run through every year. A design
+    that fails annual limits more often than the chosen one is left out."""
+    config, case, differ = life.config, Case.of(life.config, scenarios), years_differ(life.config)
+
+    def valued(design: Design, *, roughly: bool) -> Project:
+        own = replace(life, design=design)
+        if roughly:
+            years = own.roughly(scenarios, executor)
+        else:
+            years = mean_of(by_scenario(own.run(scenarios, executor)))
+        return project_of(config, design, years, chosen.penalty)
+
+    def rows(designs: dict[str, Design], *, roughly: bool) -> Iterator[dict[str, Any]]:
+        base = valued(life.design, roughly=True) if roughly and designs else chosen
+        allowed = np.sum(base.years.get("limit_waived", 0)) + 1e-9
+        for name, design in progress(designs.items(), "Neighbours", len(designs)):
+            with suppress(InfeasibleError):
+                if (other := valued(design, roughly=roughly)).years[
+                    "limit_waived"
+                ].sum() <= allowed:
+                    gain = other.flows.npv() - base.flows.npv()
+                    yield {"design": name, **design, "npv_gain": gain, "rough": roughly and differ}
+
     # Where each year takes LPs, the steps would take hours.
-    stepped = route_of(case).route == "kernel" or not years_differ(config)
-    designs = dict(_steps(case, life.design)) if stepped else {}
-    with suppress(InfeasibleError):
-        if years_differ(config) and not (case.pooled and config.sizing.risk.weight):
-            designs["sized for the whole life"] = resized(life, scenarios, executor)
-
-    def gain(design: Design, years: Year, over: Project) -> float:
-        if np.sum(years["limit_waived"]) > np.sum(over.years.get("limit_waived", 0)) + 1e-9:
-            return np.nan
-        return float(project_of(config, design, years, over.penalty).flows.npv() - over.flows.npv())
-
-    rough = project_of(config, life.design, life.roughly(scenarios, executor), chosen.penalty)
-    gains = {"chosen": 0.0}
-    for name, design in progress(designs.items(), "Neighbours", len(designs)):
-        with suppress(InfeasibleError):
-            if design != life.design:
-                gains[name] = gain(
-                    design, replace(life, design=design).roughly(scenarios, executor), rough
-                )
-    designs["chosen"] = life.design
-    if (best := pd.Series(gains).idxmax()) != "chosen":
-        years = mean_of(by_scenario(replace(life, design=designs[best]).run(scenarios, executor)))
-        gains[best] = gain(designs[best], years, chosen)
-        best = best if gains[best] > 0 else "chosen"
-    rows = [{"design": name, **designs[name], "npv_gain": x} for name, x in gains.items()]
-    table = pd.DataFrame(rows).dropna().sort_values("npv_gain", ascending=False, kind="stable")
-    summary = {"compared": len(table) - 1, "best_design": designs[best], "npv_left": gains[best]}
-    return summary, table
+    steps = (
+        dict(_steps(case, life.design)) if route_of(case).route == "kernel" or not differ else {}
+    )
+    found = {row["design"]: row for row in rows(steps, roughly=True)}
+    gaining = sorted((-x["npv_gain"], name) for name, x in found.items() if x["npv_gain"] > 0)
+    exact = {name: steps[name] for _, name in gaining[:differ]}
+    if differ and not (case.pooled and config.sizing.risk.weight):
+        for name, design in _resized(life, scenarios, executor):
+            exact |= {} if design in (life.design, *exact.values()) else {name: design}
+    found |= {row["design"]: row for row in rows(exact, roughly=False)}
+    own = {"design": "chosen", **life.design, "npv_gain": 0.0, "rough": False}
+    ranked = sorted([own, *found.values()], key=lambda row: -row["npv_gain"])
+    best = next(row for row in ranked if not row["rough"])
+    design = {name: best[name] for name in life.design}
+    summary = {"compared": len(found), "best_design": design, "npv_left": best["npv_gain"]}
+    return summary, pd.DataFrame(ranked)

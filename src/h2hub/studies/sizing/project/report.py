@@ -27,6 +27,8 @@ _TARGETS = {
 }
 # Another design is named in the answer if it gains this share of the outlay.
 _MATERIAL = 0.005
+_SOME = 5e-5
+_WIDEST = 12
 
 
 def sections(run: Run) -> Iterator[Section]:
@@ -43,7 +45,7 @@ def sections(run: Run) -> Iterator[Section]:
         _exhibits(run),
         blocks.origin(finance),
         list(_answer(run, finance)),
-        qualifiers=list(_qualifiers(run)),
+        qualifiers=list(_qualifiers(run, finance)),
     )
 
 
@@ -153,7 +155,8 @@ def _answer(run: Run, finance: Part) -> Iterator[str]:
         if others["npv_left"] > _MATERIAL * finance["outlay"]:
             yield (
                 f"Over the whole life another design is worth {money(others['npv_left'])} more "
-                f"(NPV): {listed(run, others['best_design'])}."
+                f"(NPV): {listed(run, others['best_design'])}. To appraise it, give those sizes "
+                "as the least and the most, as in hub.electrolyser.min_units and max_units."
             )
     if _LIVES in run:
         lives = run.json(_LIVES)
@@ -186,10 +189,17 @@ def _answer(run: Run, finance: Part) -> Iterator[str]:
             )
 
 
-def _qualifiers(run: Run) -> Iterator[str]:
+def _qualifiers(run: Run, finance: Part) -> Iterator[str]:
     config = run.config
     if _LIVES in run:
         yield f"{_LEVELS[config.lives.price_levels][:-1]} (lives.price_levels)."
+    short = finance["purchase_is_penalty"] and finance["bought_share"] >= _SOME
+    if short and _sold(run) and (config.debt.share or _LIVES in run or _NEIGHBOURS in run):
+        yield (
+            f"NPV, returns and cover count the penalty for unmet demand as paid: "
+            f"{config.hub.hydrogen.purchase_price_per_kg:g} per kg "
+            "(hub.hydrogen.purchase_price_per_kg)."
+        )
     if config.debt.share and not _sold(run):
         yield (
             "Without hub.hydrogen.sale_price_per_kg nothing covers the loan. Set it, or set "
@@ -221,6 +231,8 @@ def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:
             columns[key] = f"{name}, {unit}".removesuffix(", "), int(bool(unit))
         columns["npv_gain"] = f"NPV above the chosen one, {run.money}", 0
         note = "Sizing sees the new plant at the prices of year 0, without subsidies for a term."
+        note += " A rough figure comes from a few years dispatched as one."
+        rows["design"] += np.where(rows["rough"], " (rough)", "")
         yield blocks.table("Other designs over the whole life", note, file, rows, columns)
 
 
@@ -251,21 +263,20 @@ def waterfall(run: Run) -> Chart:
     ]
     traces.append(Trace("bars", [f"Cost per kg: {total:z,.2f}"], [total], "Total", BLUE, low=[0]))
     panel = Panel("", f"Real {run.money} per kg delivered", traces, stacked=True, horizontal=True)
-    note = "Levelised over the life. Equipment counts its upkeep and replacements, and electricity"
-    note += " is net of any that is sold."
+    note = "Levelised over the life. Equipment counts its upkeep and replacements."
     return Chart("The parts of the cost per kg", note, [_PARTS], [panel])
 
 
 def tornado(run: Run) -> Chart:
     """The inputs that move the cost per kg most."""
-    rows = run.table(_TORNADO)
+    rows = run.table(_TORNADO)[:_WIDEST]
     moved = zip(rows["input"], rows["moved_by"], strict=True)
     names, middle = [f"{_words(key)} ±{100 * by:g} %" for key, by in moved], rows["cost_per_kg"]
     traces = [
         Trace("bars", names, rows[f"cost_if_{way}"] - middle, f"Input {way}", colour)
         for way, colour in (("lower", BLUE), ("higher", ORANGE))
     ]
-    title = f"Change in the real cost of {middle.mean():z,.2f} {run.money} per kg delivered"
+    title = f"Change from {middle.mean():z,.2f} {run.money} per kg, real"
     note = "Each input is moved alone, with the design held. Prices, costs and rates also hold the"
     note += " schedule, which an operator could improve on."
     panel = Panel("", title, traces, stacked=True, horizontal=True)
