@@ -52,6 +52,7 @@ benchmark: .venv/installed
 	$(INSTALL) -e ".[benchmark]"
 	$(BIN)/python benchmarks/sizing.py
 	$(BIN)/python benchmarks/weather.py
+	$(BIN)/python benchmarks/lives.py
 	$(BIN)/python benchmarks/pricing.py
 	$(BIN)/python benchmarks/markets.py
 	$(BIN)/python benchmarks/transition.py

@@ -95,9 +95,8 @@ def main():
     expected = project_of(
         config, DESIGN, mean_of(by_scenario(Life(config, DESIGN).run(real, EXECUTOR)))
     )
-    print(
-        "| Years | Price levels | Seconds | P10, EUR per kg | P50 | P90 |\n|---|---|---|---|---|---|"
-    )
+    print("| Years | Price levels | Seconds | P10, EUR per kg | P50 | P90 |")
+    print("|---" * 6 + "|")
     for source, levels in (("table", "redrawn"), ("table", "persistent"), ("generated", "redrawn")):
         own = load_config(PLANT, {"lives": {"count": given.count, "price_levels": levels}})
         started = time.perf_counter()
