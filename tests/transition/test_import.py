@@ -76,7 +76,7 @@ def imported(tmp_path, grid, zones=None):
     else:
         (source := tmp_path / "network").mkdir()
         for name, text in grid.items():
-            (source / f"{name}.csv").write_text(text)
+            (source / f"{name}.csv").write_text(text, "utf-8")
     if zones:
         (tmp_path / "buses.csv").write_text(zones)
     notes = import_grid(source, zones and tmp_path / "buses.csv", tmp_path / "region")
@@ -156,6 +156,21 @@ def test_a_pypsa_folder(tmp_path):
         assert said in notes
 
 
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda name, text: text.replace(",", ";").replace(".", ",") + "\n;\n",
+        lambda name, text: "\ufeff" + text.replace(",", "\t"),
+        lambda name, text: text.replace(",", " , "),
+        lambda name, text: text if "-" in name else text.replace("p_nom", "P Nom"),
+    ],
+)
+def test_a_pypsa_folder_that_a_spreadsheet_saved_again(tmp_path, saved):
+    (tmp_path / "plain").mkdir()
+    case, _ = imported(tmp_path, {name: saved(name, text) for name, text in PYPSA.items()})
+    assert case.region == imported(tmp_path / "plain", PYPSA)[0].region
+
+
 def test_an_older_pypsa_folder_and_no_emissions(tmp_path):
     older = {
         "snapshots": "name,weightings\nfirst,1\nsecond,1\nthird,2",
@@ -187,6 +202,9 @@ def test_an_older_pypsa_folder_and_no_emissions(tmp_path):
         (PYPSA | {"loads": "name,bus\ntown,1"}, None, "bus of 'town' is not in buses"),
         (PYPSA | {"loads": "name,bus,p_set\na,01,lots"}, None, "p_set of 'a' is 'lots'"),
         (PYPSA | {"loads": "name,bus"}, None, "has no load"),
+        (PYPSA | {"loads-p_set": ",Town\n0,1\n1,1\n2,1"}, None, r"'Town' is not in loads\.csv"),
+        (PYPSA | {"loads": "Loads (MW),\nname,bus"}, None, "first line is not a header"),
+        (PYPSA | {"loads": "name,bus,p_set\ntown,01,1,5"}, None, "3 fields in line 2, saw 4"),
         (PYPSA | {"loads-p_set": ",town\n0,1"}, None, "differ in length"),
         (PYPSA | {"investment_periods": "period\n2030\n2040"}, None, "several investment periods"),
     ],

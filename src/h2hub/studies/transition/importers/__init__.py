@@ -1,5 +1,6 @@
 """Turn a grid that the user already has into a region's tables, and say what was assumed."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from h2hub.config.files import TableFile
@@ -48,7 +49,9 @@ def _zone_of(network: Network, path: Path | None) -> dict[str, str]:
     table = read_table(TableFile(path=str(path)), "--zones", ("bus", "zone"))
     zones: dict[str, str] = {}
     for row, (bus, zone) in enumerate(zip(table.text("bus"), table.text("zone"), strict=True)):
-        bus = bus if bus in network.buses.index else bus.removesuffix(".0")
+        if bus not in network.buses.index:
+            with suppress(ValueError):  # A spreadsheet may have written 7 as 7.0.
+                bus = f"{float(bus):.15g}"
         if zone and zones.setdefault(bus, zone) != zone:
             raise InputError(f"{table.locate(row)}: the bus {shown(bus)} has two zones. Keep one.")
     if missing := [bus for bus in buses if bus not in zones]:

@@ -1,13 +1,16 @@
 """Read the folder that PyPSA's export_to_csv_folder writes, in which defaults are left out."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from h2hub.config.files import TableFile
 from h2hub.errors import InputError
-from h2hub.readers.request import listed, shown
+from h2hub.readers.documents import Document, find_encoding
+from h2hub.readers.request import Request, listed, shown
 from h2hub.studies.transition.case import BASE_MVA
 from h2hub.studies.transition.importers.network import OFF_PEAK_HOURS, Network, dc_branches
 
@@ -24,7 +27,7 @@ class _Components:
         if rows.index.has_duplicates:
             twice = rows.index[rows.index.duplicated()][0]
             raise InputError(f"{self.path}: {shown(twice)} stands twice. Keep one row.")
-        self.rows = rows
+        self.rows, self._names = rows, rows.index
         self.rows = rows[self.flag("active", True)]
 
     def text(self, column: str, default: str = "") -> pd.Series:
@@ -47,8 +50,12 @@ class _Components:
         """An attribute, as its mean over the chosen snapshots where it varies in time."""
         values = _numbers(self.text(column), self.path).fillna(default)
         if (path := self.path.with_stem(f"{self.path.stem}-{column}")).exists():
-            if len(series := _read(path)) != len(self._weights):
+            if len(series := _read(path, series=True)) != len(self._weights):
                 raise InputError(f"{path} and snapshots.csv differ in length. Export them again.")
+            if len(unknown := series.columns.difference(self._names)) and len(self._names):
+                raise InputError(
+                    f"{path}: {listed(unknown)} is not in {self.path.name}. Export both again."
+                )
             weights = self._weights.to_numpy()
             for name in series.columns.intersection(values.index):
                 varying = _numbers(series[name], path).fillna(values[name])
@@ -171,14 +178,35 @@ def _weights(path: Path) -> tuple[pd.Series, str]:
     return weights, "all snapshots, as none is known to be off-peak"
 
 
-def _read(path: Path) -> pd.DataFrame:
+def _read(path: Path, *, series: bool = False) -> pd.DataFrame:
+    """By name, also as a spreadsheet saves it again. A series' columns are names, not attributes.
+
+    The general reader would have to guess at a header of numbers, and takes fewer columns.
+    """
     if not path.exists():
         return pd.DataFrame(index=pd.Index([], dtype=str))
+    request = Request(TableFile(path=str(path)), "--grid")
+    encoding = find_encoding(Document(str(path), path), request)
     try:
-        table = pd.read_csv(path, dtype=str, keep_default_na=False, encoding_errors="replace")
+        with path.open(encoding=encoding) as file:
+            separator = max(",;\t", key=file.readline().count)
+        options = {"keep_default_na": False, "skipinitialspace": True, "encoding": encoding}
+        table = pd.read_csv(path, sep=separator, header=None, dtype=str, **options).fillna("")
     except ValueError as error:
         raise InputError(f"Cannot read {path} ({str(error).strip()}). Export it again.") from None
-    return table.fillna("").set_index(table.columns[0]).rename_axis(None)
+    table = table.apply(lambda cells: cells.str.strip())
+    filled = table != ""
+    table = table.loc[filled.any(axis=1), filled.any() | (table.columns == 0)]
+    if table.empty:
+        return pd.DataFrame(index=pd.Index([], dtype=str))
+    names = pd.Index(table.iloc[0])
+    table = table[1:].set_axis(names if series else names.str.lower().str.replace(" ", "_"), axis=1)
+    if separator == ";":
+        table = table.replace(r"^(-?\d+),(\d+(?:[eE][-+]?\d+)?)$", r"\1.\2", regex=True)
+    key = "name" if "name" in table and not series else table.columns[0]
+    if table.columns.has_duplicates or not (series or re.fullmatch(r"\w*", key)):
+        raise InputError(f"{path}: its first line is not a header of PyPSA's. Export it again.")
+    return table.set_index(key, drop=key == "name" or series).rename_axis(None)
 
 
 def _numbers(cells: pd.Series, path: Path) -> Any:
