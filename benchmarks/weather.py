@@ -1,6 +1,6 @@
 """Generated years of wind, sun and price against real ones, fitted and held out.
 
-python benchmarks/weather.py [speed] [statistics] [generators] [designs]
+python benchmarks/weather.py [speed] [targets] [generators]
 
 The real years are those under $H2HUB_TEST_DATA/data/renewables; without it, the sample's.
 """
@@ -23,15 +23,15 @@ from h2hub.config.load import load_config
 from h2hub.scenarios import weather
 from h2hub.scenarios.generate import PRICE, Generator
 from h2hub.studies.sizing.case import Case
-from h2hub.studies.sizing.checks import out_of_sample
 from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.reduction import reduced
 from h2hub.timeseries.years import HOURS, MONTH_OF_DAY, SEASON_OF_DAY, split_years
 
 MARKETS = {
-    "Germany": ("de-lu_2019-2025.csv", "Europe/Berlin"),
-    "Texas": ("ercot_2021-2022.csv", "America/Chicago"),
-    "Spain": ("es_2017-2024.csv", "Europe/Madrid"),
+    "Germany": ("de-lu_2019-2025.csv", "Europe/Berlin", []),
+    "Germany without 2021-22": ("de-lu_2019-2025.csv", "Europe/Berlin", [2021, 2022]),
+    "Texas": ("ercot_2021-2022.csv", "America/Chicago", []),
+    "Spain": ("es_2017-2024.csv", "Europe/Madrid", []),
 }
 # 24 t a day from contracts matched by the hour, and about its best design in Germany.
 PLANT = Path(__file__).with_name("hourly-plant.yaml")
@@ -45,17 +45,11 @@ def markets(*names):
         yield "Sample", load_config(PLANT)
         return
     for name in names:
-        path, zone = folder / MARKETS[name][0], MARKETS[name][1]
-        prices = {"path": path, "column": PRICE, "time_zone": zone}
+        file, zone, skipped = MARKETS[name]
+        path = folder / file
+        prices = {"path": path, "column": PRICE, "time_zone": zone, "skip_years": skipped}
         sources = {source: {"profile": {"path": path}} for source in ("wind", "solar")}
         yield name, load_config(PLANT, {"prices": prices, "renewables": sources})
-
-
-def fitted_and_held_out(base):
-    """A generator and the real years to hold it against: its own, and as in the backtest."""
-    yield "fitted", base, base.historical_years()
-    train, test = split_years(base.history.years.first_years, None)
-    yield "held out", base.refitted(train), base.historical_years().take(test)
 
 
 def speed():
@@ -68,20 +62,6 @@ def speed():
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         size = peak / (1e9 if sys.platform == "darwin" else 1e6)
         print(f"{name}: {len(years):,} years in {seconds:.1f} s, with at most {size:.2f} GB")
-
-
-def statistics():
-    """Generated less real; for the deficit, in per cent."""
-    columns = {}
-    for name, config in markets("Germany", "Texas"):
-        for kind, fitted, real in fitted_and_held_out(generator(config)):
-            ours, theirs = (
-                pd.Series(weather.output_statistics(x, real, DESIGN))
-                for x in (fitted.planning_years(), real)
-            )
-            deficits = 100 * (ours / theirs - 1).filter(like="deficit")
-            columns[f"{name}, {kind}"] = pd.concat([(ours - theirs).drop(deficits.index), deficits])
-    show(pd.DataFrame(columns))
 
 
 class Copula(Generator):
@@ -137,7 +117,7 @@ def figures(config, years, steady):
 def generators():
     """Each year is held out in turn. The score (CRPS) is lower the nearer, given the spread."""
     rows = {}
-    for name, config in markets(*MARKETS):
+    for name, config in markets("Germany", "Spain", "Texas"):
         base = generator(config)
         real, count = base.historical_years(), len(base.history.years)
         steady = weather.total_output(real, DESIGN).mean()
@@ -160,28 +140,43 @@ def generators():
     show(pd.DataFrame(rows, truth.columns).T)
 
 
-def designs():
-    """The design from generated years on the real ones, beside their own best."""
-    columns = {}
-    for name, config in markets("Germany", "Texas"):
-        for kind, fitted, real in fitted_and_held_out(generator(config)):
-            case = Case.of(config, fitted.planning_years())
-            kept = case.on(reduced(case, config.reduction, EXECUTOR)[0])
-            found = BendersSizing(kept, config.solver, EXECUTOR).solve()
-            chosen = {"chosen": found.design}
-            results = out_of_sample.against_hindsight(case.on(real), chosen, EXECUTOR)[0]
-            met, best = (results[x]["cost"] for x in ("chosen", "hindsight"))
-            columns[f"{name}, {kind}"] = {
-                **{
-                    x: " / ".join(f"{v:.0f}" for v in r["design"].values())
-                    for x, r in results.items()
-                },
-                "cost above the best, %": 100 * (met / best - 1),
-                "promised above met, %": 100 * (found.cost / met - 1),
-            }
-    show(pd.DataFrame(columns))
+def against(config, years, real, best):
+    """The figures of the targets: `years`, and the design from them, against the `real` ones."""
+    ours, theirs = (pd.Series(weather.output_statistics(x, real, DESIGN)) for x in (years, real))
+    case = Case.of(config, years)
+    kept = case.on(reduced(case, config.reduction, EXECUTOR)[0])
+    found = BendersSizing(kept, config.solver, EXECUTOR).solve()
+    met = BendersSizing(case.on(real), config.solver, EXECUTOR).cost_of(found.design)
+    return {
+        **(ours - theirs).filter(regex="factor$|capture"),
+        **(100 * (ours / theirs - 1)).filter(like="deficit_7").add_suffix(", %"),
+        "cost above the best, %": 100 * (met / best.cost - 1),
+        "promised above met, %": 100 * (found.cost / met - 1),
+        "design": " / ".join(f"{size:.0f}" for size in found.design.values()),
+        "best design": " / ".join(f"{size:.0f}" for size in best.design.values()),
+    }
+
+
+def targets():
+    """Generated less real. On years held out, the fitted years themselves stand beside them."""
+    for name, config in markets("Germany", "Germany without 2021-22", "Texas"):
+        base, columns = generator(config), {}
+        train, test = split_years(base.history.years.first_years, None)
+        known, real = base.refitted(train), base.historical_years()
+        trials = [
+            (real, {"fitted": base.planning_years}),
+            (
+                real.take(test),
+                {"held out": known.planning_years, "history": known.historical_years},
+            ),
+        ]
+        for years, sources in trials:
+            best = BendersSizing(Case.of(config, years), config.solver, EXECUTOR).solve()
+            columns |= {k: against(config, source(), years, best) for k, source in sources.items()}
+        print(f"\n{name}; held out: {', '.join(real.take(test).names)}")
+        show(pd.DataFrame(columns))
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("speed", "statistics", "generators", "designs"):
-        {x.__name__: x for x in (speed, statistics, generators, designs)}[part]()
+    for part in sys.argv[1:] or ("speed", "targets", "generators"):
+        {x.__name__: x for x in (speed, targets, generators)}[part]()

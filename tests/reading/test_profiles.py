@@ -145,14 +145,28 @@ def test_real_profiles(shared):
     for row in pd.read_csv(folder / "expected.csv").itertuples():
         source = Profile(path=folder / row.file, rated_mw=3.6 if "Turbine" in row.file else None)
         if "weather only" in row.note:
-            with pytest.raises(InputError, match="gives weather"):
+            with pytest.raises(InputError, match=r"gives weather from the NSRDB.*p\.array"):
                 read_profile(source, "p", "farm", "UTC")
+            flat = Profile(path=source.path, array={"tilt_degrees": 0, "dc_ac_ratio": 1})
+            found = read_profile(flat, "p", "farm", "America/Chicago")
+            values = found.values.tz_convert("UTC-06:00")
+            assert (len(values), found.notes["clock"]) == (row.hours, "UTC-06:00")
+            assert f"{values.index[0]:%F %H}" == row.first_time[:-3]
+            assert values.groupby(values.index.hour).mean().idxmax() == row.peak_hour_of_mean_day
+            # Flat panels turn the file's GHI into power at a usual performance ratio.
+            assert 0.75 < 1000 * values.mean() / row.mean_value < 0.83
             continue
         found = read_profile(source, "p", "farm", "UTC")
         values = found.values
         assert found.notes["rated_mw"] == pytest.approx(row.rated_capacity_kw / 1000)
         assert (len(values), round(values.mean(), 6)) == (row.hours, row.mean_capacity_factor)
         assert f"{values.idxmax():%m-%d %H}" == row.time_of_max[-11:-3]
+        assert f"{values.index[0]:%F %H}".endswith(row.first_time[:-3])
+        kw = row.max_value / {"W": 1000, "kW": 1}[row.unit]
+        assert values.max() * row.rated_capacity_kw == pytest.approx(kw)
+        assert found.notes["column"].startswith(row.column)
+        assert found.notes["typical_year"] == (not row.time_zone.startswith("UTC"))
+        assert (found.notes["rated_on"] == "DC") == ("DC" in row.note or "_pv_" in row.file)
         assert (values == values.max()).sum() == row.hours_at_max
         assert values.groupby(values.index.hour).mean().idxmax() == row.peak_hour_of_mean_day
 

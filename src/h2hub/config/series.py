@@ -120,6 +120,26 @@ class GridCo2(SeriesFile):
 SampleProfile = Literal["wind", "offshore", "solar"]
 
 
+class SolarArray(Section):
+    """The panels that an NSRDB weather file is to shine on. Output is per MW DC."""
+
+    tracking: Literal["fixed", "single_axis"] = "fixed"
+    """Open racks, or trackers that turn by up to 45 degrees and backtrack."""
+    tilt_degrees: Number | None = Field(default=None, ge=0, le=90)
+    """Of the panels, or of the trackers' axis. Unset: the latitude, up to 35; 0 for trackers."""
+    azimuth_degrees: Number | None = Field(default=None, ge=0, le=360)
+    """Where they face, clockwise from north. Unset: the equator."""
+    dc_ac_ratio: Number = Field(default=1.2, ge=0.5, le=3)
+    """The panels' rating over the inverters'. As in PVWatts."""
+    losses: Number = Field(default=0.1408, ge=0, le=0.9)
+    """The share lost to soiling, shade, wiring and outages. As in PVWatts."""
+
+    def tilt_at(self, latitude: float) -> float:
+        """In degrees."""
+        usual = min(abs(latitude), 35) if self.tracking == "fixed" else 0
+        return usual if self.tilt_degrees is None else self.tilt_degrees
+
+
 class Profile(SeriesFile):
     """A source's hourly output: per MW, or in W, kW or MW with its capacity."""
 
@@ -133,6 +153,8 @@ class Profile(SeriesFile):
     source's costs are."""
     capacity_factor: Number | None = Field(default=None, gt=0, lt=1)
     """The mean output per MW to expect, in place of the profile's own."""
+    array: SolarArray | None = None
+    """For an NSRDB weather file; `{}` takes the defaults. Needs the extra `solar`."""
     sample: SampleProfile | None = None
     """With `prices.source: sample`, which synthetic profile to take. Unset: by its name."""
 
@@ -143,6 +165,10 @@ class Profile(SeriesFile):
             raise ValueError("give path or sample, not both")
         if self.rated_mw and not self.path:
             raise ValueError("rated_mw only counts for a file; give path or drop rated_mw")
+        if self.array and (not self.path or self.rated_mw or self.column or self.unit):
+            raise ValueError(
+                "array needs the path of a weather file, and no column, unit or rated_mw"
+            )
         return self
 
 

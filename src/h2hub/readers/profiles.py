@@ -5,14 +5,14 @@ put weather next to the output, and may have no year.
 """
 
 import re
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
 
 from h2hub.config.series import Profile, kind_of
 from h2hub.errors import InputError
-from h2hub.readers import words
+from h2hub.readers import nsrdb, words
 from h2hub.readers.documents import documents
 from h2hub.readers.formats import read_sheets
 from h2hub.readers.numbers import holds_numbers
@@ -49,6 +49,7 @@ def read_profile(source: Profile, key: str, name: str, time_zone: str) -> Hourly
     request = SeriesRequest(source, key, None, "output")
     with request.guard():
         found = [s for file in documents(request) for s in read_sheets(file, request, None)]
+        source = _for_weather(source, found, request)
         sheets = [_described(sheet) for sheet in found]
         settings: dict[str, object] = {}
         typical = False
@@ -57,16 +58,22 @@ def read_profile(source: Profile, key: str, name: str, time_zone: str) -> Hourly
             if typical := _with_year(main) is not main:
                 # Nothing shifts for summer time in a year that has no calendar.
                 settings["time_zone"] = standard_zone(source.time_zone or time_zone, 1.7e9)
-            if column := _column(main, name, request):
+            if not source.array and (column := _column(main, name, request)):
                 settings["column"] = column
             if source.stamps is None and any("radiation database" in _titles(s) for s in sheets):
                 settings["stamps"] = "start"
+
+    def revise(sheet: Sheet) -> Sheet:
+        if source.array:
+            sheet = nsrdb.with_output(sheet, source.array, request)
+        return _with_year(_described(sheet))
+
     read = read_series(
         source.model_copy(update=settings),
         "output",
         key,
         default_time_zone=time_zone,
-        revise=lambda sheet: _with_year(_described(sheet)),
+        revise=revise,
     )
     request.warnings = list(read.warnings)
     kinds = {kind_of(name), kind_of(read.notes["column"])}
@@ -76,7 +83,32 @@ def read_profile(source: Profile, key: str, name: str, time_zone: str) -> Hourly
     values = _checked(read.values / (rated_mw or 1), rated_mw, request)
     notes = {**read.notes, "unit": "MW per MW", "rated_mw": rated_mw, "rated_on": rated_on}
     notes["typical_year"] = typical
+    if source.array:
+        site = next(filter(None, map(nsrdb.site_of, sheets)))
+        notes["array"] = source.array.model_dump() | asdict(site)
+        notes["array"]["tilt_degrees"] = source.array.tilt_at(site.latitude)
     return replace(read, values=values, notes=notes, warnings=request.warnings)
+
+
+def _for_weather(source: Profile, sheets: list[Sheet], request: SeriesRequest) -> Profile:
+    """With the clock and the column of an NSRDB file's output, if that is what it names."""
+    key, sites = request.key, {site for sheet in sheets if (site := nsrdb.site_of(sheet))}
+    if not source.array:
+        if sites and any(sheet.matching("DNI") for sheet in sheets):
+            raise InputError(
+                f"{key}: {source.path} gives weather from the NSRDB, not a plant's output. To "
+                f"simulate panels there, set {key}.array to {{tracking: fixed}} or {{tracking: "
+                "single_axis}. For wind, bring hourly output from SAM or renewables.ninja."
+            )
+        return source
+    if len(sites) != 1:
+        held = "several sites or clocks" if sites else "no lines with its latitude and longitude"
+        raise InputError(
+            f"{key}.array needs NSRDB weather of one site, but {source.path} has {held}. Give the "
+            f"files as they were downloaded, or remove {key}.array if they hold output."
+        )
+    settings = {"time_zone": sites.pop().clock, "column": nsrdb.OUTPUT, "stamps": "start"}
+    return source.model_copy(update=settings)
 
 
 def _titles(sheet: Sheet) -> str:
@@ -159,8 +191,8 @@ def _column(sheet: Sheet, name: str, request: SeriesRequest) -> str | None:
         raise InputError(
             f"{request.key}: {sheet.name} gives weather ({listed(weather, 4)}), not a plant's "
             "output, which also depends on the panels or turbines. Bring hourly output: for the "
-            "same site from PVWatts or SAM (which read NSRDB weather), from PVGIS with PV power "
-            "ticked, or from renewables.ninja."
+            "same site from PVWatts or SAM, from PVGIS with PV power ticked, or from "
+            "renewables.ninja."
             + ("" if given else f" If a column is output, name it in {request.key}.column.")
         )
     if given is not None:

@@ -12,6 +12,12 @@ def described(notes: Mapping[str, Any]) -> str:
         parts = [f"SAMPLE DATA: synthetic {notes['profile']}"]
     else:
         parts = [f"{notes['layouts'][0]['table']}, column {notes['column']}"]
+        if array := notes.get("array"):
+            kind = "fixed panels" if array["tracking"] == "fixed" else "single-axis trackers"
+            parts = [
+                f"{notes['layouts'][0]['table']}, weather on {kind} tilted by "
+                f"{array['tilt_degrees']:.0f} degrees, at {array['dc_ac_ratio']:g} MW DC per MW AC"
+            ]
         if rated := notes["rated_mw"]:
             size = f"{rated:,g} MW" if rated >= 1 else f"{1000 * rated:g} kW"
             parts.append(f"over {size} {notes['rated_on'] or ''}".strip())

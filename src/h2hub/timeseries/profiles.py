@@ -68,7 +68,7 @@ def prepare_profile(
             f"standard time. Check {key}.time_zone, and that the site is in this market."
         )
     if notes["solar"] and source.path:
-        warnings.append(_rating(name, notes["rated_on"]))
+        warnings.append(_rating(name, notes["rated_on"], bool(notes["rated_mw"])))
     notes["own_capacity_factor"] = float(values.mean())
     if source.capacity_factor is not None:
         values = with_mean(values, source.capacity_factor, key)
@@ -76,12 +76,12 @@ def prepare_profile(
     return Prepared(values, zone, notes, warnings)
 
 
-def _rating(name: str, rated_on: str | None) -> str:
+def _rating(name: str, rated_on: str | None, has_capacity: bool) -> str:
     if rated_on:
         return (
             f"renewables.{name} is in MW DC, the panels' rating, as its profile is. Costs per MW "
-            "AC must be divided by the DC-to-AC ratio, about 1.3; or set profile.rated_mw to the "
-            "inverters' MW."
+            "AC must be divided by the DC-to-AC ratio, about 1.3"
+            + ("; or set profile.rated_mw to the inverters' MW." if has_capacity else ".")
         )
     return (
         f"renewables.{name}: its profile does not say whether it is per MW DC (panels) or AC "
