@@ -46,7 +46,8 @@ def choose_sheets(sheets: list[Sheet], name: str, request: SeriesRequest) -> lis
     wanted = [*source.where, *source.time_columns, *filter(None, [source.column])]
     sheets = [s for s in sheets if all(columns_named(s, column) for column in wanted)] or sheets
     tables = [s for s in sheets if any(map(holds_numbers, s.columns[not s.depths :]))]
-    sheets = tables = [s for s in tables if len(s) > 1 or s.depths] or sheets
+    long = {_layout(s) for s in tables if len(s) > 1 or s.depths}
+    sheets = tables = [s for s in tables if _layout(s) in long] or sheets
     values = {id(sheet): _value_names(sheet, request) for sheet in sheets}
     if not source.column:
         sheets = [s for s in sheets if values[id(s)] != []] or sheets
@@ -217,6 +218,10 @@ def _fitting(sheet: Sheet, numeric: list[int], quantity: Quantity) -> list[int]:
         rivals = (i for i in rest if i != fitting[0] and not _is_label(sheet, i, quantity))
         if (serial or not _varies(sheet, fitting[0])) and any(_varies(sheet, i) for i in rivals):
             return []
+    elif len(fitting) == 1 and quantity == "price" and _holds_all_day(sheet, fitting[0]):
+        # A daily mean or a limit has the better name, where the prices stand under a bare MW.
+        bare = [i for i in rest if _BARE_POWER.fullmatch(names[i])]
+        return fitting + [index for index in bare if not _holds_all_day(sheet, index)]
     return fitting
 
 
@@ -286,6 +291,11 @@ def _varies(sheet: Sheet, index: int) -> bool:
     return len(set(sheet.columns[index].sample())) > 1
 
 
+def _holds_all_day(sheet: Sheet, index: int) -> bool:
+    cells = [sheet.columns[index].cell(row) for row in range(min(len(sheet), 200))]
+    return len(set(cells)) <= 1 + len(cells) // 20
+
+
 def _is_counter(sheet: Sheet, index: int) -> bool:
     """Whole numbers that count up from 0 or 1, and may begin again; or unnamed row numbers."""
     cells = [sheet.columns[index].cell(row) for row in range(min(len(sheet), 200))]
@@ -314,12 +324,13 @@ def _is_label(sheet: Sheet, index: int, quantity: Quantity) -> bool:
     own = _NAMES[quantity](name)
     if name in ("total", "limit", "count") and len(set(cells)) == 1 and len(sheet.columns) > 2:
         return cells[0].isdecimal()
-    naming = words.IDENTIFIER(name) or words.PLACE.whole(name)
+    naming = words.IDENTIFIER(name) or words.PLACE.whole(re.sub(r"(?i)^price", "", name))
     if not naming or currencies(name) or (quantity == "flag" and own):
         return False
     # An "index" or an "ID" with decimals may well be a price.
     whole = not any(re.search(r"[.,]\d*[1-9]", cell) for cell in cells)
-    labels = not own or words.IDENTIFIER.whole(words.spaced(name).split()[-1])
+    last = words.spaced(name).split()[-1]
+    labels = not own or words.IDENTIFIER.whole(last) or not words.IDENTIFIER(name)
     return (whole and labels and "price index" not in name.lower()) or name.endswith("itude")
 
 

@@ -220,22 +220,23 @@ def _titles(rows: Rows) -> list[str]:
 
 def with_title_date(sheet: Sheet) -> Sheet:
     """The table with the date of its title, where a daily report gives it only there."""
-    dates = set()
+    dates: dict[str, bool] = {}
     for line in sheet.preamble:
         # The words before a date say whether it is the day of issue.
         for before, text in zip(
             _DATE_IN_TEXT.split(line), _DATE_IN_TEXT.findall(line), strict=False
         ):
             if is_date(text) and not words.BOOKKEEPING(before):
-                dates.add(text)
-    if len(dates) != 1 or any(map(is_date, sheet.names)):
+                dates[text] = dates.get(text) or words.DELIVERY(before)
+    days = [text for text, delivery in dates.items() if delivery] or list(dates)
+    if len(days) != 1 or any(map(is_date, sheet.names)):
         return sheet
     timed = (words.DATE, words.YEAR, words.DAY)
     if any(test(name) for name in sheet.names for test in timed if not words.PRICE(name)):
         return sheet
     if any(is_date(cell) for column in sheet.columns for cell in column.sample(3)):
         return sheet
-    columns = [Column.repeat(dates.pop(), len(sheet)), *sheet.columns]
+    columns = [Column.repeat(days[0], len(sheet)), *sheet.columns]
     headers = [("Date",), *sheet.headers]
     if len(headers) > 2 and not headers[1] and headers[2]:
         headers[1] = ("column 1",)  # Its place in the file.

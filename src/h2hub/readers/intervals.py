@@ -6,7 +6,7 @@ import numpy as np
 
 from h2hub.errors import InputError
 from h2hub.readers import words
-from h2hub.readers.choice import which_rows, with_means
+from h2hub.readers.choice import names_something_else, which_rows, with_means
 from h2hub.readers.clock import clock_does_not_change, earliest
 from h2hub.readers.numbers import holds_numbers
 from h2hub.readers.records import OURS, Records
@@ -75,6 +75,7 @@ def _of_layout(records: Records, group: int) -> Spans:
         filled = np.array(yes)[marks.codes[rows]]
     spans = Spans(at, at, records.values.numbers[rows], filled, np.zeros(len(rows), int), rows)
     spans = spans.take(_distinct(spans, [records]))
+    _name_joined(records)
     spans.group += group
     at, stated = spans.start, timing.length[spans.row]
     if not len(at):
@@ -107,6 +108,21 @@ def _of_layout(records: Records, group: int) -> Spans:
     if records.values.unit.amount:
         spans.value = spans.value / ((spans.end - spans.start) / HOUR)
     return spans
+
+
+def _name_joined(records: Records) -> None:
+    """Rows of several zones, or of prices and forecasts, pass as one series if no times meet."""
+    sheet, request = records.sheet, records.request
+    for index, (name, column) in enumerate(zip(sheet.names, sheet.columns, strict=True)):
+        if index == records.column or index in records.temporal or not 1 < len(column.levels) < 50:
+            continue
+        labels = sorted(filter(None, column.levels.to_pylist()))
+        mixed = name == "list" and any(names_something_else(x, request.quantity) for x in labels)
+        if len(labels) > 1 and (mixed or words.PLACE.whole(name)):
+            request.warn(
+                f"{sheet.name}: rows with {listed(labels)} in {shown(name)} were joined as one "
+                f"series. To read one, set {request.key}.where."
+            )
 
 
 def _whole_days(records: Records, spans: Spans, usual: float) -> tuple[np.ndarray, np.ndarray]:
@@ -203,7 +219,10 @@ def _conflict(spans: Spans, one: int, other: int, found: list[Records]) -> Input
             numeric = holds_numbers(column)
             naming = not numeric or words.IDENTIFIER(name) or words.PLACE(name)
             if naming and index not in records.temporal:
-                ranks[index] = (numeric, not words.PLACE(name), -len(column.as_text().levels))
+                # The best label parts the most rows of one time, and cuts no series in pieces.
+                text = column.as_text()
+                parted = len(np.unique(records.clock.utc + 1j * text.codes))
+                ranks[index] = (numeric, not words.PLACE(name), -parted, len(text.levels))
         if labels := sorted(ranks, key=lambda index: ranks[index]):
             return which_rows(cause, sheet, labels, records.values.numbers, request)
     if _origin(spans, one, found) != _origin(spans, other, found):

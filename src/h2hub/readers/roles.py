@@ -60,6 +60,7 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
             wanted = index in named or kind in ("zone", "repeat")
             if wanted or not (named or (kind in ("stamp", "date") and words.BOOKKEEPING(name))):
                 kinds.setdefault(kind, []).append(index)
+    _add_date_parts(sheet, kinds, named)
 
     # In a nested document the times around a list are its bounds, if its rows have their own.
     nearest = max((sheet.depth(i) for k in kinds if k in _TIMES for i in kinds[k]), default=0)
@@ -68,6 +69,13 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
         kinds[kind] = [index for index in found if named or sheet.depth(index) == depth]
         if kind == "stamp" and depth < nearest and "date" in kinds and not named:
             del kinds[kind]
+
+    def count(kind: str) -> int:
+        return max((len(sheet.columns[i].as_text().levels) for i in kinds.get(kind, [])), default=0)
+
+    # A stamp that changes no oftener than the date beside it is the time of a file's issue.
+    if "stamp" in kinds and count("stamp") <= count("date") and max(map(count, _TIMES[2:])) > 1:
+        del kinds["stamp"]
 
     def first(*wanted: str) -> dict[str, int]:
         return {role: kinds[role][0] for role in wanted if role in kinds}
@@ -92,11 +100,7 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
     ):
         roles |= {"year": 0, "month": 1, "day": 2}
     else:
-        raise NoTimeError(
-            f"{sheet.name} has no column of dates among {listed(names)}. Its rows need a date with "
-            f"its year, such as 2024-01-31 13:00; if one of these is that, name it in "
-            f"{request.key}.time_columns."
-        )
+        raise _no_time(sheet, request)
     counts = first("hour", "minute", "period")
     if "clock" in kinds:
         roles |= _pair(sheet, kinds["clock"], "clock", request)
@@ -107,6 +111,42 @@ def find_roles(sheet: Sheet, request: SeriesRequest) -> Roles:
         if after < len(names) - 1 and after not in values and _counts_up(sheet.columns[after]):
             roles["hour"] = after
     return Roles(roles, temporal | set(roles.values()))
+
+
+def _add_date_parts(sheet: Sheet, kinds: dict[str, list[int]], named: list[int]) -> None:
+    """Parts under names that are not known: initials, or those configured, from the year on."""
+    initials = "".join(name.lower() if len(name) == 1 else " " for name in sheet.names)
+    found = re.search("ymdh?", initials)
+    parts = named or (list(range(*found.span())) if found else [])
+    dated = {"stamp", "date"} & kinds.keys() or {"year", "month", "day"} <= kinds.keys()
+    if dated or len(parts) < 3 or not _holds_years(sheet.columns[parts[0]]):
+        return
+    for kind, index in zip(("year", "month", "day", "hour", "minute"), parts, strict=False):
+        own = next((other for other, indices in kinds.items() if index in indices), None)
+        # A configured column of numbers counts as an hour until it is known to be more.
+        if own is None or (own == "hour" and not words.HOUR(sheet.names[index])):
+            if hours := [other for other in kinds.pop("hour", []) if other != index]:
+                kinds["hour"] = hours
+            kinds.setdefault(kind, []).append(index)
+
+
+def _holds_years(column: Column) -> bool:
+    return all(re.fullmatch(r"(19|20)\d\d", cell) for cell in column.sample(5))
+
+
+def _no_time(sheet: Sheet, request: SeriesRequest) -> NoTimeError:
+    if sheet.depths and len(sheet) == 1:
+        # A service that has no data replies with its reason.
+        said = max((column.cell(0) for column in sheet.columns), key=lambda text: text.count(" "))
+        if said.count(" ") > 1:
+            return NoTimeError(
+                f"{sheet.name} has no series, but says {shown(said)}. Mend the request."
+            )
+    return NoTimeError(
+        f"{sheet.name} has no column of dates among {listed(sheet.names)}. Its rows need a date "
+        f"with its year, such as 2024-01-31 13:00. Name that in {request.key}.time_columns, or "
+        "its parts in the order year, month, day, hour."
+    )
 
 
 def as_stamps(column: Column, epoch: int = EPOCH_1900) -> Column:
@@ -256,8 +296,8 @@ def _pair(sheet: Sheet, found: list[int], role: str, request: SeriesRequest) -> 
         return {role: first, "end": second}
     choices = starts or ends
     samples = {tuple(sheet.columns[index].sample()) for index in choices}
-    # Two stamps with offsets are the same instants on two clocks.
-    twins = role == "stamp" and len(choices) == 2 and _same_instants(sheet, choices, request)
+    # Stamps with offsets may be the same instants on several clocks.
+    twins = role == "stamp" and len(choices) > 1 and _same_instants(sheet, choices, request)
     if len(samples) > 1 and not twins:
         raise request.ask(
             f"{sheet.name} has several columns of times: {listed(names[i] for i in found)}. "
@@ -274,7 +314,7 @@ def _same_instants(sheet: Sheet, choices: list[int], request: SeriesRequest) -> 
     for index in choices:
         moments = read_timestamps(as_stamps(sheet.columns[index]), "", sheet.name, request)
         instants.append(moments.day * DAY + moments.seconds - np.nan_to_num(moments.offset))
-    return bool(np.array_equal(instants[0], instants[1], equal_nan=True))
+    return all(np.array_equal(instants[0], other, equal_nan=True) for other in instants[1:])
 
 
 def data_rows(sheet: Sheet, roles: Roles, value: int, request: SeriesRequest) -> Sheet:

@@ -70,6 +70,7 @@ def read_timing(
     timing = Timing(nothing, nothing, nothing, np.zeros(len(sheet)), nothing)
     if "year" in of:
         parts = [_calendar_part(sheet, of.get(role)) for role in ("year", "month", "day")]
+        parts[0] = parts[0] + np.select([parts[0] < 70, parts[0] < 100], [2000, 1900])
         day = calendar_days(*parts)
         if "month" not in of:
             day = calendar_days(parts[0], parts[1], parts[1]) + parts[2] - 1
@@ -232,6 +233,9 @@ def _count_periods(
             minute = counts["minute"]
             return (hour - 1) * HOUR + minute * 60, unknown, bool(np.nanmax(minute) == 60)
         return hour * HOUR + counts["minute"] * 60, unknown, ends
+    if period is not None and hour is not None and np.nanmin(hour) <= 1:
+        # Periods that do not begin again each day count through the month or the year.
+        period = None if (period[hour == np.nanmin(hour)] > 24).any() else period
     if period is not None and (hour is None or np.nanmax(period) > 12):
         return _of_day(day, period, where, request)
     assert hour is not None

@@ -34,11 +34,12 @@ EXAMPLES: dict[Quantity, tuple[str, ...]] = {
 }
 
 _MWH_PER_MMBTU = 0.29307107
+_HOUR = "[ -]?(?:hours?|stunden?|heures?|uur|ora|timm?e)"
 _ENERGY_MWH = {
     r"mmbtu|million btu|dth|dekatherms?": _MWH_PER_MMBTU,
     r"therms?|thm|(?<=/)th": _MWH_PER_MMBTU / 10,
-    r"kw[ -]?h(?:rs?|el?|th)?|kilowatt[ -]?(?:hours?|stunden?)|квт.?ч": 1e-3,
-    r"mw[ -]?h(?:rs?|el?|th)?|megawatt[ -]?(?:hours?|stunden?)|мвт.?ч": 1.0,
+    rf"kw[ -]?h(?:rs?|el?|th)?|kilowatt{_HOUR}|квт.?(?:ч|год)|千瓦[时時]": 1e-3,
+    rf"mw[ -]?h(?:rs?|el?|th)?|megawatt{_HOUR}|мвт.?(?:ч|год)|兆瓦[时時]": 1.0,
     r"gwh": 1e3,
     r"twh": 1e6,
     r"wh": 1e-6,
@@ -63,6 +64,8 @@ _CENTS = (
     r"|(?<!\w)коп|[分銭] ?/"
     r"|(?<![a-z/])(?:c ?(?:€|eur|usd|\$)|(?:€|eur|us|\$)c|[cp]|rp\.?|gr)(?: ?/| kwh| therm)"
 )
+# Whether `x 100` was done or is to be done, a header does not say.
+_FACTOR = r"(?:\bx|[*\u00d7]|wh ?/) ?10+\b|\b(?:0[.,]0*1|1/10+|100?) ?(?:[€$£]|[a-z]{3}) ?/"
 _SCALES = {"1000": 1e3, "1,000": 1e3, "thousand": 1e3, "千": 1e3, "万": 1e4, "million": 1e6}
 
 _DOLLARS = {"USD", "CAD", "AUD", "NZD", "SGD", "MXN", "CLP", "COP", "ARS", "HKD", "TWD"}
@@ -99,7 +102,8 @@ _SIGNS = {
     r"\bkc\b|\bhaler": {"CZK"},
     r"\bft ?/|^ft$|\bforint": {"HUF"},
     r"\blei\b|\bbani\b": {"RON", "MDL"},
-    r"\brappen\b|\brp\.? ?/|\bs?fr\.? ?/": {"CHF"},
+    r"\brappen\b|\bs?fr\.? ?/": {"CHF"},
+    r"\brp\.? ?/": {"CHF", "IDR"},
     r"(?<!\w)руб|₽": {"RUB"},  # noqa: RUF001
     r"(?<!\w)грн|₴": {"UAH"},
     r"\bлв\b": {"BGN"},
@@ -174,6 +178,8 @@ def read_unit(text: str, quantity: Quantity, configured: bool = False) -> Unit |
     energy = find(_ENERGY_MWH)
     if quantity in ("price", "gas_price"):
         energy = energy or find(_POWER_MW, "".join(re.findall(r"/ ?\w+", plain)))
+        if energy and not configured and re.search(_FACTOR, plain):
+            raise UnknownUnitError
         if energy:
             per = _MWH_PER_MMBTU if quantity == "gas_price" else 1
             lot = None if configured else re.search(r"/ ?(100?) ?[a-z]", plain)
@@ -254,7 +260,7 @@ def _money(text: str) -> float:
     plain = _plain(text.replace("C$", "CAD"))
     sign = "|".join([r"[€$£]", *map(str.lower, PER_EURO)])
     if re.search(
-        rf"(?<![\w.])(?:k|teur|(?:1,?000|thousand|tsd\.?) ?)(?:{sign}|(?<=teur)) ?/|тыс|千円", plain
+        rf"(?<![\w.])(?:k|teur|1,?000|thousand|tsd\.?) ?(?:{sign}|(?<=teur)) ?/|тыс|千円", plain
     ):
         return 1000
     if re.search(r"\bmills? ?/", plain):

@@ -67,6 +67,8 @@ def read_values(sheet: Sheet, index: int, request: SeriesRequest) -> Values:
     columns = [*sheet.columns[:index], column, *sheet.columns[index + 1 :]]
     numbers = read_numbers(replace(sheet, columns=columns), index, request)
     own, *farther = _statements(sheet, index, numbers, list(in_cells), request)
+    if request.currency == "IDR":  # Rp is then the rupiah, and no hundredth of a franc.
+        own = [re.sub(r"(?i)\brp\b\.?", "IDR", text) for text in own]
     unit, stated = _unit([[" ".join(own)], *farther], sheet, request)
     found = None
     if quantity in ("price", "gas_price"):
@@ -87,6 +89,8 @@ def read_values(sheet: Sheet, index: int, request: SeriesRequest) -> Values:
         if found is None:
             raise request.ask(f'{cause}, and may be cents: "ct/kWh" or "per kWh".', "unit")
         request.warn(f"{cause}. If they are hundredths, set {request.key}.unit to ct/kWh.")
+    elif quantity == "price" and request.source.unit is None and not request.publisher:
+        _doubt_size(converted, size, sheet, request)
     low, high = _RANGES.get(quantity, (-1e12, 1e12))
     if (wrong := (converted < low) | (converted > high)).any():
         raise InputError(
@@ -100,6 +104,22 @@ def read_values(sheet: Sheet, index: int, request: SeriesRequest) -> Values:
             "missing one, empty such cells."
         )
     return Values(converted, unit, stated, found)
+
+
+def _doubt_size(prices: np.ndarray, size: float, sheet: Sheet, request: SeriesRequest) -> None:
+    """A header may be wrong, or a factor may stand elsewhere in the file."""
+    remedy = f"If that is wrong, set {request.key}.unit."
+    for name, column in zip(sheet.names, sheet.columns, strict=True):
+        if words.SCALE.whole(name) and set(column.sample()) != {"1"}:
+            request.warn(f"{sheet.name}: {shown(name)} was not applied to the prices. {remedy}")
+    sizes = np.abs(prices[~np.isnan(prices)])
+    if not (sizes.any() and request.currency):
+        return
+    if (small := np.quantile(sizes, 0.95) < size) or np.quantile(sizes, 0.05) > _DEAR * size:
+        request.warn(
+            f"{sheet.name}: the prices were read with a mean of {np.nanmean(prices):.4g} per MWh, "
+            f"which is very {'low' if small else 'high'}. {remedy}"
+        )
 
 
 def _doubt_money(word: str, stated: str, unit: Unit, sheet: Sheet, request: SeriesRequest) -> None:

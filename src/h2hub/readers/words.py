@@ -44,9 +44,12 @@ class Words:
         return self._pattern.fullmatch(spaced(text)) is not None
 
 
-YEAR = Words("year yr yyyy jjjj aaaa jahr annee an ano anno jaar ar rok vuosi 年")
-MONTH = Words("month mo mm monat mois mes mese maand manad miesiac kuukausi 月")
-DAY = Words("day dy dd tt doy tag jour dia giorno dag dzien paiva 日")
+YEAR = Words("year yr yy yyyy jjjj aaaa jahr annee an ano anno jaar ar rok vuosi yıl год 年 년")  # noqa: RUF001
+MONTH = Words(
+    "month mo mon mth mm monat mois mes mese maand maned manad miesiac mesic kuukausi ay "
+    "luna месяц 月 월"
+)
+DAY = Words("day dy dd tt doy tag jour dia giorno dag dzien den paiva gun zi день 日 일")
 DATE = Words(
     "date* *date datum data dato fecha day dt *tag jour dia giorno dag doba paiva tarih дата *日*"
 )
@@ -77,10 +80,13 @@ SUMMARY = Words(
     "promedio min max minimum maximum base baseload peak* offpeak count"
 )
 AGGREGATE = Words("average* avg mean* block* aggregat* summar* total* stat* daily monthly")
+DELIVERY = Words("deliver* liefer* livraison entrega consegna levering* dostaw*")
+SCALE = Words("multiplier scale scaling divisor exponent")
 NOTE = Words("source* note* quelle fuente fonte copyright disclaimer end+of footnote* remark*")
 IDENTIFIER = Words(
     "id ptid pnodeid geoid version* flag code index idx unnamed pos group row nr sequence quality "
-    "revision rid intervention runno latitude longitude status filled resolution week weekday dow"
+    "revision rid intervention runno latitude longitude status filled resolution week weekday dow "
+    "seq rank"
 )
 PLACE = Words("zone area node region hub location station point country name pnode")
 UNIT = Words("unit units einheit unite unidad uom currency wahrung devise moneda valuta")
@@ -95,7 +101,7 @@ VALUE = Words("value values cost costs rate tariff spot wert kosten currency")
 # Parts of a price, and prices of something other than delivered energy.
 COMPONENT = Words(
     "loss* cong* mcc mlc mec mce mcl mghg component system+energy predispatch or+10 or+30 "
-    "reserve regulation forecast* ravg rolling exchange+rate exr"
+    "reserve regulation forecast* ravg rolling exchange+rate exr fx price+cap price+floor"
 )
 VOLUME = Words("*volume* volumen menge quantity *量*")
 POWER = Words(
