@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 from hubs import USUAL, case_of, scenarios_of
+from reports import Shown
 
 from h2hub.config.load import load_config
 from h2hub.hub.renewables import profile_columns
+from h2hub.job import Job
 from h2hub.scenarios.table import read_scenario_table
 from h2hub.studies.sizing.case import Case
 
@@ -130,3 +132,39 @@ def some_designs(case, seed, count=10):
             designs[:, names.index("tanks")] / case.most["tanks"]
         )
     return designs
+
+
+def fixed(units):
+    return {"min_units": units, "max_units": units}
+
+
+def by_hand(**hub):
+    """Settings in which all equipment is free, 1 MWh makes 20 kg, and a kg is bought at 25."""
+    free = {"capital_per_year": 0, "upkeep_per_year": 0, "min_units": 0}
+    own = {
+        "electrolyser": free | {"energy_kwh_per_kg": 50, "water_price_per_l": 0, "max_units": 3},
+        "tank": free | {"max_units": 2},
+        "compressor": free | {"energy_kwh_per_kg": 0, "max_units": 2},
+        "hydrogen": {
+            "purchase_price_per_kg": 25,
+            "sale_price_per_kg": 0,
+            "purchase_is_penalty": False,
+        },
+        "grid": {"charge_per_mwh": 0},
+        "carbon": {"price_per_t": 0},
+        "blending": {"max_mole_fraction": 0},
+    }
+    own |= {name: own.get(name, {}) | part for name, part in hub.items()}
+    return {"hub": own, "sizing": {"annual_limits": "none"}}
+
+
+def with_step(shown, step, settings):
+    """What `headline_of` showed, with the two files of one more step."""
+    own, name = shown.folder / "sizing", step.__name__
+    inputs = {key: own / f"{key}.json" for key in ("solution", "operation")}
+    outputs = {"summary": own / f"{name}.json", "table": own / f"{name}.csv"}
+    step(Job(shown.config, inputs | {"scenarios": own / "scenarios.parquet"}, outputs))
+    paths = [*shown.run.files.values(), *outputs.values()]
+    files = {f"{file.parent.name}/{file.name}": file.read_text() for file in paths}
+    table = {"studies": ["sizing"], "scenarios": {"source": "file", "path": "x"}}
+    return Shown(shown.folder, files, table | {"currency": shown.config.currency} | settings)

@@ -91,6 +91,43 @@ rule sizing_summary:
         "../scripts/step.py"
 
 
+rule alternatives:
+    """Your designs, and those near the optimum."""
+    input:
+        **SIZED,
+        operation=f"{OUT}/sizing/operation.json",
+    output:
+        summary=f"{OUT}/sizing/alternatives.json",
+        table=f"{OUT}/sizing/alternatives.csv",
+    log:
+        f"{OUT}/logs/alternatives.log",
+    conda:
+        "../envs/h2hub.yaml"
+    threads: workflow.cores
+    params:
+        step=step("studies.sizing.alternatives.steps:alternatives", "alternatives", "solver", *CASE),
+    script:
+        "../scripts/step.py"
+
+
+rule commitment:
+    """The design with minimum load, standby and start costs."""
+    input:
+        **SIZED,
+    output:
+        summary=f"{OUT}/sizing/commitment.json",
+        table=f"{OUT}/sizing/commitment.csv",
+    log:
+        f"{OUT}/logs/commitment.log",
+    conda:
+        "../envs/h2hub.yaml"
+    threads: workflow.cores
+    params:
+        step=step("studies.sizing.commitment.steps:commitment", *CASE),
+    script:
+        "../scripts/step.py"
+
+
 rule plot_operation:
     """A week of operation."""
     input:

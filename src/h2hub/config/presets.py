@@ -57,6 +57,7 @@ def preset_for(given: Mapping[str, Any]) -> dict[str, Any]:
         "renewables": sources,
         "finance": {"charge_rate": 0.08},
         "ageing": _ageing(name, given),
+        "alternatives": {"within": 0.01},
         "sensitivity": {"dispatch": True},
         "sizing": {"annual_limits": "none"},
         "markets": {

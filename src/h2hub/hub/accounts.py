@@ -48,3 +48,15 @@ def gross_cost(year: Mapping[str, Any]) -> Any:
 def equipment_cost(year: Mapping[str, Any]) -> Any:
     """What owning the equipment costs in a year."""
     return year["capital"] + year["upkeep"] + year["replacements"] - year["end_value"]
+
+
+def shares(year: Any) -> dict[str, Any]:
+    """From one year's accounts or a table of them: the share of the electrolysers' energy that is
+    matched, and that of the output on site which is curtailed."""
+    found = {}
+    if "matched_mwh" in year:
+        found["matched_share"] = year["matched_mwh"] / np.maximum(year["energy_mwh"], 1e-9)
+    if "curtailed_mwh" in year:
+        available = np.maximum(year["curtailed_mwh"] + year["generated_mwh"], 1e-9)
+        found["curtailed_share"] = year["curtailed_mwh"] / available
+    return found

@@ -41,5 +41,7 @@ class Battery(PerMegawatt):
         }
 
     def lines(self, year: Operation) -> Iterator[Line]:
-        """What goes in and out."""
-        return (Line(name, "quantity", year[name]) for name in self.flows[:2])
+        """What goes in and out, and what that is worth on the market."""
+        yield from (Line(name, "quantity", year[name]) for name in self.flows[:2])
+        given = year["discharge_mwh"] - year["charge_mwh"]
+        yield Line("battery_market_value", "quantity", given * year["price_per_mwh"])

@@ -73,6 +73,15 @@ class Limit(NamedTuple):
         return f"{self.title} ({self.key}: {setting})"
 
 
+class Cap(NamedTuple):
+    """A setting that holds a flow down in the hours where it reaches `most`."""
+
+    title: str
+    key: str
+    hourly: np.ndarray
+    most: float
+
+
 class Need(NamedTuple):
     """The least of a size that each scenario calls for, and the message for `{scenario}` when
     `{size}` is too few."""
@@ -135,6 +144,14 @@ class Component(Section):
     def netted(self, flows: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """An LP's flows less any that cancel at no cost."""
         return {}
+
+    def claimed(self, year: "Operation") -> dict[str, np.ndarray]:
+        """Flows that a solver may leave low at no cost, raised as far as the year allows."""
+        return {}
+
+    def caps(self, year: "Operation") -> Iterable[Cap]:
+        """Its hourly limits that no size lifts, for naming those that bind."""
+        return ()
 
 
 class Operation(dict[str, Any]):

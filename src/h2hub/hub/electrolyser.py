@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from h2hub.config.base import Fraction, NonNegative, Number, Positive, Section, Whole
-from h2hub.hub.component import Component, Equipment, Line, Operation, Size
+from h2hub.hub.component import Cap, Component, Equipment, Line, Operation, Size
 
 
 class LoadPoint(Section):
@@ -64,6 +64,11 @@ class Electrolyser(Equipment):
                     f"{load:g}; give each load once, and check its energy_kwh_per_kg"
                 )
         return self
+
+    @property
+    def needs_commitment(self) -> bool:
+        """Whether it matters which modules run."""
+        return bool(self.min_load or self.standby_share or self.start_cost_per_mw)
 
     @property
     def flows(self) -> tuple[str, ...]:
@@ -139,6 +144,11 @@ class Heat(Component):
     def bounds(self, year: Operation) -> dict[str, np.ndarray]:
         """The customer's demand."""
         return {name: np.full(len(year[name]), self.max_mw) for name in self.flows}
+
+    def caps(self, year: Operation) -> Iterator[Cap]:
+        """The customer's demand."""
+        if self.max_mw:
+            yield Cap("The sale of heat", "hub.heat.max_mw", year["heat_mwh"], self.max_mw)
 
     def lines(self, year: Operation) -> Iterator[Line]:
         """The sales."""

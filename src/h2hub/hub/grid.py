@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from h2hub.config.base import NonNegative, Number
 from h2hub.config.finance import Cost
 from h2hub.hub.calendar import HOURS_PER_YEAR, MONTH_HOURS, month_of, period_of
-from h2hub.hub.component import Component, Line, Megawatts, Need, Operation, Size
+from h2hub.hub.component import Cap, Component, Line, Megawatts, Need, Operation, Size
 
 # Bounds the search for a connection where the user does not.
 _LARGEST_CONNECTION_MW = 20_000.0
@@ -122,6 +122,13 @@ class Grid(Component):
         own = "generated_mwh" in year or "discharge_mwh" in year
         most = np.full(len(year["price_per_mwh"]), self.max_export_mw * own)
         return {"export_mwh": most} if self.max_export_mw else {}
+
+    def caps(self, year: Operation) -> Iterator[Cap]:
+        """On export, and on a connection that is not sized."""
+        if self.max_export_mw:
+            yield Cap("Export", "hub.grid.max_export_mw", year["export_mwh"], self.max_export_mw)
+        if self.max_mw and not self.sized:
+            yield Cap("Import", "hub.grid.max_mw", year["import_mwh"], self.max_mw)
 
     def lines(self, year: Operation) -> Iterator[Line]:
         """Power. Compression earns nothing at a negative price, or it would run for gain."""

@@ -10,7 +10,7 @@ from h2hub.config.base import Fraction, NonNegative, Positive
 from h2hub.config.finance import Cost
 from h2hub.errors import InputError
 from h2hub.hub.calendar import Period, period_of
-from h2hub.hub.component import Component, Limit, Line, Operation, previous
+from h2hub.hub.component import Cap, Component, Limit, Line, Operation, previous
 
 
 class Hydrogen(Component):
@@ -112,6 +112,15 @@ class Hydrogen(Component):
             yield Limit(
                 "max_bought_share", -year["bought_kg"], -allowed, year.hub.worth_per_kg, *about
             )
+
+    def caps(self, year: Operation) -> Iterator[Cap]:
+        """The surplus's market, and the customer's intake."""
+        for title, name, flow in (
+            ("The sale of surplus hydrogen", "max_surplus_kg_per_hour", "surplus_kg"),
+            ("Delivery", "max_delivery_kg_per_hour", "delivered_kg"),
+        ):
+            if most := getattr(self, name):
+                yield Cap(title, f"hub.hydrogen.{name}", year[flow], most)
 
     def lines(self, year: Operation) -> Iterator[Line]:
         """Purchases and sales."""

@@ -85,6 +85,22 @@ class Matching(Component):
                     span=tuple(np.searchsorted(whole, [number, number + 1]).tolist()),
                 )
 
+    def claimed(self, year: Operation) -> dict[str, np.ndarray]:
+        """Without a premium a solver matches only the least share, where the schedule has more."""
+        if not self.flows:
+            return {}
+        timed, supply, claim = (
+            self.timed(year["price_per_mwh"]),
+            year["supply_mwh"],
+            year["claim_mwh"],
+        )
+        period = period_of(self.period, year["hour"], year.horizon)  # type: ignore[arg-type]
+        more = np.maximum(year["energy_mwh"] - year["matched_mwh"], 0)
+        room, wanted = (np.bincount(period, x) for x in (supply - claim * timed, more * timed))
+        more *= np.where(timed, (room / np.maximum(wanted, 1e-9)).clip(0, 1)[period], 1)
+        more *= np.clip((supply - claim).sum() / max(more.sum(), 1e-9), 0, 1)
+        return {"matched_mwh": year["matched_mwh"] + more}
+
     def lines(self, year: Operation) -> Iterator[Line]:
         """The premium, and the matched energy."""
         if self.premium_per_kg:

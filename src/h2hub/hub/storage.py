@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from h2hub.config.base import Fraction, NonNegative, Number, Positive, Whole
 from h2hub.config.finance import Cost
-from h2hub.hub.component import Equipment, Line, Operation, Size, previous
+from h2hub.hub.component import Cap, Equipment, Line, Operation, Size, previous
 
 
 class Tank(Equipment):
@@ -82,6 +82,12 @@ class Tank(Equipment):
     def end_levels(self, year: Operation) -> dict[str, Any]:
         """The year ends as it began."""
         return {"stock_kg": self.start_kg(year)}
+
+    def caps(self, year: Operation) -> Iterator[Cap]:
+        """On injection and withdrawal."""
+        for way, flow in (("injection", "stored_kg"), ("withdrawal", "withdrawn_kg")):
+            if most := (getattr(self, name := f"max_{way}_kg_per_hour") or 0) * year["tanks"]:
+                yield Cap(way.capitalize(), f"hub.tank.{name}", year[flow], most)
 
     def lines(self, year: Operation) -> Iterator[Line]:
         """What goes in and out."""

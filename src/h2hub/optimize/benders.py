@@ -69,24 +69,18 @@ class Benders:
         tried: set[tuple[float, ...]] = set()
         progress = []
 
-        def cannot_win(lower_bounds: np.ndarray) -> bool:
-            return measure(lower_bounds, self.probability, risk) >= cost
-
         timed_out = False
         while tuple(design) not in tried and not timed_out:
             tried.add(tuple(design))
             try:
-                cuts = self.oracle(design, solver.gap / 4, cannot_win)
+                found = self.evaluate(design, solver.gap / 4, risk, cost)
             except OutOfTimeError:
                 timed_out = True
                 break
-            self.optimality.append(cuts.optimality)
-            self.feasibility += cuts.feasibility.items()
-            found = measure(cuts.cost, self.probability, risk)
             radius = np.clip(radius * (1.5 if found < cost else 0.7), _SMALLEST_RADIUS, _RADIUS)
             if found < cost:
                 best, cost = design, found
-            design, bound = self._master(master, design, risk, (self.lower, self.upper), cost)
+            design, bound = self.lowest(master, design, risk, (self.lower, self.upper), cost)
             if bound == np.inf:
                 raise InfeasibleError("No design is feasible in every scenario.")
             bound = min(bound, cost)
@@ -99,7 +93,7 @@ class Benders:
             size = np.maximum(np.abs(best), (self.upper - self.lower) / 100)
             step = np.where(self.integer, 1 + np.abs(best) // (1 / _RADIUS), radius * size)
             near = np.maximum(best - step, self.lower), np.minimum(best + step, self.upper)
-            nearby, promise = self._master(master, best, risk, near, cost)
+            nearby, promise = self.lowest(master, best, risk, near, cost)
             promising = cost < np.inf and relative_gap(cost, promise) > solver.gap
             if promising and tuple(nearby) not in tried:
                 design = nearby
@@ -112,7 +106,14 @@ class Benders:
             )
         return Solution(best, cost, bound, status_of(cost, bound, solver, timed_out), progress)
 
-    def _master(
+    def evaluate(self, design: np.ndarray, gap: float, risk: Risk, to_beat: float) -> float:
+        """A design's cost within `gap`, or more once it cannot beat `to_beat`. Keeps its cuts."""
+        cuts = self.oracle(design, gap, lambda low: measure(low, self.probability, risk) >= to_beat)
+        self.optimality.append(cuts.optimality)
+        self.feasibility += cuts.feasibility.items()
+        return measure(cuts.cost, self.probability, risk)
+
+    def lowest(
         self, master: list[np.ndarray], design: np.ndarray, risk: Risk, box: Box, best_cost: float
     ) -> tuple[np.ndarray, float]:
         """The optimum of the multi-cut master, without a variable for each scenario.

@@ -110,10 +110,11 @@ class Highs(highspy.Highs):
                 return Point(math.inf, self.getOptions().objective_bound)
             bound = info.mip_dual_bound if self.mixed else -math.inf if late else cost
             feasible = self.mixed and info.primal_solution_status == highspy.kSolutionStatusFeasible
-            if status == _Status.kOptimal or (late and feasible):
+            stopped = late or status == _Status.kSolutionLimit
+            if status == _Status.kOptimal or (stopped and feasible):
                 return Point(cost, min(bound, cost), np.array(self.getSolution().col_value), late)
-            if late:
-                return Point(math.inf, bound, timed_out=True)
+            if stopped:
+                return Point(math.inf, bound, timed_out=late)
             # A warm start can stall where a cold one, with its costs perturbed, does not.
             self.options(dual_simplex_cost_perturbation_multiplier=1.0)
             self.options(simplex_iteration_limit=NO_LIMIT)

@@ -26,6 +26,12 @@ def unset(run: Run, rules: Mapping[str, str], prices: Mapping[str, str]) -> Iter
                 )
             else:
                 money[f"{key}.purchase_price"] = f"{cost['purchase_price']:,.0f} for {noun}"
+    by_mw = {f"renewables.{name}": source for name, source in config.renewables.items()}
+    for key, unit in (by_mw | {"hub.battery": hub.battery}).items():
+        if unit and (price := unit.purchase_price_per_mw) is not None:
+            money[f"{key}.purchase_price_per_mw"] = (
+                f"{price:,.0f} for a MW of {key.partition('.')[2]}"
+            )
     money["hub.grid.charge_per_mwh"] = f"a grid charge of {hub.grid.charge_per_mwh:g} per MWh"
     others = {
         "hub.electrolyser.energy_kwh_per_kg": f"{hub.electrolyser.energy_kwh_per_kg:g} kWh per kg",

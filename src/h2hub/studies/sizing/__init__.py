@@ -4,7 +4,15 @@ from typing import Any
 
 from h2hub.config.project import SECTIONS, wants_neighbours, years_differ
 from h2hub.hub.renewables import profile_columns
-from h2hub.studies.sizing.config import Backtest, Certificate, Frontier, Replay, Sizing, Validation
+from h2hub.studies.sizing.config import (
+    Alternatives,
+    Backtest,
+    Certificate,
+    Frontier,
+    Replay,
+    Sizing,
+    Validation,
+)
 from h2hub.studies.study import MARKET_SERIES, PRICES, Files, Study
 
 _CHECKED = {
@@ -12,6 +20,8 @@ _CHECKED = {
     "backtest": ["sizing/backtest.json", "sizing/backtest.csv"],
     "replay": ["sizing/replay.json"],
     "frontier": ["sizing/frontier.csv"],
+    "alternatives": ["sizing/alternatives.json", "sizing/alternatives.csv"],
+    "commitment": ["sizing/commitment.json", "sizing/commitment.csv"],
     "validation": ["scenarios/validation.json", "scenarios/validation.csv"],
 }
 
@@ -22,6 +32,10 @@ def checks_to_run(config: Any) -> tuple[set[str], list[str]]:
     wanted = {name for name in switched if getattr(config, name).enabled}
     if config.frontier.weights:
         wanted.add("frontier")
+    if config.alternatives.within or config.alternatives.designs:
+        wanted.add("alternatives")
+    if config.hub.electrolyser.needs_commitment:
+        wanted.add("commitment")
     if config.scenarios.source != "generated":
         wanted.discard("validation")
     pooled = config.sizing.annual_limits == "on_average"
@@ -30,7 +44,11 @@ def checks_to_run(config: Any) -> tuple[set[str], list[str]]:
     obstacles = [
         (tabled, fresh, "a scenario table gives no fresh years"),
         (pooled, {"frontier"}, "it needs annual_limits: each_scenario or none"),
-        (risky, fresh, "on_average limits with a risk weight are beyond method benders"),
+        (
+            risky,
+            fresh | {"alternatives"},
+            "on_average limits with a risk weight are beyond method benders",
+        ),
     ]
     skipped = []
     for applies, names, reason in obstacles:
@@ -83,5 +101,5 @@ def _files(config: Any) -> Files:
     return Files(results, plots, prepared, read, skipped)
 
 
-_SETTINGS = Sizing, Frontier, Certificate, Validation, Backtest, Replay, *SECTIONS
+_SETTINGS = Sizing, Alternatives, Frontier, Certificate, Validation, Backtest, Replay, *SECTIONS
 STUDY = Study({s.__name__.lower(): s for s in _SETTINGS}, _files, lambda _: True, uses_hub=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from h2hub.config.solver import Solver
 from h2hub.errors import SolveError
-from h2hub.hub.component import Design
+from h2hub.hub.component import Design, Operation
 from h2hub.optimize.risk import NEUTRAL
 from h2hub.report.rows import counted
 from h2hub.studies.sizing.case import Case
@@ -28,13 +28,15 @@ def binding_sizes(case: Case, design: Design) -> Iterator[dict[str, Any]]:
             for need in case.needs
             if need.size == name and need.least.max() == design[name]
         ]
-        if not size.most_key or size.least == size.most or not design[name]:
+        if not size.most_key or size.least == size.most or design[name] <= near:
             continue
+        what = name if size.integer else name.removesuffix("_mw")
         if design[name] >= size.most - near:
-            text = f"The design has the most {name} allowed; more may pay. Raise {size.most_key}."
+            text = f"The design has the most {what} allowed; more may pay. Raise {size.most_key}."
             yield {"key": size.most_key, "at_most": True, "text": text}
         elif keys := [size.least_key] * (design[name] <= size.least + near) + needs:
-            text = f"The design has the fewest {name} allowed; fewer may pay."
+            least, less = ("fewest", "fewer") if size.integer else ("least", "less")
+            text = f"The design has the {least} {what} allowed; {less} may pay."
             text += f" Lower {' and '.join(keys)}."
             yield {"key": keys[0], "at_most": False, "text": text}
 
@@ -43,21 +45,38 @@ def binding_limits(case: Case, design: Design, slack: np.ndarray) -> list[dict[s
     """The annual limits that the operation only just meets. `slack` is by scenario and limit."""
     found, probability = [], case.scenarios.probability
     demand = case.to_year * case.scenarios["hydrogen_demand_kg"].sum(axis=1).max()
-    for limit, spare in zip(
-        () if case.builds_nothing(design) else case.limits, slack.T, strict=False
-    ):
-        tight = (
-            probability @ spare if limit.on_average else spare
-        ) <= 1e-6 * case.hub.worth_per_kg * demand
-        if np.any(tight) and (limit.setting or limit.name.startswith("max")):
-            where = (
-                "on average"
-                if limit.on_average
-                else f"in {np.sum(tight)} of {counted(len(spare), 'scenario')}"
-            )
-            text = f"{limit.description[0].upper()}{limit.description[1:]} binds {where}."
+    near, periods = 1e-6 * case.hub.worth_per_kg * demand, []
+    limits = () if case.builds_nothing(design) else case.limits
+    for limit, spare in zip(limits, slack.T, strict=False):
+        tight = (probability @ spare if limit.on_average else spare) <= near
+        if limit.span and limit.setting == "month":
+            periods.append(tight)
+        elif np.any(tight) and (limit.setting or limit.name.startswith("max")):
+            where = f"in {np.sum(tight)} of {counted(len(spare), 'scenario')}"
+            text = f"{limit.description[0].upper()}{limit.description[1:]} binds "
+            text += "on average." if limit.on_average else f"{where}."
             found.append({"key": limit.key, "at_most": False, "text": text})
+    if np.any(periods):
+        share = 100 * np.mean(periods, axis=0) @ probability
+        text = f"Matching (matching.period: month) binds in {share:.3g} % of months."
+        found.append({"key": "matching.period", "at_most": False, "text": text})
     return found
+
+
+def hours_at_caps(year: Operation) -> dict[tuple[str, str], float]:
+    """By each cap's title and key, the share of a year's hours in which it is reached."""
+    caps = (cap for part in year.components for cap in part.caps(year))
+    return {(x.title, x.key): float(np.mean(x.hourly >= x.most * (1 - 1e-6))) for x in caps}
+
+
+def binding_caps(
+    shares: list[dict[tuple[str, str], float]], probability: np.ndarray
+) -> Iterator[dict[str, Any]]:
+    """The caps that are reached. `shares` has `hours_at_caps` for each scenario."""
+    for title, key in shares[0]:
+        if share := probability @ [own[title, key] for own in shares]:
+            text = f"{title} is at its limit in {100 * share:.3g} % of hours ({key})."
+            yield {"key": key, "at_most": False, "text": text}
 
 
 def empty_start(case: Case) -> Iterator[dict[str, Any]]:

@@ -220,6 +220,13 @@ class Case:
             flows |= part.netted(flows)
         return flows
 
+    def claimed(self, design: Design, scenario: int, flows: Flows) -> Flows:
+        """A year's flows with all that they can claim. A hook may have reasons to claim less."""
+        year = self.operation(design, scenario, flows)
+        for part in () if self.sizing.hook.path else self.components.values():
+            flows = flows | part.claimed(year)
+        return flows
+
 
 def expected(table: pd.DataFrame) -> dict[str, float]:
     """The accounts' mean, weighted by probability."""

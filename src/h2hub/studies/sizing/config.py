@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from h2hub.config.base import Fraction, Number, Section, Whole
+from h2hub.config.base import Fraction, NonNegative, Number, Section, Whole
 from h2hub.config.files import FilePath
 from h2hub.config.solver import ProgressiveHedging, Risk
 from h2hub.hub.limits import AnnualLimits
@@ -54,6 +54,16 @@ class Frontier(Section):
 
     weights: list[Fraction] = Field(default=[0, 0.25, 0.5, 0.75, 1], max_length=101)
     """Risk weights to size for; `[]` for no frontier."""
+
+
+class Alternatives(Section):
+    """Other designs beside the optimum."""
+
+    within: Number = Field(default=0, ge=0, le=0.5)
+    """Look for the least and the most of each size whose cost is within this share of the optimum's
+    cost before sales. The 2025 presets set 0.01."""
+    designs: dict[str, dict[str, NonNegative]] = Field(default={}, max_length=100)
+    """Your own, by name, each with sizes as in `design`. Sizes that you leave out are optimised."""
 
 
 class Certificate(Section):

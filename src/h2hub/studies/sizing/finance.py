@@ -19,6 +19,7 @@ from h2hub.hub.accounts import equipment_cost
 from h2hub.hub.component import Design
 from h2hub.job import Job
 from h2hub.optimize.executor import Executor
+from h2hub.studies.sizing.power import profit_on_power
 from h2hub.studies.sizing.project.appraise import (
     buying_is_an_alternative,
     buying_of,
@@ -51,6 +52,7 @@ def finance(job: Job) -> None:
     delivered = _delivered(project)
     figures["reasons"] |= delivered.pop("reasons")
     summary = {"currency": config.currency, "above_buying": worth(above), **delivered, **figures}
+    summary |= profit_on_power(config, project)
     rates = {"real": config.finance.discount_rate, "nominal": config.finance.nominal_rate}
     summary |= {"discount_rate": rates, "terms": _TERMS}
     warnings = list(_warnings(config, project, operated["expected_year"]))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from h2hub.finance.cash_flows import annuity_factor
+from h2hub.hub.accounts import shares
 from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Part, Run, amount
 from h2hub.report.rows import counted
@@ -10,7 +11,7 @@ from h2hub.studies.sizing.checks.report import sizes
 
 # The replay is named if it costs this share of the cost before sales more, or of the hub's worth.
 _MATERIAL_COST, _MATERIAL_WORTH = 0.01, 0.1
-_NOTHING = 5e-5
+_NOTHING, _CURTAILED = 5e-5, 0.05
 
 
 def megawatts(run: Run, design: Part) -> float:
@@ -23,8 +24,12 @@ def listed(run: Run, design: Part) -> str:
     items = []
     for key, size in zip(design, sizes(design), strict=True):
         name = size.name.lower()
+        if source := run.config.renewables.get(key.removesuffix("_mw")):
+            name = key.removesuffix("_mw") + " under contract" * (
+                source.delivery == "grid" and bool(size.value)
+            )
         if size.unit:
-            items.append(f"{size.text} {size.unit} of {name}")
+            items.append(f"{size.text} {size.unit} of {name}" if size.value else f"no {name}")
         else:
             power = f" ({megawatts(run, design):g} MW)" if key == "electrolysers" else ""
             items.append(
@@ -48,6 +53,7 @@ class Headline:
         """Sentences, of which the first is the decision."""
         yield from self._against_buying() if self.against_buying else self._per_kg()
         yield from blocks.unproven(self.summary, "design")
+        yield from self._power() if self.built else ()
         if self.built and self.hydrogen.sale_price_per_kg:
             margin = (
                 ", with the margin on any that is bought and resold" if self.against_buying else ""
@@ -131,6 +137,17 @@ class Headline:
                 "That penalty is in the yearly figures, and not in the cost per kg."
             )
 
+    def _power(self) -> Iterator[str]:
+        finance = self.finance
+        profit, cost = finance.get("profit_on_power_per_kg"), finance["cost_per_kg_delivered"]
+        if profit and abs(profit) > _MATERIAL_COST * abs(cost):
+            yearly = self._money(abs(finance["profit_on_power_per_year"]))
+            yield (
+                f"That cost holds a {'profit' if profit > 0 else 'loss'} on power of "
+                f"{self._price(abs(profit))} ({yearly} a year): with the same power at market "
+                f"prices, hydrogen costs {self._price(finance['cost_per_kg_at_market_prices'])}."
+            )
+
     def _range(self) -> Iterator[str]:
         run = self.run
         if self.summary["cvar"] is None:
@@ -196,10 +213,25 @@ class Headline:
                 f"{listed(self.run, summary['ev_design'])}."
             )
 
+    def _connection(self) -> Iterator[str]:
+        config, year, grid = self.run.config, self.year, self.run.config.hub.grid
+        if not (config.renewables and grid.connected and self.built):
+            return
+        if not grid.sized and not grid.peak_charge_per_mw_month:
+            yield "The grid connection costs nothing (hub.grid.connection_per_mw_year)."
+        if not grid.max_export_mw and (lost := shares(year).get("curtailed_share", 0)) > _CURTAILED:
+            yield (
+                f"Nothing may be exported (hub.grid.max_export_mw), and {100 * lost:.0f} % of the "
+                "output on site is curtailed."
+            )
+        if config.matching.period == "none":
+            yield "No rule ties the electrolysers to the renewables' output (matching.period)."
+
     def qualifiers(self) -> Iterator[str]:
         """The bounds that bind, what is left out, and the defaults that decide."""
         config, year, hub = self.run.config, self.year, self.run.config.hub
         yield from (bound["text"] for bound in self.summary["binding"])
+        yield from self._connection()
         delivery = hub.delivery
         if not (delivery.energy_kwh_per_kg or delivery.purchase_price or delivery.capital_per_year):
             yield "No energy or equipment for delivery, such as dispensers, counts (hub.delivery)."

@@ -1,15 +1,21 @@
 """Say which scenarios and limits make a case infeasible."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
 from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError
 from h2hub.hub.component import Design
+from h2hub.hub.matching import Matching
 from h2hub.optimize.benders import Benders, Oracle
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.recourse import Recourse, recourse_of, route_of
 
 _ANY_DESIGN = Solver(gap=1)
+# A bound is worth raising if so many times it would do.
+_FAR = 100
 
 
 def benders_for(recourse: Recourse, oracle: Oracle | None = None) -> Benders:
@@ -29,13 +35,14 @@ def benders_for(recourse: Recourse, oracle: Oracle | None = None) -> Benders:
 
 
 def explain(case: Case, design: Design | None = None) -> str | None:
-    """A smallest set of limits that no design, or not this one, meets. None if there is none."""
-    lower, upper = (case.least, case.most) if design is None else (design, design)
+    """A smallest set of limits that no design meets, or none with these sizes. None if one does."""
+    lower, upper = ({**bounds, **(design or {})} for bounds in (case.least, case.most))
     names = list(route_of(case).limits_of(case).values())
 
-    def blocked(part: Case, allowance: np.ndarray | None) -> list[int]:
+    def blocked(part: Case, allowance: np.ndarray | None, raised: Iterable[str] = ()) -> list[int]:
         benders = benders_for(recourse_of(part, allowance=allowance))
-        benders.lower, benders.upper = case.vector(lower), case.vector(upper)
+        most = upper | {name: _FAR * max(upper[name], 1) for name in raised}
+        benders.lower, benders.upper = case.vector(lower), case.vector(most)
         try:
             benders.minimise(benders.lower, _ANY_DESIGN)
         except InfeasibleError:
@@ -76,6 +83,28 @@ def explain(case: Case, design: Design | None = None) -> str | None:
     )
     if design is not None:
         return f"A hub of {sizes} cannot meet {faults}."
-    last = ", or set sizing.annual_limits: none" if case.sizing.annual_limits != "none" else ""
-    remedy = f"Loosen that, widen min_units or max_units under hub{last}."
-    return f"No hub of {sizes} meets {faults}. {remedy}"
+    limits = {case.limits[k].key for _, k in kept if k < len(case.limits)}
+    # Hourly matching is no annual limit, so cannot be waived as one.
+    unmatched = replace(part, matching=Matching(), cache={})
+    if case.matching.period == "hour" and not blocked(unmatched, None):
+        faults += " together with hourly matching (matching.period: hour)"
+    keys = {name: size.most_key for name, size in case.sizes.items() if size.most_key}
+    raised = [keys[name] for name in keys if not blocked(part, allowance, [name])]
+    if (grid := case.hub.grid).max_mw and not grid.sized:
+        hub = case.hub.model_copy(update={"grid": grid.model_copy(update={"max_mw": None})})
+        raised += (
+            [] if blocked(replace(part, hub=hub, cache={}), allowance) else ["hub.grid.max_mw"]
+        )
+    needed = [] if raised or blocked(part, allowance, keys) else list(keys)
+    for name in list(needed):
+        if not blocked(part, allowance, set(needed) - {name}):
+            needed.remove(name)
+    remedy = "Loosen that"
+    if bounds := " or ".join(raised) or " and ".join(keys[name] for name in needed):
+        remedy += f", or raise {bounds}"
+    elif any(size.least for size in case.sizes.values()):
+        least = [size.least_key for size in case.sizes.values() if size.least]
+        remedy += f", or try a lower {' or '.join(least)}"
+    if any(key.startswith("sizing.") for key in limits):
+        remedy += ", or set sizing.annual_limits: none"
+    return f"No hub of {sizes} meets {faults}. {remedy}."

@@ -9,16 +9,20 @@ from h2hub.finance.cash_flows import EQUIPMENT
 from h2hub.finance.streams import SUPPORT
 from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, words
-from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, SKY, Chart, Panel, Trace
+from h2hub.report.charts import GREEN, ORANGE, Chart, Panel, Trace
 from h2hub.report.rows import counted
 from h2hub.scenarios import report as scenarios
+from h2hub.studies.sizing.alternatives import report as alternatives
 from h2hub.studies.sizing.checks import report as checks
+from h2hub.studies.sizing.commitment import report as commitment
 from h2hub.studies.sizing.headline import Headline, listed, megawatts
 from h2hub.studies.sizing.project import report as project
+from h2hub.studies.sizing.week import week
 
 _FILES = [f"sizing/{name}.json" for name in ("summary", "finance", "operation")]
+_SHARES = {"matched_share": "Energy matched", "curtailed_share": "Output curtailed"}
+_MOST_NAMED = 12
 _SUBPROBLEMS = {"kernel": "dispatch kernel", "lp": "LPs of the Pyomo model"}
-_WEEK = 168
 
 
 def sections(run: Run) -> list[Section]:
@@ -30,18 +34,19 @@ def sections(run: Run) -> list[Section]:
         f"The equipment that does best over {counted(summary['scenarios'], 'scenario')} of "
         f"{summary['hours']:,} hours, each run with its prices and demand known in advance. "
         "Profit is after the equipment's annual capital charge.",
-        list(_figures(run, summary, finance, operation["expected_year"])),
+        list(_figures(run, summary, finance, operation)),
         _FILES,
         _exhibits(run, summary, operation),
         blocks.origin(summary),
-        list(headline.answer()),
+        [*headline.answer(), *commitment.answer(run), *alternatives.answer(run)],
         ["sizing.annual_limits", "sizing.min_capacity_factor"],
         qualifiers=[*scenarios.qualifiers(run), *headline.qualifiers()],
     )
     return [own, *project.sections(run), checks.section(run), scenarios.section(run)]
 
 
-def _figures(run: Run, summary: Part, finance: Part, year: Part) -> Figures:
+def _figures(run: Run, summary: Part, finance: Part, operation: Part) -> Figures:
+    year = operation["expected_year"]
     money, yearly, per_kg = run.money, f"{run.money} a year", f"{run.money} per kg"
     design = summary["design"]
     yield [Fact("Electrolysis", megawatts(run, design), "MW", 1), *checks.sizes(design)]
@@ -54,6 +59,21 @@ def _figures(run: Run, summary: Part, finance: Part, year: Part) -> Figures:
     yield [
         Fact.of("Levelised cost", finance, "levelised_cost_per_kg", per_kg, 2, "of what is made")
     ]
+    if "profit_on_power_per_kg" in finance:
+        yield [
+            Fact.of("Profit on power", finance, "profit_on_power_per_kg", per_kg, 2, "before tax")
+        ]
+        yield [
+            Fact.of(
+                "Cost with power at market prices",
+                finance,
+                "cost_per_kg_at_market_prices",
+                per_kg,
+                2,
+            )
+        ]
+    if known := [key for key in _SHARES if key in operation]:
+        yield [Fact.of(_SHARES[key], operation, key, "%", 1) for key in known]
     outcome, sign = checks.outcome(run)
     note = "after penalties" if penalty else "with the margin on resale" if sold else ""
     yield [Fact(f"Expected {outcome.lower()}", sign * summary["expected_cost"], yearly, note=note)]
@@ -101,7 +121,46 @@ def _exhibits(run: Run, summary: Part, operation: Part) -> Iterator[Exhibit | Ch
     yield _cash_flows(run)
     if run.config.hub.hydrogen.sale_price_per_kg:
         yield blocks.premium_table(run, "sizing/premium.csv", run.table("sizing/premium.csv"))
+    yield from _power(run, operation)
     yield week(run)
+    yield from alternatives.exhibits(run)
+    yield from commitment.exhibits(run)
+
+
+def _power(run: Run, operation: Part) -> Iterator[Exhibit | Chart]:
+    if "sources" not in operation:
+        return
+    per_mwh = f"{run.money} per MWh"
+    rows = [
+        x
+        | {"name": name, "gwh": x["mwh"] / 1000}
+        | {key: x[key] and 100 * x[key] for key in ("capacity_factor", "capture_rate")}
+        for name, x in operation["sources"].items()
+    ]
+    columns = {
+        "name": ("Source", 0),
+        "mw": ("MW", 1),
+        "gwh": ("GWh a year", 1),
+        "capacity_factor": ("Capacity factor, %", 1),
+        "cost_per_mwh": (f"Cost, {per_mwh}", 2),
+        "capture_price_per_mwh": (f"Capture price, {per_mwh}", 2),
+        "capture_rate": ("Capture rate, %", 1),
+    }
+    note = "Before curtailment. The capture price is what a source's output is worth on the market."
+    yield blocks.table("Renewables", note, "sizing/operation.json", rows, columns)
+    years = run.table(file := "sizing/accounts.csv")
+    if len(years) > 1 and (known := [key for key in _SHARES if key in years]):
+        places = years["scenario"].astype(str) if len(years) <= _MOST_NAMED else years.index + 1
+        panels = [
+            Panel(
+                "Scenario",
+                f"{_SHARES[key]}, %",
+                [Trace("bars", places, (100 * years[key]).round(6))],
+            )
+            for key in known
+        ]
+        note = "Of the electrolysers' energy, and of the output on site."
+        yield Chart("Matching and curtailment by scenario", note, [file], panels)
 
 
 def _cash_flows(run: Run) -> Chart:
@@ -125,31 +184,3 @@ def _convergence(run: Run, summary: Part) -> Chart:
     panel = Panel("Iteration", f"Cost, {run.money} a year", traces)
     note = "No design can cost less than the bound; a negative cost is a profit."
     return Chart("Convergence", f"Method {summary['method']}. {note}", [file], [panel])
-
-
-def week(run: Run) -> Chart:
-    """Prices, flows of hydrogen and stock in the middle week of the first scenario."""
-    hourly = run.table(file := "sizing/operation.csv")
-    year = hourly[hourly["scenario"] == (name := hourly["scenario"].iloc[0])]
-    rows = year.iloc[max(len(year) - _WEEK, 0) // 48 * 24 :][:_WEEK]
-    hour, called = rows["hour"], rows[rows["demand_response"] > 0]
-    prices = [
-        Trace("line", hour, rows["price_per_mwh"], "Price", GREY, step="mid"),
-        Trace("dots", called["hour"], called["price_per_mwh"], "Demand response", PINK),
-    ]
-    direct = rows["hydrogen_demand_kg"] - rows["withdrawn_kg"] - rows["bought_kg"]
-    flows = [
-        Trace("bars", hour, direct, "Straight to customers", BLUE),
-        Trace("bars", hour, rows["withdrawn_kg"], "From the tanks", GREEN),
-        Trace("bars", hour, rows["bought_kg"], "Bought", ORANGE),
-        Trace("bars", hour, -rows["stored_kg"], "Into the tanks", SKY),
-        Trace("bars", hour, -rows["blended_kg"], "Blended", PALE),
-    ]
-    panels = [
-        Panel("", f"{run.money} per MWh", prices),
-        Panel("", "kg per hour", flows, stacked=True),
-        Panel("Hour of the scenario", "Stock, kg", [Trace("line", hour, rows["stock_kg"])]),
-    ]
-    note = f"The middle week of the likeliest scenario, {name}."
-    note += " Hydrogen below zero does not go to customers."
-    return Chart("A week of operation", note, [file], panels)

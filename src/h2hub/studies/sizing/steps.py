@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from h2hub.config.root import dump_sections, from_sections
 from h2hub.errors import SolveError
+from h2hub.hub.accounts import shares
 from h2hub.hub.component import Design
 from h2hub.job import Job, start_logging
 from h2hub.optimize.executor import Executor
@@ -23,8 +24,15 @@ from h2hub.progress import progress
 from h2hub.report.rows import Rows, counted
 from h2hub.scenarios.set import read_scenarios, write_scenarios
 from h2hub.studies.sizing import checks_to_run
-from h2hub.studies.sizing.binding import binding_limits, binding_sizes, empty_start
+from h2hub.studies.sizing.binding import (
+    binding_caps,
+    binding_limits,
+    binding_sizes,
+    empty_start,
+    hours_at_caps,
+)
 from h2hub.studies.sizing.case import Case, Flows, expected
+from h2hub.studies.sizing.power import sources
 from h2hub.studies.sizing.problem import sizing_problem
 from h2hub.studies.sizing.recourse import route_of
 from h2hub.studies.sizing.reduction import reduced
@@ -117,6 +125,7 @@ _HOURLY = (
     *("price_per_mwh", "hydrogen_demand_kg", "demand_response", "energy_mwh", "made_kg"),
     *("stored_kg", "withdrawn_kg", "blended_kg", "bought_kg", "stock_kg"),
 )
+_OF_POWER = ("import_mwh", "available_mwh", "contracted_mwh", "matched_mwh")
 
 
 def operate(job: Job) -> None:
@@ -127,7 +136,7 @@ def operate(job: Job) -> None:
     solver = job.config.solver.model_copy(update={"time_limit_seconds": None})
     schedules = sizing_problem(case, solver, Executor(job.threads)).schedules(design)
     likeliest = np.argsort(-scenarios.probability, kind="stable")[:_SCENARIOS_IN_CSV].tolist()
-    shown, slack, idle = {}, [], dict.fromkeys(case.flows, np.zeros(scenarios.hours))
+    shown, slack, capped, idle = {}, [], [], dict.fromkeys(case.flows, np.zeros(scenarios.hours))
 
     with atomic(job.output("hourly")) as scratch:
 
@@ -138,8 +147,11 @@ def operate(job: Job) -> None:
                 scratch, schema.with_metadata(about), use_dictionary=["scenario"]
             ) as writer:
                 for s, flows in enumerate(progress(schedules, "Operate", len(scenarios))):
+                    solved, flows = case.operation(design, s, flows), case.claimed(design, s, flows)
                     writer.write_table(hourly := _hourly(case, design, s, flows))
-                    slack.append(case.slack(case.operation(design, s, flows)))
+                    claimed = case.operation(design, s, flows)
+                    slack.append(np.maximum(case.slack(solved), case.slack(claimed)))
+                    capped.append(hours_at_caps(claimed))
                     if s in likeliest:
                         shown[s] = hourly.to_pandas()
                     yield flows
@@ -151,7 +163,7 @@ def operate(job: Job) -> None:
 
     job.write_table("hourly_csv", pd.concat([shown[s] for s in likeliest]).round(6))
     buying = case.buying()
-    job.write_table("accounts", table.assign(cost_of_buying=buying["cost"]))
+    job.write_table("accounts", table.assign(cost_of_buying=buying["cost"], **shares(table)))
     year = expected(table)
     kinds: dict[str, str] = {
         line.name: line.kind for line in case.operation(design, 0, idle).lines()
@@ -166,14 +178,23 @@ def operate(job: Job) -> None:
         "revenues": {n: x for n, x in year.items() if kinds.get(n) == "revenue"},
         "expected_year": year,
         "buying_year": expected(buying),
-        "binding_limits": binding_limits(case, design, np.array(slack)),
+        "binding_limits": [
+            *binding_limits(case, design, np.array(slack)),
+            *binding_caps(capped, scenarios.probability),
+        ],
+        **{name: float(share) for name, share in shares(year).items()},
     }
+    if case.renewables:
+        summary["sources"] = sources(case, design, year)
     job.write("summary", summary)
 
 
 def _hourly(case: Case, design: Design, scenario: int, flows: Flows) -> pa.Table:
     year, hours = case.operation(design, scenario, flows), case.scenarios.hours
-    columns = {name: year[name] for name in (*_HOURLY, *case.flows)}
+    names = [*_HOURLY, *case.flows]
+    if case.renewables or case.hub.battery:
+        names += [x for x in _OF_POWER if x in year] + [f"{x}_mwh" for x in case.renewables]
+    columns = {name: year[name] for name in names}
     name = pa.repeat(case.scenarios.names[scenario], hours)
     return pa.table({"scenario": name, "hour": np.arange(hours, dtype=np.int32), **columns})
 

@@ -43,6 +43,13 @@ class Subproblem:
     """Of each column; -1 where it has none."""
     basis: Any = None
 
+    def read(self, case: Case, place: int, values: np.ndarray, hours: slice) -> Flows:
+        """The flows of the scenario at `place` in the group, from the columns' values."""
+        flows: Flows = dict(zip(case.flows, values[self.flows[place, :, hours]], strict=True))
+        if case.sizing.hook.path:
+            flows["hook_cost"] = float((self.hook_cost @ np.r_[values, 1])[place])
+        return case.netted(flows)
+
 
 def _compile(case: Case, scenario: int) -> Subproblem:
     """Each annual limit becomes one of the last rows."""
@@ -111,7 +118,8 @@ def _pool(parts: list[Subproblem], weights: np.ndarray, shared: list[str]) -> Su
     )
 
 
-def _subproblem(case: Case, scenario: int) -> Subproblem:
+def subproblem(case: Case, scenario: int) -> Subproblem:
+    """A scenario's LP, compiled once."""
     key = hashlib.sha256(np.ascontiguousarray(case.scenarios.values[scenario]).data).digest()
     with _BUILDING, PauseGC():
         kept = case.cache.setdefault("subproblems", {})
@@ -135,7 +143,7 @@ class LpRecourse(Recourse):
     def limits_of(cls, case: Case) -> dict[str, str]:
         """The components' annual limits, and then the constraints from elsewhere."""
         if "limits" not in case.cache:
-            names = dict.fromkeys(_subproblem(case, 0).row_names)
+            names = dict.fromkeys(subproblem(case, 0).row_names)
             where = f" of {case.sizing.hook.path}" if case.sizing.hook.path else ""
             limits, ends = super().limits_of(case), [f"last_{flow}" for flow in case.flows]
             others = [name for name in names if name not in ("", *limits, *ends)]
@@ -193,11 +201,11 @@ class LpRecourse(Recourse):
         group, place = (0, scenario) if self.case.pooled else (scenario, 0)
         if self._last[0] != (key := (group, design.tobytes())):
             self._last = key, self._solve(design, group, self.allowance[group])[-1].values
-        return self._read(self._group(group), place, self._last[1], slice(None))
+        return self._group(group).read(self.case, place, self._last[1], slice(None))
 
     def operator(self, design: np.ndarray, scenario: int) -> Operator:
         """The year's LP, a window of its hours at a time."""
-        case, lp = self.case, _subproblem(self.case, scenario)
+        case, lp = self.case, subproblem(self.case, scenario)
         bounds = lp.program.column_bounds.copy()
         bounds[:, lp.design[0]] = design
         nothing = dict.fromkeys(case.flows, np.zeros(case.scenarios.hours))
@@ -221,28 +229,22 @@ class LpRecourse(Recourse):
             valued = {} if worth is None else {last["stock_kg"]: worth}
             aims = {column: level for column, level in aims.items() if column not in valued}
             values = rolling.plan(first, horizon, prices, aims, valued)
-            flows = self._read(lp, 0, values, slice(first, stop))
+            flows = lp.read(case, 0, values, slice(first, stop))
             if stop == case.scenarios.hours:
                 flows["unmet"] = list(dict.fromkeys(lp.row_names[rolling.violated() & soft]))
-                flows["year"] = self._read(lp, 0, values, slice(None))
+                flows["year"] = lp.read(case, 0, values, slice(None))
             return flows
 
         return plan
 
-    def _read(self, lp: Subproblem, place: int, values: np.ndarray, hours: slice) -> Flows:
-        flows: Flows = dict(zip(self.case.flows, values[lp.flows[place, :, hours]], strict=True))
-        if self.case.sizing.hook.path:
-            flows["hook_cost"] = float((lp.hook_cost @ np.r_[values, 1])[place])
-        return self.case.netted(flows)
-
     def _group(self, group: int) -> Subproblem:
         case = self.case
         if group not in self._groups and case.pooled:
-            parts = [_subproblem(case, s) for s in range(len(case.scenarios))]
+            parts = [subproblem(case, s) for s in range(len(case.scenarios))]
             shared = [limit.name for limit in case.limits if limit.on_average]
             self._groups[group] = _pool(parts, case.scenarios.probability, shared)
         elif group not in self._groups:
-            self._groups[group] = _subproblem(case, group)
+            self._groups[group] = subproblem(case, group)
         return self._groups[group]
 
     def _held(self, design: np.ndarray, group: int) -> np.ndarray:

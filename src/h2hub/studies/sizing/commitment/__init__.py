@@ -1,0 +1,1 @@
+"""The chosen design, run with minimum load, standby power and start costs."""
