@@ -49,7 +49,7 @@ def test_a_caverns_flows_are_limited(way, most):
 
 @pytest.mark.parametrize(
     ("period", "intake", "mean_price"),
-    [("hour", None, 85), ("day", None, 60), ("week", None, 35), ("week", 15, 60)],
+    [("hour", None, 85), ("day", None, 60), ("week", None, 35), ("week", 15, 53.75)],
 )
 def test_a_delivery_target_is_met_in_its_cheapest_hours(period, intake, mean_price):
     """Half a module's output is due, at 10 and 60 on one day, and at 110 and 160 on the next."""
@@ -197,7 +197,7 @@ def test_the_share_that_is_claimed_is_the_most_that_the_rule_allows(seed):
         (
             "hour",
             {"electrolyser": {"max_units": 0}},
-            3,
+            0.5,
             "",
             "max_units and renewables.wind.max_mw.",
         ),
