@@ -28,7 +28,8 @@ def furthest(
     step = 1 if benders.integer[axis] else round_step(best[axis], upper[axis])
     end = sign * (upper if sign > 0 else lower)[axis]
     first, last = floor(sign * best[axis] / step + 1e-6) + 1, ceil(end / step)
-    places, master = range(first, last + 1 if end > sign * best[axis] else 0), []
+    places = range(first, last + 1 if end > sign * best[axis] else first)
+    master: list[np.ndarray] = []
 
     def cheapest(place: int) -> tuple[np.ndarray, float]:
         box = lower.copy(), upper.copy()

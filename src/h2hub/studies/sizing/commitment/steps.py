@@ -58,7 +58,7 @@ def committed(
             return row | dict.fromkeys(_FIGURES, math.nan)
         flows = lp.read(own, 0, point.values, slice(None))
         after = own.take([s]).accounts(design, [flows]).iloc[0]
-        warm = sum(flows[name] for name in Commitment.integers).round()
+        warm = np.sum([flows[name] for name in Commitment.integers], axis=0).round()
         return row | {
             "added_cost": max(after["cost"] - before["cost"], row["least_added_cost"]),
             "starts": own.to_year * np.diff(warm).clip(0).sum(),
