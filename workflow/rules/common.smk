@@ -88,6 +88,28 @@ def markets_step(call, *sections):
     return step(call, *sections, sample=SETTINGS.markets.sample)
 
 
+def bids_step(function, *unused):
+    """Without the keys of `bids` that it does not use, so that another day keeps the backtest."""
+    sections = [
+        "bids",
+        "hub",
+        "renewables",
+        "matching",
+        "offtake",
+        "refuelling",
+        "preset",
+        "solver",
+    ]
+    sections += ["prices", "currency", "gas_prices", "gas_demand", "grid_co2", "grid_demand"]
+    found = step(
+        f"studies.bids.steps:{function}", *sections, "demand_response_hours", of_prices=True
+    )
+    for key in unused:
+        del found["settings"]["bids"][key]
+        found["files"].pop(f"bids.{key}", None)
+    return found
+
+
 def transition_step(call, own, *sections):
     """Without the settings of the other parts, so that a new budget does not redo the draws."""
     found = step(call, "transition", *sections, sample=False)

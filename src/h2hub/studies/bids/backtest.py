@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from h2hub.studies.bids.desk import Desk
 from h2hub.studies.bids.inputs import PRICE
 from h2hub.studies.bids.model import Bid, Flows
 from h2hub.studies.bids.outlook import BAND
-from h2hub.studies.bids.plant import State
+from h2hub.studies.bids.plant import State, stores
 
 OPERATORS = ("steady", "fixed", "curves", "perfect")
 
@@ -37,11 +37,26 @@ class Record:
             self.missed[name] += amount
 
 
-def operate(desk: Desk) -> tuple[dict[str, Record], dict[str, Any]]:
-    """Each operator's record, and the forecast's skill."""
-    numbers = range(desk.inputs.first, desk.inputs.last + 1)
+class Values(NamedTuple):
+    """Of what is in the stores, alike for all operators."""
+
+    per_kg: float
+    """From day to day: what the power for a kg cost on average, at most the price of buying it."""
+    final_per_kg: float
+    per_mwh: float
+
+
+def operate(desk: Desk) -> tuple[dict[str, Record], Values, dict[str, Any]]:
+    """Each operator's record, the stores' values, and the forecast's skill."""
+    numbers, period, hub = (
+        range(desk.inputs.first, desk.inputs.last + 1),
+        desk.period(),
+        desk.plant.hub,
+    )
     records, forecasts, inside = {name: Record(desk.start) for name in OPERATORS}, [], []
-    best, at = desk.model.perfect(desk.start, desk.period()), 0
+    per_mwh = max(float(np.mean(period.series[PRICE] + hub.grid.charge(period.series["hour"]))), 0)
+    per_kg = min(per_mwh / desk.plant.kg_per_mwh, hub.hydrogen.purchase_price_per_kg)
+    (best, final_per_kg), at = desk.model.perfect(desk.start, period, per_kg, per_mwh), 0
     for day in progress(numbers, "Backtest days", len(numbers)):
         came, outlook, steps = desk.came(day), desk.outlook(day), desk.count(day)
         price, (low, high) = came.series[PRICE], np.quantile(outlook.prices(steps), BAND, axis=0)
@@ -61,18 +76,12 @@ def operate(desk: Desk) -> tuple[dict[str, Record], dict[str, Any]]:
         records["perfect"].add(desk, day, {k: v[at : at + steps] for k, v in best.items()})
         at += steps
     skill = desk.outlooks.skill(numbers, forecasts)
-    return records, skill | {"share_within_band": float(np.concatenate(inside).mean())}
+    skill["share_within_band"] = float(np.concatenate(inside).mean())
+    return records, Values(per_kg, final_per_kg, per_mwh), skill
 
 
-def stock_value_per_kg(desk: Desk) -> float:
-    """What the power for a kg cost on average, between nothing and the price of buying it."""
-    series, hub = desk.period().series, desk.plant.hub
-    made = np.mean(series[PRICE] + hub.grid.charge(series["hour"])) / desk.plant.kg_per_mwh
-    return float(np.clip(made, 0, hub.hydrogen.purchase_price_per_kg))
-
-
-def daily(desk: Desk, name: str, record: Record) -> pd.DataFrame:
-    """A row for each day. Its `cost` counts the change in stock."""
+def daily(desk: Desk, name: str, record: Record, values: Values) -> pd.DataFrame:
+    """A row for each day. Its `cost` counts the change in the stores."""
     plant, period, first = desk.plant, desk.period(), desk.inputs.first
     flows = {key: np.concatenate([day[key] for day in record.flows]) for key in record.flows[0]}
     if "peak_mw" in flows:
@@ -87,13 +96,21 @@ def daily(desk: Desk, name: str, record: Record) -> pd.DataFrame:
     steps["imbalance_cost"] = steps["imbalance_mwh"] * desk.settings.imbalance_cost_per_mwh
     steps["running_cost"] = plant.cost(year)
     table = steps.groupby(desk.days.day[desk.days.steps(first, len(record.flows))]).sum()
-    table["stock_kg"] = stock = [day["stock_kg"][-1] for day in record.flows]
-    before, value = np.r_[desk.start.stock_kg, stock[:-1]], stock_value_per_kg(desk)
-    table.insert(
-        0, "cost", table["running_cost"] + table["imbalance_cost"] + value * (before - stock)
-    )
-    promised = [bid.costs.mean() - value * bid.stock_kg.mean() for bid in record.bids]
-    table["promised_cost"] = value * before + promised if promised else np.nan
+    table["stock_kg"] = [day["stock_kg"][-1] for day in record.flows]
+    per_kg = np.r_[[values.per_kg] * (len(table) - 1), values.final_per_kg]
+
+    def gained(levels: Any) -> np.ndarray:
+        (kg, mwh), start = np.transpose(levels), desk.start
+        kg, mwh = kg - (start.stock_kg - start.due_kg), mwh - start.battery_mwh
+        return per_kg * kg + values.per_mwh * mwh
+
+    after = gained([stores(day, -1) for day in record.flows])
+    before = np.r_[0, after[:-1]]
+    table.insert(0, "cost", table["running_cost"] + table["imbalance_cost"] + before - after)
+    table["promised_cost"] = np.nan
+    if bids := record.bids:
+        expected = gained([(bid.stock_kg.mean(), bid.battery_mwh.mean()) for bid in bids])
+        table["promised_cost"] = [bid.costs.mean() for bid in bids] + before - expected
     table.insert(0, "operator", name)
     table.insert(0, "day", [str(desk.days.date(day)) for day in table.index])
     return table
@@ -101,13 +118,11 @@ def daily(desk: Desk, name: str, record: Record) -> pd.DataFrame:
 
 def backtest(desk: Desk) -> tuple[pd.DataFrame, dict[str, Any]]:
     """A row for each operator and day, and the figures of the whole period."""
-    records, skill = operate(desk)
-    tables = {name: daily(desk, name, record) for name, record in records.items()}
+    records, values, skill = operate(desk)
+    tables = {name: daily(desk, name, record, values) for name, record in records.items()}
     totals = {name: _totals(table, records[name]) for name, table in tables.items()}
-    steady, possible = (
-        totals["steady"]["cost"],
-        totals["steady"]["cost"] - totals["perfect"]["cost"],
-    )
+    steady = totals["steady"]["cost"]
+    possible = steady - totals["perfect"]["cost"]
     gains = possible > 1e-6 * (1 + abs(steady))
     for own in totals.values():
         own["saving"] = steady - own["cost"]
@@ -124,7 +139,7 @@ def backtest(desk: Desk) -> tuple[pd.DataFrame, dict[str, Any]]:
         "demand_kg": float(tables["curves"]["demand_kg"].sum()),
         "unmet_kg": ours["bought_kg"],
         "start_stock_kg": desk.start.stock_kg,
-        "stock_value_per_kg": stock_value_per_kg(desk),
+        "stock_value_per_kg": values.final_per_kg,
         "operators": totals,
         "forecast": skill,
         "reasons": {} if gains else {"captured_share": "Even perfect foresight saves nothing."},

@@ -120,4 +120,6 @@ class Bids(Section):
         for name, profile in self.forecasts.items():
             if not profile.path:
                 raise ValueError(f"forecasts.{name} needs a path")
+            if profile.capacity_factor:
+                raise ValueError(f"forecasts.{name} is taken as it is; drop its capacity_factor")
         return self

@@ -37,11 +37,16 @@ class Days:
         """Those of so many days."""
         return slice(int(self._edges[number]), int(self._edges[number + days]))
 
-    def hours_of_year(self) -> np.ndarray:
-        """Each step's `hour`, as the hub's components count it, running on through the years."""
+    def hours_of_year(self, *, leap_days: bool) -> np.ndarray:
+        """Each step's `hour`, as the hub's components count it, running on through the years.
+
+        For them 29 February repeats the 28th. With `leap_days` it opens another year, which keeps
+        its month and hours but makes it a day of its own.
+        """
         standard = standard_zone(self.zone, self.starts[-1].timestamp())
-        years = np.asarray(self.starts.tz_convert(standard).year)
-        return slot_of(self.starts, standard) + HOURS_PER_YEAR * (years - years[0])
+        hour, year = slot_of(self.starts, standard), self.starts.tz_convert(standard).year
+        opens = np.diff(hour if leap_days else -np.asarray(year)) < 0
+        return hour + HOURS_PER_YEAR * np.r_[0, opens.cumsum()]
 
     def by_step(self, hourly: pd.Series) -> np.ndarray:
         """An hourly series, with NaN where it has no value."""

@@ -76,8 +76,8 @@ class Inputs:
         finest = notes["step_range_minutes"][0]
         if finest < step:
             self.warnings.append(
-                f"{key} has steps of {finest:g} minutes, but the bids are for {step}, at their mean "
-                "price. If your market trades shorter products, set bids.market.step_minutes."
+                f"{key} has steps of {finest:g} minutes, but the bids are for {step}, at their "
+                "mean price. If your market trades shorter products, set bids.market.step_minutes."
             )
         if finest < 60 and step < 60 and source.path:
             money, zone = self.config.currency, self.zone
@@ -153,8 +153,8 @@ class Inputs:
         low, high = np.nanmin(seen), np.nanmax(seen)
         if low < market.price_floor_per_mwh or high > market.price_cap_per_mwh:
             self.warnings.append(
-                f"Prices have run from {low:,.0f} to {high:,.0f}, beyond the limits of the bids. Set "
-                "bids.market.price_floor_per_mwh and price_cap_per_mwh to your market's."
+                f"Prices have run from {low:,.0f} to {high:,.0f}, beyond the limits of the bids. "
+                "Set bids.market.price_floor_per_mwh and price_cap_per_mwh to your market's."
             )
 
     def _weather(self, prices: Prepared) -> dict[str, np.ndarray]:
@@ -172,9 +172,13 @@ class Inputs:
         key, days = f"bids.forecasts.{name}", self.days
         read = read_profile(self.config.bids.forecasts[name], key, name, self.zone)
         values = self._covering(days.by_step(self._keep(key, read)), key)
-        if name not in self.config.renewables and self._lacking(
-            values, self.first - FEWEST_DAYS, self.first
-        ):
+        source = self.config.renewables.get(name)
+        if source and source.profile.capacity_factor:
+            self.warnings.append(
+                f"{key} is taken as it is, and not scaled to renewables.{name}.profile."
+                "capacity_factor. Give a forecast of the scaled output."
+            )
+        if not source and self._lacking(values, self.first - FEWEST_DAYS, self.first):
             raise InputError(
                 f"{key} is of no source under renewables, so its effect on prices is learnt from "
                 f"its own past. Give the {FEWEST_DAYS} days before {days.date(self.first)} too."
@@ -217,12 +221,25 @@ class Inputs:
         prepared["gas_demand_mmbtu"] = (
             prepare.prepare_gas_demand(on, config.gas_demand) if blends else on
         )
-        prepared["hydrogen_demand_kg"], prepared["demand_response"] = self._demand(on), on
+        prepared |= {"hydrogen_demand_kg": self._demand(on), "demand_response": self._calls(on)}
         self.warnings += [warning for one in prepared.values() for warning in one.warnings]
         known = {name: days.by_step(one.values) for name, one in prepared.items()}
         # The past's only use is to tell what the plant can count on.
         filled = {name: np.nan_to_num(x, nan=np.nanmean(x)) for name, x in known.items()}
-        return filled | {"hour": days.hours_of_year()}
+        daily = config.hub.hydrogen.delivery_period == "day"
+        return filled | {"hour": days.hours_of_year(leap_days=daily)}
+
+    def _calls(self, on: Prepared) -> Prepared:
+        config, contract = self.config, self.config.hub.demand_response
+        if (hours := config.demand_response_hours).path:
+            return prepare.read_beside(on, hours, "flag", "demand_response_hours")
+        binds = contract.rate_per_mwh or contract.min_curtailment_mw
+        if binds and hours.per_year and config.grid_demand.source != "none":
+            self.warnings.append(
+                "The bids count no demand response, as the hours that grid_demand calls are known "
+                "only afterwards. Give those that are announced as demand_response_hours.path."
+            )
+        return on
 
     def _demand(self, on: Prepared) -> Prepared:
         config, fills, hours = self.config, self.config.refuelling, on.values.index
@@ -230,9 +247,7 @@ class Inputs:
         if fills.hourly.path:
             return prepare.read_beside(on, fills.hourly, "hydrogen", "refuelling.hourly")
         if config.offtake.kg_per_day is not None:
-            return Prepared(
-                pd.Series(config.offtake.kg(local.day_of_week, local.hour), hours), self.zone
-            )
+            return prepare.prepare_offtake(on, config.offtake)
         if fills.fill_log.path:
             log = read_events(fills.fill_log, "refuelling.fill_log", default_time_zone=self.zone)
             model = refuelling.from_log(log, fills.vehicles)

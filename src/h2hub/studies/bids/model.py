@@ -16,7 +16,7 @@ from h2hub.optimize.linear import Builder, Linear
 from h2hub.optimize.solution import deadline_of, out_of_time, relative_gap, status_of
 from h2hub.studies.bids.config import Bids
 from h2hub.studies.bids.curves import Curves, limits_between, step_of
-from h2hub.studies.bids.plant import Plant, Run, State, Window
+from h2hub.studies.bids.plant import Plant, Run, State, Window, stores
 
 Flows = dict[str, np.ndarray]
 _STOCK_LEVELS = 8
@@ -25,7 +25,7 @@ _PER_STEP = 4
 # Extreme days shape the curves beyond the scenarios' prices, and count for next to nothing. These
 # are their distances from the scenarios, in halves of their range.
 _BELOW, _ABOVE, _EXTREME = (1.5, 0.5), (0.5, 1.5, 4), 1e-4
-_SMALL = 1e-6
+_SMALL, _NUDGE_KG = 1e-6, 1e-3
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,9 @@ class Bid:
     costs: np.ndarray
     """Of the day, in each scenario."""
     stock_kg: np.ndarray
-    """At its end."""
+    """At its end, less any that is due."""
+    battery_mwh: np.ndarray
+    bought_kg: np.ndarray
     gap: float
     status: str
 
@@ -138,8 +140,11 @@ class Model:
         spare = [(run.year["energy_mwh"] - run.position)[:today].at(found) for run in runs]
         loads = curves.mw.ravel()[own] + spare
         costs = np.concatenate([cost.at(found) for cost in daily[:count]])
-        stock = np.concatenate([run.stock_kg[today - 1].at(found) for run in runs[:count]])
-        return Bid(curves, self._run_below(limits, prices, loads), costs, stock, gap, status)
+        ended = [plant.solved(run, found) for run in runs[:count]]
+        stock, battery = np.array([stores(flows, today - 1) for flows in ended]).T
+        bought = np.array([flows["bought_kg"][:today].sum() / plant.per_hour for flows in ended])
+        run_below = self._run_below(limits, prices, loads)
+        return Bid(curves, run_below, costs, stock, battery, bought, gap, status)
 
     def operate(
         self, state: State, window: Window, cleared: np.ndarray, values: np.ndarray
@@ -162,13 +167,27 @@ class Model:
         cost = kg * plant.hub.worth_per_kg + run.steering + run.cost.sum() * 1e-4
         return self._flows(lp, run, cost, len(day))
 
-    def perfect(self, state: State, period: Window) -> Flows:
-        """With the whole period known, no least load, and the stock as it began."""
-        lp = Builder()
-        run = self.plant.add(lp, period, state)
-        missed = lp.distance(run.stock_kg[-1] - state.stock_kg)
-        cost = run.cost.sum() + run.steering + missed * (2 * self.plant.hub.worth_per_kg)
-        return self.plant.solved(run, self._solve(Highs(lp.program(cost))).values)
+    def perfect(
+        self, state: State, period: Window, per_kg: float, per_mwh: float
+    ) -> tuple[Flows, float]:
+        """With the whole period known, no least load, the stock as it began, and the battery's
+        last charge worth `per_mwh`.
+
+        Also the marginal cost of the final stock, or at a kink the one nearest to `per_kg`. By
+        duality, no operator whose final stock has that value can cost less.
+        """
+        lp, plant = Builder(), self.plant
+        run, end = plant.add(lp, period, state), lp.variables(1)
+        missed = lp.distance(run.stock_kg[-1] - end)
+        cost = run.cost.sum() + run.steering + missed * (2 * plant.hub.worth_per_kg)
+        if plant.hub.battery:
+            cost -= run.year["battery_mwh"][-1] * (per_mwh / plant.per_hour)
+        highs, slopes = Highs(lp.program(cost)), []
+        for kg in state.stock_kg + np.array([-_NUDGE_KG, _NUDGE_KG, 0]):
+            highs.bound(end.columns[0], [[kg]] * 2)
+            point = self._solve(highs)
+            slopes.append(highs.reduced_costs()[end.columns[0, 0]])
+        return plant.solved(run, point.values), float(np.clip(per_kg, *slopes[:2]))
 
     def _extremes(self, scenarios: Sequence[Window], today: int) -> list[Window]:
         """Cheaper and dearer days than any scenario. The last two lie either side of the price at
@@ -275,8 +294,8 @@ class Model:
             raise out_of_time(self.solver)
         if not len(point.values):
             raise InfeasibleError(
-                "The plant cannot keep its limits, even with all hydrogen bought. Check bids.due_kg "
-                "against hub.hydrogen.max_delivery_kg_per_hour."
+                "The plant cannot keep its limits, even with all hydrogen bought. Check "
+                "bids.due_kg against hub.hydrogen.max_delivery_kg_per_hour."
             )
         return point
 

@@ -119,7 +119,9 @@ class Plant:
         if self.matching.period in ("month", "year"):  # Its own months are a plain year's.
             self.components["matching"] = self.matching.model_copy(update={"period": "none"})
         self.flows = [flow for part in self.components.values() for flow in part.flows]
-        self.most_export_mw = min(hub.grid.max_export_mw, design.get("connection_mw", np.inf))
+        self.most_export_mw = min(
+            hub.grid.max_export_mw, self.design.get("connection_mw", hub.grid.max_mw or np.inf)
+        )
 
     def operation(self, window: Window, flows: Mapping[str, Any], **more: Any) -> Operation:
         """All that follows from these flows, which are numbers or variables."""
@@ -240,6 +242,12 @@ class Plant:
         return state, {name: -value for name, value in done.items() if value < -1e-4}
 
 
+def stores(flows: Mapping[str, np.ndarray], step: int) -> tuple[float, float]:
+    """After a step: the kg in stock less those that are due, and the MWh in the battery."""
+    stock, battery, due = (flows[name][step] if name in flows else 0 for name in LEVELS)
+    return float(stock - due), float(battery)
+
+
 def _dated(window: Window) -> dict[str, Any]:
     """Its series, with `hour` counted from the year in which it starts."""
     hour = window.series["hour"]
@@ -251,11 +259,19 @@ def _dated(window: Window) -> dict[str, Any]:
 def _checked(config: Config, design: Design) -> dict[str, float]:
     if not config.hub.grid.connected:
         raise InputError("hub.grid.max_mw is 0, so the hub has nothing to bid for. Drop that key.")
+    for key in ("standby_share", "start_cost_per_mw"):
+        if getattr(config.hub.electrolyser, key):
+            raise InputError(
+                f"hub.electrolyser.{key}: the bids know a minimum load, but neither standby nor "
+                "the cost of a start. Set it to 0 for this study."
+            )
     parts = components_of(config)
     sizes = {size.name: size for key, part in parts.items() for size in part.sizes(key)}
     sizes.pop("start_stock_kg", None)
     given = {name: value for name, value in design.items() if name != "start_stock_kg"}
     keys = f"This hub's sizes are {', '.join(sizes)}."
+    if "connection_mw" in given and config.hub.grid.max_mw is not None:
+        given["connection_mw"] = min(given["connection_mw"], config.hub.grid.max_mw)
     if unknown := sorted({*given} - {*sizes, "connection_mw"}):
         raise InputError(f"bids.design.{unknown[0]}: unknown size. {keys}")
     for name, size in sizes.items():
