@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from h2hub.optimize.solution import finite
 from h2hub.progress import progress
 from h2hub.studies.bids.desk import Desk
 from h2hub.studies.bids.inputs import PRICE
@@ -25,6 +26,8 @@ class Record:
     flows: list[Flows] = field(default_factory=list)
     cleared: list[np.ndarray] = field(default_factory=list)
     bids: list[Bid] = field(default_factory=list)
+    expected_prices: list[np.ndarray] = field(default_factory=list)
+    """For one who makes no bids, and so promises what the day would cost at these."""
     missed: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     """By how much each limit was missed in the months or years that have closed."""
 
@@ -72,6 +75,7 @@ def operate(desk: Desk) -> tuple[dict[str, Record], Values, dict[str, Any]]:
             record.cleared.append(record.bids[-1].curves.cleared(price))
             record.add(desk, day, desk.operate(day, record.state, record.cleared[-1], values))
         steady = records["steady"]
+        steady.expected_prices.append(outlook.prices(steps).mean(axis=0))
         steady.add(desk, day, desk.model.steady(steady.state, came, desk.start.stock_kg))
         records["perfect"].add(desk, day, {k: v[at : at + steps] for k, v in best.items()})
         at += steps
@@ -95,7 +99,8 @@ def daily(desk: Desk, name: str, record: Record, values: Values) -> pd.DataFrame
     steps = pd.DataFrame(rates) / plant.per_hour
     steps["imbalance_cost"] = steps["imbalance_mwh"] * desk.settings.imbalance_cost_per_mwh
     steps["running_cost"] = plant.cost(year)
-    table = steps.groupby(desk.days.day[desk.days.steps(first, len(record.flows))]).sum()
+    days = desk.days.day[desk.days.steps(first, len(record.flows))]
+    table = steps.groupby(days).sum()
     table["stock_kg"] = [day["stock_kg"][-1] for day in record.flows]
     per_kg = np.r_[[values.per_kg] * (len(table) - 1), values.final_per_kg]
 
@@ -111,6 +116,10 @@ def daily(desk: Desk, name: str, record: Record, values: Values) -> pd.DataFrame
     if bids := record.bids:
         expected = gained([(bid.stock_kg.mean(), bid.battery_mwh.mean()) for bid in bids])
         table["promised_cost"] = [bid.costs.mean() for bid in bids] + before - expected
+    elif record.expected_prices:
+        foreseen = period.with_series({PRICE: np.concatenate(record.expected_prices)})
+        costs = pd.Series(plant.cost(plant.operation(foreseen, flows)))
+        table["promised_cost"] = costs.groupby(days).sum() + before - after
     table.insert(0, "operator", name)
     table.insert(0, "day", [str(desk.days.date(day)) for day in table.index])
     return table
@@ -134,7 +143,7 @@ def backtest(desk: Desk) -> tuple[pd.DataFrame, dict[str, Any]]:
         "days": len(days),
         "costs": {name: own["cost"] for name, own in totals.items()},
         "captured_share": ours["captured_share"],
-        "promised_saving": steady - ours["promised_cost"],
+        "promised_saving": totals["steady"]["promised_cost"] - ours["promised_cost"],
         "earned_saving": ours["saving"],
         "demand_kg": float(tables["curves"]["demand_kg"].sum()),
         "unmet_kg": ours["bought_kg"],
@@ -150,7 +159,7 @@ def backtest(desk: Desk) -> tuple[pd.DataFrame, dict[str, Any]]:
 def _totals(table: pd.DataFrame, record: Record) -> dict[str, Any]:
     sums = ["cost", "running_cost", "imbalance_cost", "imbalance_mwh", "made_kg", "bought_kg"]
     return {key: float(table[key].sum()) for key in sums} | {
-        "promised_cost": float(table["promised_cost"].sum()) if record.bids else None,
+        "promised_cost": finite(table["promised_cost"].sum(skipna=False)),
         "final_stock_kg": record.state.stock_kg,
         "limits_missed": dict(record.missed),
         "open_positions": dict(record.state.positions),

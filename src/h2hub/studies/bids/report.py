@@ -6,7 +6,7 @@ import numpy as np
 
 from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, amount, number
-from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, RED, Chart, Panel, Trace
+from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, RED, Chart, Panel, Trace
 
 _SUMMARY, _BIDS, _OUTLOOK = "bids/summary.json", "bids/bids.csv", "bids/outlook.csv"
 _SCHEDULE, _BACKTEST, _DAYS = "bids/schedule.csv", "bids/backtest.json", "bids/backtest.csv"
@@ -202,27 +202,30 @@ def bids(run: Run) -> Chart:
         return Trace("line", edges, held(values), name, colour, step="post")
 
     band = held(rows["high_per_mwh"]), "80 % of scenarios", BLUE, held(rows["low_per_mwh"])
+    limits = rows["run_below_per_mwh"]
     prices = [
         Trace("band", edges, *band, step="post"),
         line(rows["forecast_per_mwh"], "Expected", BLUE),
-        line(rows["run_below_per_mwh"].clip(low, high), "Run below", RED),
+        line(limits.where(limits.between(low, high)), "Run below", RED),
     ]
     power = [line(rows["expected_buy_mw"], "Expected", BLUE)]
     if len(schedule):
         prices.append(line(schedule["price_per_mwh"], "Cleared", "#000000"))
         power.append(line(schedule["cleared_mw"], "Cleared", "#000000"))
     curves, points = [], run.table(_BIDS)
-    for at, colour in zip((2, 8, 13, 19), (GREY, GREEN, ORANGE, "#cc79a7"), strict=True):
+    for at, colour in zip((2, 8, 13, 19), (GREY, GREEN, ORANGE, PINK), strict=True):
         row = rows.iloc[at * 60 // summary["step_minutes"]]
-        own = points[points["product"] == row["product"]]
-        price, name = own["price_per_mwh"].clip(low, high), f"Bid for {row['time_local'][11:16]}"
-        curves.append(Trace("line", price, own["buy_mw"], name, colour))
+        price, mw = points[points["product"] == row["product"]][
+            ["price_per_mwh", "buy_mw"]
+        ].T.values
+        shown, name = np.unique(price.clip(low, high)), f"Bid for {row['time_local'][11:16]}"
+        curves.append(Trace("line", shown, np.interp(shown, price, mw), name, colour))
     panels = [
         Panel("Hours since midnight", unit, prices, "Price"),
         Panel("Hours since midnight", "MW", power, "Purchase"),
         Panel(unit, "MW", curves, "Four of the curves"),
     ]
-    note = f"Bid prices are drawn from {number(low)} to {number(high)}; the file has them in full."
+    note = f"Limits and curves are drawn from {number(low)} to {number(high)} {unit} only."
     title, unproven = f"Bids for {summary['day']}", summary["status"] != "optimal"
     return Chart(title, note, [_BIDS, _OUTLOOK, _SCHEDULE], panels, 3, unproven)
 
@@ -235,7 +238,7 @@ def backtest(run: Run) -> Chart:
         saved.append(Trace("line", days, (steady - table["cost"][name]).cumsum(), label, colour))
         if name != "fixed":
             stock.append(Trace("line", days, table["stock_kg"][name], label, colour, width=1))
-    promised = (steady - table["promised_cost"]["curves"]).cumsum()
+    promised = (table["promised_cost"]["steady"] - table["promised_cost"]["curves"]).cumsum()
     saved.append(Trace("line", days, promised, "Bid curves, as promised", BLUE, dotted=True))
     panels = [Panel("", f"Saved so far, {run.money}", saved), Panel("", "Stock, kg", stock)]
     note = "Savings are against steady production. The stock is that at each day's end."
