@@ -39,7 +39,7 @@ def forecast(
     """
     count, slots = past.shape
     first = np.arange(count + 1)  # Each day that a forecast could have started with.
-    level, scale = (0.0, 1.0) if weekday is None else _level_and_scale(past)
+    level, scale = _level_and_scale(past)
 
     def damped(values: np.ndarray) -> np.ndarray:
         return values if weekday is None else np.arcsinh((values - level) / scale)

@@ -108,7 +108,7 @@ class Plant:
         self.kg_per_mwh = 1000 / hub.electrolyser.energy_kwh_per_kg
         tank = {"full_kg": n * hub.tank.usable_kg, "cushion_kg": 0, "start_share": "chosen"}
         tank["loss_share_per_day"] = 1 - (1 - hub.tank.loss_share_per_day) ** (1 / n)
-        parts = {"tank": hub.tank.model_copy(update=tank)}
+        parts: dict[str, Any] = {"tank": hub.tank.model_copy(update=tank)}
         if hub.battery:
             parts["battery"] = hub.battery.model_copy(update={"hours": n * hub.battery.hours})
         self.hub = hub.model_copy(update=parts)

@@ -16,8 +16,7 @@ _OPERATORS = {
     "curves": ("Bid curves", BLUE),
     "perfect": ("Perfect foresight", GREY),
 }
-_SETTINGS = ("imbalance_cost_per_mwh", "market.lot_mw", "market.max_points")
-_SETTINGS += ("market.price_floor_per_mwh", "market.price_cap_per_mwh")
+_MARKET = ("lot_mw", "max_points", "price_floor_per_mwh", "price_cap_per_mwh")
 
 
 def sections(run: Run) -> list[Section]:
@@ -33,7 +32,7 @@ def sections(run: Run) -> list[Section]:
         _exhibits(run),
         blocks.origin(summary),
         list(_answer(run, summary)),
-        [f"bids.{key}" for key in _SETTINGS],
+        ["bids.imbalance_cost_per_mwh", *(f"bids.market.{key}" for key in _MARKET)],
         [
             (
                 "Bids' prices",
@@ -110,7 +109,7 @@ def _qualifiers(run: Run, summary: Part) -> Iterator[str]:
 
 
 def _figures(run: Run, summary: Part) -> Figures:
-    money, low, high = run.money, *summary["cost_band"]
+    money, (low, high) = run.money, summary["cost_band"]
     products = "{products} products of {step_minutes} minutes, {time_zone}".format(**summary)
     yield [Fact("Day", summary["day"], note=products)]
     sizes = [(*blocks.with_unit(key), size) for key, size in summary["design"].items()]

@@ -83,7 +83,7 @@ def run_backtest(job: Job) -> None:
 
 def prepare(job: Job) -> None:
     """Read and check all that the bids and their backtest will use."""
-    config, rows, warnings = job.config, {}, []
+    config, rows, warnings = job.config, {}, list[str]()
     for tested in (False, True)[: 1 + bool(config.bids.backtest.first_day)]:
         inputs = _inputs(job, tested=tested)
         if config.bids.design:
