@@ -117,6 +117,11 @@ def test_the_facts_and_the_answer(shown):
     assert shown.exhibit("Prices that pay back").rows == [["8", "4.83", "26.50", "18.50", "2,070"]]
 
 
+def test_settings_that_pricing_leaves_out_stand_beside_its_answer(tmp_path):
+    shown = Shown(tmp_path, FILES, SETTINGS | {"hub": {"grid": {"max_mw": 1}}})
+    assert "Pricing leaves out hub.grid.max_mw" in shown.answer("Pricing")
+
+
 def test_the_closing_table(shown):
     expected = """Year 2020-01-01 to 2020-12-31
       Base price 3.83 EUR per kg; Break-even price: 3.62 EUR per kg

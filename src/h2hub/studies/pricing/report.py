@@ -9,6 +9,7 @@ from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, number, words
 from h2hub.report.charts import BLUE, GREY, ORANGE, Chart, Panel, Trace
 from h2hub.report.rows import counted
+from h2hub.studies.pricing.scope import left_out
 
 _SUMMARY, _HOURLY, _TORNADO = "pricing/summary.json", "pricing/operation.csv", "pricing/tornado.csv"
 _BASES = {"present_value": BLUE, "sum_of_charges": ORANGE}
@@ -25,7 +26,7 @@ def sections(run: Run) -> list[Section]:
     introduction = f"A hub of a given size, {size}, under each way of setting its price."
     figures, answer = list(_figures(run, summary)), list(_answer(run, summary, f"A {size} hub"))
     exhibits, data = _exhibits(run, summary), blocks.origin(summary)
-    unset = list(_defaults(run, summary))
+    unset = [*left_out(run.config), *_defaults(run, summary)]
     return [
         Section(
             "Pricing", introduction, figures, [_SUMMARY], exhibits, data, answer, qualifiers=unset

@@ -14,6 +14,7 @@ from h2hub.report.rows import Rows
 from h2hub.scenarios.set import COLUMNS
 from h2hub.studies.pricing import mechanisms
 from h2hub.studies.pricing.config import Mechanism
+from h2hub.studies.pricing.scope import priced_hub
 from h2hub.studies.pricing.sensitivity import tornado
 from h2hub.studies.pricing.station import Station, studied_rows, weekly_demand
 from h2hub.timeseries.prepare import Prepared, read_beside
@@ -36,7 +37,7 @@ def load_station(job: Job) -> tuple[Callable[..., Station], pd.DatetimeIndex, st
 
     def station(rows: np.ndarray) -> Station:
         own = np.ascontiguousarray(series[:, rows])
-        return Station(own, config.hub, config.finance, config.pricing)
+        return Station(own, priced_hub(config.hub), config.finance, config.pricing)
 
     return station, table.index, zone, warnings
 
