@@ -55,7 +55,10 @@ def differences(old, new, at="", figures=True):
 def content(file):
     if file.suffix == ".json":
         return read_json(file)
-    return (read_csv if file.suffix == ".csv" else pd.read_parquet)(file).to_dict("list")
+    table = (read_csv if file.suffix == ".csv" else pd.read_parquet)(file)
+    if "regulation_gas" in table:  # Plans of equal cost split the gas differently.
+        table["day_ahead_gas"] += table.pop("regulation_gas")
+    return table.to_dict("list")
 
 
 def changes_in(case, results):
