@@ -71,8 +71,8 @@ def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:
                 "price. A deficit is the most by which so many days in a row fall short of the "
                 "history's mean output. Each figure is a mean over years."
             )
-            labels = _output_labels(list(run.config.renewables))
-            yield _beside_history(run, "Generated output against the history", note, file, labels)
+            output = _output_labels(list(run.config.renewables))
+            yield _beside_history(run, "Generated output against the history", note, file, output)
     if "scenarios/duration_curves.csv" in run:
         yield _duration_curves(run)
 
@@ -87,7 +87,7 @@ def _beside_history(run: Run, title: str, note: str, file: str, labels: Part) ->
 
 
 def _output_labels(names: list[str]) -> Part:
-    labels = {}
+    labels: dict[str, tuple[object, ...]] = {}
     for name in names:
         labels |= {
             f"{name}_capacity_factor": (f"Capacity factor of {name}, %", 100, 1),

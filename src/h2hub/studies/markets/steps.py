@@ -43,8 +43,8 @@ def solve(job: Job) -> None:
     job.write_settings("pyomo", "mpi-sppy")
     costs = operation.costs() | {"price_risk": operation.price_risk(chosen)}
     content = {"budgets": rows, "costs": costs, "shortfalls": tables.shortfalls(operation)}
-    content |= {"causes": tables.causes(operation), "steering": solved[0][1].steering}
-    job.write("solution", content | {"stochastic_design": solved[0][0].design})
+    found = {"causes": tables.causes(operation), "steering": solved[0][1].steering}
+    job.write("solution", content | found | {"stochastic_design": solved[0][0].design})
 
 
 def summary(job: Job) -> None:

@@ -1,6 +1,7 @@
 """Risk, and the design on years that it never saw."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from h2hub.config.project import years_differ
 from h2hub.report import blocks
@@ -114,7 +115,7 @@ def _backtest(run: Run) -> Exhibit:
     note = f"Sized on {', '.join(tested['sized_on'])}, and run on {', '.join(tested['tested_on'])}."
     rows = []
     for name, result in tested["designs"].items():
-        row = {"name": words(name)}
+        row: dict[str, Any] = {"name": words(name)}
         if "reason" in result:
             note += f" {words(name)}: {result['reason']}"
         else:

@@ -45,8 +45,9 @@ UNLIMITED = 1e30
 _ONE = np.uint64(1)  # Unsigned indices need no test for counting from the end.
 # These allocate nothing, so need not count references to their arrays.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_loop = njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)
-_helper = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+_njit: Any = njit  # Its annotations lack the options that leave out wrappers.
+_loop = _njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)
+_helper = _njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
 
 
 class Rates(NamedTuple):
@@ -260,7 +261,7 @@ def _offers(
 
 
 @_helper
-def _make_way(waiting: np.ndarray, head: int, tail: int, price: float) -> tuple[int, int, int]:
+def _make_way(waiting: np.ndarray, head: int, tail: int, price: float) -> tuple[int, int, Any]:
     """Open a place for an offer from the list's nearer end: the new head and tail, and it."""
     if tail - head > 8 and price < waiting[(head + tail) // 2, _PRICE]:
         k = np.uint64(head - 1)
