@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import yaml
 
 from h2hub.config.load import load_config
 from h2hub.finance.distribution import over_lives
@@ -30,34 +31,10 @@ from h2hub.timeseries.years import whole_years
 EXECUTOR = Executor(os.cpu_count() or 1)
 DESIGN = {"electrolysers": 16, "tanks": 48, "compressors": 3}
 DESIGN |= {"wind_mw": 310.09, "solar_mw": 271.29, "connection_mw": 80.0}
-
-
-def unit(capital, upkeep, **more):
-    return {"capital_per_year": capital, "upkeep_per_year": upkeep, **more}
-
-
-def contract(price):
-    return {"delivery": "grid", "price_per_mwh": price, "max_mw": 1000, "profile": {"path": "x"}}
-
-
-PLANT = {
-    "studies": ["sizing"],
-    "currency": "EUR",
-    "offtake": {"kg_per_day": 24_000},
-    "scenarios": {"generator": "conditional"},
-    "sizing": {"annual_limits": "none"},
-    "hub": {
-        "electrolyser": unit(1_030_000, 220_000, module_mw=5, energy_kwh_per_kg=55),
-        "tank": unit(61_000, 12_000, full_kg=1060, cushion_kg=60, start_share=0.5),
-        "compressor": unit(86_000, 29_000, flow_kg_per_hour=200, energy_kwh_per_kg=1.7),
-        "hydrogen": {"sale_price_per_kg": 9, "purchase_price_per_kg": 25},
-        "grid": {"charge_per_mwh": 5, "connection_per_mw_year": 20_000, "max_mw": 400},
-        "blending": {"max_mole_fraction": 0},
-        "carbon": {"price_per_t": 0},
-    },
-    "renewables": {"wind": contract(75), "solar": contract(60)},
-    "matching": {"period": "hour", "exempt_below_per_mwh": 20},
-    # With these, no two years of the life have the same plant.
+PLANT = yaml.safe_load(Path(__file__).with_name("hourly-plant.yaml").read_text("utf-8"))
+PLANT["hub"]["hydrogen"]["sale_price_per_kg"] = 9
+# With these, no two years of the life have the same plant.
+PLANT |= {
     "finance": {"inflation": 0.02, "tax_rate": 0.3},
     "debt": {"share": 0.6, "rate": 0.055, "term_years": 15, "equity_return": 0.12},
     "ageing": {"energy_rise_per_1000_hours": 0.0017, "renewables_fade": {"solar": 0.005}},
@@ -95,8 +72,9 @@ def main():
     expected = project_of(
         config, DESIGN, mean_of(by_scenario(Life(config, DESIGN).run(real, EXECUTOR)))
     )
-    print("| Years | Price levels | Seconds | P10, EUR per kg | P50 | P90 |")
-    print("|---" * 6 + "|")
+    print(f"The expected life costs {expected.cost_per_kg():.2f} EUR per kg.\n")
+    print("| Years | Price levels | Seconds | P10, EUR per kg | P50 | P90 | Mean |")
+    print("|---" * 7 + "|")
     for source, levels in (("table", "redrawn"), ("table", "persistent"), ("generated", "redrawn")):
         own = load_config(PLANT, {"lives": {"count": given.count, "price_levels": levels}})
         started = time.perf_counter()
@@ -107,7 +85,7 @@ def main():
         cost = over_lives(expected, replace(expected, years=years), None, own)[0][
             "cost_per_kg_delivered"
         ]
-        spread = " | ".join(f"{cost[level]:.2f}" for level in ("p10", "p50", "p90"))
+        spread = " | ".join(f"{cost[level]:.2f}" for level in ("p10", "p50", "p90", "mean"))
         print(
             f"| {source} | {levels} | {time.perf_counter() - started:.1f} | {spread} |", flush=True
         )

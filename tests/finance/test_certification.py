@@ -38,11 +38,26 @@ def test_other_power_counts_in_the_countrys_share_if_the_batch_passes():
         assert found["certified_kg"] == pytest.approx(500 * share)
 
 
-@pytest.mark.parametrize(("g_per_mj", "most"), [(99.3, 0.17), (54.1, 0.32), (19.6, 0.87)])
+@pytest.mark.parametrize(
+    ("g_per_mj", "most"),
+    [(99.3, 0.17), (99.9, 0.17), (54.1, 0.32), (27.1, 0.63), (22.9, 0.75), (19.6, 0.87)],
+)
 def test_the_most_unmatched_power_in_a_country(g_per_mj, most):
     for unmatched, fails in (most - 0.006, 0), (most + 0.006, 1):
         hours = Hours(*np.c_[[1, 0.055, 0.055 * (1 - unmatched), 0]])
         assert rfnbo(hours, ONE, rules("rfnbo", 3.6 * g_per_mj))["failed_kg"] == fails
+
+
+def test_swedens_grid_passes_with_no_matching_at_all():
+    found = rfnbo(Hours(*np.c_[[1, 0.055, 0, 0]]), ONE, rules("rfnbo", 3.6 * 4.1))
+    assert (found["failed_kg"], found["certified_kg"]) == (0, 0)
+
+
+@pytest.mark.parametrize(("unmatched", "credit"), [(0.02, 3), (0.021, 1), (0.18, 0.6), (0.19, 0)])
+def test_the_most_unmatched_power_in_the_top_and_the_last_tier(unmatched, credit):
+    hours = Hours(*np.c_[[1, 0.055, 0.055 * (1 - unmatched), 0]])
+    found = us_45v(hours, False, rules("45v", 400), UNINDEXED)
+    assert found["credit_earned"] == pytest.approx(credit)
 
 
 def test_a_month_carries_hours_that_fail_alone_and_transport_counts():
@@ -61,6 +76,7 @@ def test_the_tiers_their_edges_and_their_rounding():
     co2 = np.array([0, 0.449, 0.45, 1.499, 1.5, 2.5, 4, 4.001])
     assert credit_per_kg(co2, UNINDEXED) == pytest.approx([3, 3, 1, 1, 0.75, 0.6, 0.6, 0])
     assert credit_per_kg(co2[::2], TaxCredit()) == pytest.approx([3.185, 1.065, 0.795, 0.635])
+    assert credit_per_kg(0, TaxCredit(inflation_factor=1.0364)) == pytest.approx(5 * 0.622)
     assert credit_per_kg(1.0, TaxCredit(inflation_factor=1, wage_multiplier=1)) == 0.2
 
 

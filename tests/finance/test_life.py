@@ -5,16 +5,22 @@ import numpy_financial as npf
 import pytest
 from hubs import headline_of, ordinary, scenarios_of
 from projects import Studied
+from reports import Shown
 
 from h2hub.config.finance import Finance
 from h2hub.config.load import load_config
 from h2hub.config.project import Ageing
+from h2hub.errors import InputError
 from h2hub.finance.ageing import Stacks
 from h2hub.hub.electrolyser import Electrolyser
+from h2hub.job import Job
 from h2hub.optimize.executor import SERIAL
+from h2hub.output import write_json
 from h2hub.scenarios.set import ScenarioSet
 from h2hub.studies.sizing.project.life import Life
 from h2hub.studies.sizing.project.lives import Lives
+from h2hub.studies.sizing.project.notes import check_life
+from h2hub.studies.sizing.project.report import sections
 
 DESIGN = {"electrolysers": 1, "tanks": 0, "compressors": 0}
 
@@ -135,6 +141,8 @@ def test_matching_turns_hourly_and_a_fixed_contract_fades(tmp_path):
     run = Studied(tmp_path, windy([[1, 0]]), settings)
     years, output = run.table("years"), 8760 * 0.9 ** np.arange(4)
     assert list(years["matching"]) == ["month", "month", "hour", "hour"]
+    (note,) = run.finance["warnings"]
+    assert "by the month, but 2 of its 4 years are matched by the hour" in note
     made = np.r_[20 * output[:2], 87_600, 87_600]
     assert list(years["made_kg"]) == pytest.approx(made)
     assert list(years["certified_share"]) == pytest.approx([1] * 4)
@@ -173,6 +181,33 @@ def test_the_credit_runs_for_its_term_and_is_not_taxed(tmp_path):
     assert list(cash["tax_credit"] / 175_200 / 0.9) == pytest.approx([0, *[1.065] * 3, 0])
     assert list(cash["tax"][1:]) == pytest.approx([-0.2 * (6 * 175_200 - 250_000)] * 4)
     assert list(run.table("years")["chance_below_top_tier"]) == [1] * 4
+
+
+@pytest.mark.parametrize(("by", "later"), [("year", 0.75), ("hour", 3 * 23 / 24)])
+def test_the_regulations_plant_through_its_life(tmp_path, by, later):
+    # On wind for 23 hours a day: 1.67 kg of CO2 per kg in 2029, and by the hour from 2030.
+    rules = {"scheme": "45v", "first_year": 2029, "grid_co2_kg_per_mwh": 800}
+    credit = {"inflation_factor": 1, "by": by, "years": 3, "construction_begins": 2027}
+    more = {"renewables": wind_of(1), "currency": "USD", "subsidy": {"tax_credit": credit}}
+    shown = headline_of(tmp_path, windy([[0] + [1] * 23]), plant(certification=rules, **more))
+    years, facts = shown.run.table("sizing/years.csv"), shown.facts("Project finance")
+    assert list(years["co2_kg_per_kg"]) == pytest.approx([40 / 24] * 4)
+    assert list(years["tax_credit"] / 175_200) == pytest.approx([0.75, later, later, 0])
+    assert facts["Tax credit [USD per kg]"] == pytest.approx(mean := (0.75 + 2 * later) / 3)
+    assert facts["Chance of missing its top tier [%]"] == 100
+    answer = shown.answer("Project finance")
+    assert f"brings {mean:.2f} USD per kg, of at most 3.00" in answer
+    assert "Hold it there with" in answer
+
+
+def test_an_hour_is_cheap_by_the_price_of_its_own_year(tmp_path):
+    # The still hour costs 24, 19.2, 15.4 and 12.3, and is exempt from the second year.
+    matching = {"period": "hour", "exempt_below_per_mwh": 20}
+    more = {"matching": matching, "certification": RFNBO | {"first_year": 2030}}
+    settings = plant(finance={"escalation": {"electricity": -0.2}}, renewables=wind_of(2), **more)
+    years = Studied(tmp_path, windy([[1, 0]], price=30), settings).table("years")
+    assert list(years["made_kg"]) == pytest.approx([87_600, *[175_200] * 3])
+    assert list(years["certified_share"]) == pytest.approx([1] * 4)
 
 
 def test_years_that_are_all_alike_give_the_figures_of_the_expected_year(tmp_path):
@@ -277,10 +312,73 @@ def test_lives_of_a_cheap_and_a_dear_year(tmp_path, levels):
 
 
 def test_the_p90_year_is_the_one_that_nine_in_ten_reach(tmp_path):
-    run = Studied(tmp_path, flat(*range(10, 110, 10)), plant(debt=LOAN))
-    cash = (8 - 4.5) * 175_200
-    assert run.finance["debt"]["largest_loan_at_p90"] == pytest.approx(npf.pv(0.05, 4, -cash / 1.5))
-    assert run.table("debt")["cover_at_p90"][1] == pytest.approx(cash / -npf.pmt(0.05, 4, 800_000))
+    settings = plant(debt=LOAN, finance={"tax_rate": 0.2}, sale=6)
+    shown = headline_of(tmp_path, flat(*range(100, 0, -10)), settings)
+    facts, payment = shown.facts("Project finance"), -npf.pmt(0.05, 4, 800_000)
+    cash = 1.5 * 175_200 - 0.2 * (1.5 * 175_200 - 250_000)  # At 90 per MWh.
+    largest = npf.pv(0.05, 4, -cash / 1.5)
+    assert facts["Largest loan that a P90 year carries [CAD]"] == pytest.approx(largest)
+    assert facts["Least cover in a P90 year"] == pytest.approx(cash / payment)
+    assert shown.run.table("sizing/debt.csv")["cover_at_p90"][1] == pytest.approx(cash / payment)
+    assert (
+        "covered 2.24 times in the tightest expected year. In a P90 year its cover falls to 1.15, "
+        "and at a cover of 1.5 such years carry at most 615,000 CAD."
+    ) in shown.answer("Project finance")
+
+
+def test_the_p90_year_may_be_another_scenario_in_each_year(tmp_path):
+    # Selling 20 kg an hour at a price of 60 earns more than selling 10 at 10, until power is dear.
+    scenarios = scenarios_of(price_per_mwh=[[60, 60], [10, 10]], hydrogen_demand_kg=[[20], [10]])
+    run = Studied(
+        tmp_path, scenarios, plant(debt=LOAN, finance={"escalation": {"electricity": 0.2}})
+    )
+    growth = 1.2 ** np.arange(1, 5)
+    cash = np.minimum(175_200 * (8 - 3 * growth), 87_600 * (8 - 0.5 * growth))
+    assert list(run.table("debt")["cash_for_debt_at_p90"][1:]) == pytest.approx(cash)
+
+
+def test_one_year_gives_no_p90_and_no_lives(tmp_path):
+    table = {"source": "file", "path": "x"}
+    run = Studied(tmp_path, flat(40), plant(debt=LOAN, lives={"count": 10}, scenarios=table))
+    assert (
+        run.finance["debt"]["reasons"]["largest_loan_at_p90"] == "One scenario gives no P90 year."
+    )
+    with pytest.raises(InputError, match=r"lives\.count: one scenario"):
+        run.lives()
+    write_json(made := tmp_path / "made.json", {"scenarios": 9, "no_risk": "One year of prices."})
+
+    def notes(route, **scenarios):
+        config = load_config({"lives": {"count": 100}, "scenarios": scenarios})
+        return list(check_life(Job(config, {"sizing": made}, {}), lambda: route))
+
+    with pytest.raises(InputError, match=r"lives\.count: .*price_spread_per_mwh"):
+        notes("kernel")
+    assert notes("kernel", price_spread_per_mwh=10) == []
+    assert "2,000 years" in notes("lp", price_spread_per_mwh=10)[0]
+
+
+def test_the_headline_gives_the_chances_of_the_lives(tmp_path):
+    settings = plant(sale=5, debt=LOAN, lives={"count": 400}, finance={"grant": 1e5})
+    scenarios = flat(40, 75, 100, probability=[0.8, 0.15, 0.05])
+    run = Studied(tmp_path / "sizing", scenarios, settings)
+    _, table = run.lives()
+    files = {f"sizing/{x.name}": x.read_text() for x in run.folder.glob("*.[jc]s*")}
+    (section,) = sections(Shown(tmp_path, files, settings).run)
+    answer, cover = " ".join(section.answer), table["least_cover"]
+    assert (
+        f"In {100 * (cover < 1.5).mean():.0f} % of lives some year's cover is below 1.5, and in "
+        f"{100 * (cover < 1).mean():.0f} % below 1."
+    ) in answer
+    assert 0 < (loss := (table["npv"] < 0).mean()) < 0.05
+    assert f"{100 * loss:.{2 if loss < 0.01 else 0}f}".rstrip("0") + " % make a loss" in answer
+    row = next(x for x in section.figures if getattr(x, "rows", None)).rows[0]
+    assert row[3] == f"{np.sort(table['npv'])[40]:,.0f}"
+
+
+def test_grants_beyond_the_outlay_are_named(tmp_path):
+    run = Studied(tmp_path, flat(40), plant(finance={"grant": 6e5, "grant_share": 0.5}))
+    assert run.table("cash_flows")["grant"][0] == 1e6
+    assert "only up to the outlay of 1,000,000" in run.finance["warnings"][0]
 
 
 @pytest.mark.parametrize("levels", ["redrawn", "persistent"])
@@ -308,6 +406,13 @@ def test_what_the_reader_is_told(tmp_path):
     assert facts["Discount rate, nominal [%]"] == 2 and facts["Loan [CAD]"] == 800_000
     assert facts["CO2 in the worst year [kg per kg]"] == 18
     assert facts["Hydrogen that qualifies [%]"] == 0
+    assert facts["Chance that a month or an hour does [%]"] == 100
+    for name, key in (
+        ("Levelised cost", "levelised_cost_per_kg"),
+        ("Cost per kg delivered", "cost_per_kg_delivered"),
+    ):
+        assert facts[f"{name}, real [CAD per kg]"] == pytest.approx(figures[key])
+        assert facts[f"{name}, nominal [CAD per kg]"] == pytest.approx(figures[f"{key}_nominal"])
     assert facts["Equity IRR, nominal [%]"] == pytest.approx(
         100 * figures["debt"]["equity_irr_nominal"]
     )
@@ -318,4 +423,4 @@ def test_what_the_reader_is_told(tmp_path):
     *parts, total = shown.exhibit("The parts of the cost").panels[0].traces
     assert parts[-1].low[-1] + parts[-1].y[-1] == pytest.approx(figures["cost_per_kg_delivered"])
     assert total.y == pytest.approx([figures["cost_per_kg_delivered"]])
-    assert shown.exhibit("What moves the cost").panels[0].names[0] == "Electricity ±20 %"
+    assert shown.exhibit("What moves the cost").panels[0].names[0] == "Market price of power ±20 %"

@@ -14,7 +14,7 @@ from h2hub.config.root import dump_sections
 from h2hub.errors import InputError
 from h2hub.finance.appraisal import appraise, levelised_cost, returns, worth
 from h2hub.finance.cash_flows import annuity_factor, unit_cost
-from h2hub.finance.debt import Loan, cash_for_debt, largest_loan
+from h2hub.finance.debt import Loan, largest_loan
 from h2hub.finance.tax import depreciation_shares
 from h2hub.hub.electrolyser import Electrolyser
 
@@ -191,7 +191,7 @@ def test_an_annuity_by_numpy_financial():
     equity[:2] = -400, -408
     assert figures["equity_irr_nominal"] == pytest.approx(npf.irr(equity))
     assert figures["equity_irr"] == pytest.approx((1 + npf.irr(equity)) / 1.02 - 1)
-    most = largest_loan(flows, loan.debt, cash_for_debt(flows, loan.debt))
+    most = largest_loan(flows, loan.debt)
     assert most == pytest.approx(npf.pv(0.05, 10, -cash[3] / 1.3) * 1212 / owed)
 
 
@@ -206,7 +206,7 @@ def test_a_sculpted_loan_has_one_cover_and_reserves_for_stacks(share):
     assert loan.cover(flows)[1:10] == pytest.approx([1.4 * carried / loan.drawn.sum()] * 9)
     assert loan.cover(flows, reserve=False)[5] == pytest.approx(-50 * 1.03**5 / loan.service[5])
     assert loan.balance[8] > 0 == loan.balance[9]
-    assert largest_loan(flows, debt, cash_for_debt(flows, debt)) == pytest.approx(carried)
+    assert largest_loan(flows, debt) == pytest.approx(carried)
 
 
 def test_a_loan_without_cash_or_without_equity_gives_reasons():
@@ -250,6 +250,9 @@ US = {"scheme": "45v", "first_year": 2027, "grid_co2_kg_per_mwh": 400}
         ({"certification": US}, "subsidy.tax_credit.base_per_kg in CAD"),
         ({"certification": US | {"first_year": 2028}, "currency": "USD"}, "begins in 2028"),
         ({"subsidy": {"tax_credit": {"by": "hour"}}}, "subsidy.tax_credit.by needs"),
+        ({"ageing": {"battery_fade": 0.02}}, "ageing.battery_fade: .*hub.battery"),
+        ({"certification": US | {"max_co2_kg_per_kg": 2}}, "max_co2_kg_per_kg is a rule of rfnbo"),
+        ({"certification": US | {"scheme": "rfnbo"}, "reduction": {"weeks": 4}}, "reduction.weeks"),
         ({"lives": {"price_levels": "persistent"}}, "lives: .*count"),
     ],
 )

@@ -68,6 +68,7 @@ def assert_agrees(book, run):
         list(run.table("cash_flows")["net"])
     )
     if "debt" in ours:
+        assert {"largest_loan_at_p90", "least_cover_at_p90"} <= {row[3] for row in rows}
         loan = run.table("debt")
         for heading, key in ("Cash to equity", "equity_cash"), ("Balance", "balance"):
             assert column(book["Debt"], heading) == pytest.approx(list(loan[key]), abs=0.01)
@@ -112,6 +113,7 @@ def test_it_gives_our_figures_before_and_after_inputs_change(tmp_path):
         assert_agrees(book, run)
     assert runs["after"].finance["npv"] != pytest.approx(runs["before"].finance["npv"], rel=0.01)
     assert runs["after"].finance["debt"]["share"] < 0.95
+    assert all(runs[name].finance["debt"]["largest_loan_at_p90"] for name in ("before", "after"))
     assert runs["penalty"].finance["purchase_is_penalty"]
     assert max(column(books[0]["Tax"], "Losses carried forward")) > 1e6
 

@@ -5,9 +5,11 @@ stands alone. The booster passes 16 of the 18 kg that vehicles take in an hour; 
 """
 
 import numpy as np
+import numpy_financial as npf
 import pandas as pd
 import pytest
 from hubs import hours_of
+from projects import ledger
 
 from h2hub.config.load import load_config
 from h2hub.job import Job
@@ -197,3 +199,20 @@ def test_every_point_of_the_trade_repays_in_eight_years(files):
     gain = (rate - 40) * year.net_mwh + (carbon - 15) * year.offset
     needed = year.adjusted_price + (shortfall(year, "adjusted_price") - gain) / year.demand
     assert list(table["hydrogen_price_per_kg"]) == near(list(needed))
+
+
+def test_premium_prices_pay_back_after_tax_inflation_and_a_grant(files, tmp_path):
+    finance = {"tax_rate": 0.3, "inflation": 0.03, "depreciation_years": 4, "grant_share": 0.2}
+    outputs = {name: tmp_path / name for name in files}
+    summary(Job(load_config(SETTINGS | {"finance": finance}), files, outputs))
+    (target,), year = (
+        read_json(outputs["summary"])["mechanisms"]["market_price"]["premium"],
+        by_hand(),
+    )
+    net = target["hydrogen_price_per_kg"] * year.demand - year.gross + CAPITAL
+    net += (target["demand_response_rate_per_mwh"] - 40) * year.net_mwh
+    net += (target["carbon_price_per_t"] - 15) * year.offset
+    paid, earned = np.r_[0.8 * CAPITAL * annuity(0.08, 20), [0] * 8], net * 1.03 ** np.arange(9)
+    earned[0] = 0
+    cash = earned - paid - ledger(paid, earned, 0.3, [0.25] * 4)
+    assert npf.npv(1.08 * 1.03 - 1, cash) == pytest.approx(0, abs=1e-4 * paid[0])

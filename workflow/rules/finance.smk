@@ -35,6 +35,7 @@ rule finance:
     input:
         **LIVED,
         scenarios=SIZED["scenarios"],
+        made=f"{OUT}/scenarios/all.json",
     output:
         **{name: f"{OUT}/sizing/{name}.csv" for name in FINANCE_TABLES},
         cash_flows=f"{OUT}/sizing/cash_flows.csv",

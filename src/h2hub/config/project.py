@@ -97,6 +97,9 @@ class Certification(Section):
         for key in ("first_year", "grid_co2_kg_per_mwh") if self.scheme != "none" else ():
             if getattr(self, key) is None:
                 raise ValueError(f"scheme {self.scheme} needs {key}")
+        for key in {"max_co2_kg_per_kg", "grid_renewable_share"} & {*_changed(self)}:
+            if self.scheme == "45v":
+                raise ValueError(f"{key} is a rule of rfnbo; 45v goes by subsidy.tax_credit.tiers")
         return self
 
     def period(self, year: int) -> str:
@@ -180,10 +183,19 @@ class Sensitivity(Section):
 SECTIONS = Debt, Ageing, Certification, Subsidy, Lives, Sensitivity
 
 
+def dispatched_sections(config: Any) -> list[str]:
+    """Those of sizing that are set, and that change the years of the life."""
+    used = {
+        "ageing": config.ageing.applies,
+        "certification": config.certification.scheme != "none",
+        "subsidy": config.subsidy.premium_per_kg,
+    }
+    return [name for name in used if used[name]]
+
+
 def years_differ(config: Any) -> bool:
     """Whether each year of the life needs a dispatch of its own."""
-    paid = config.subsidy.premium_per_kg or config.certification.scheme != "none"
-    return bool(paid or config.ageing.applies or config.finance.escalation)
+    return bool(dispatched_sections(config) or config.finance.escalation)
 
 
 def wants_neighbours(config: Any) -> bool:
@@ -203,7 +215,12 @@ def check_project(config: Any) -> None:
     for name in config.ageing.renewables_fade:
         if name not in config.renewables:
             raise ValueError(f"ageing.renewables_fade.{name}: renewables has no such source")
-    if config.certification.scheme != "45v":
+    if config.ageing.battery_fade and config.hub.battery is None:
+        raise ValueError("ageing.battery_fade: there is no hub.battery")
+    rules = config.certification
+    if config.reduction.weeks and rules.scheme != "none" and rules.period(1) == "month":
+        raise ValueError("certification goes by months, which reduction.weeks cuts up; drop that")
+    if rules.scheme != "45v":
         if keys := _changed(credit):
             raise ValueError(f"subsidy.tax_credit.{keys[0]} needs certification.scheme: 45v")
         return
@@ -213,7 +230,7 @@ def check_project(config: Any) -> None:
         )
     if config.matching.exempt_below_per_mwh is not None:
         raise ValueError("45v exempts no cheap hours; drop matching.exempt_below_per_mwh")
-    first = config.certification.first_year
+    first = rules.first_year
     begins = credit.construction_begins or first - finance.construction_years
     if begins > first:
         raise ValueError("subsidy.tax_credit.construction_begins is after certification.first_year")

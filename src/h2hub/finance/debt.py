@@ -30,7 +30,7 @@ def cash_for_debt(flows: CashFlows, debt: Debt, *, reserve: bool = True) -> np.n
 
 def _spent(flows: CashFlows) -> np.ndarray:
     lines = flows.within()
-    return -lines["outlay"] - lines.get("grant", 0)
+    return 0.0 - lines["outlay"] - lines.get("grant", 0)
 
 
 def _to_start(flows: CashFlows, debt: Debt, amounts: np.ndarray) -> float:
@@ -46,9 +46,9 @@ def _repaid(flows: CashFlows, debt: Debt, service: np.ndarray) -> float:
     return _to_start(flows, debt, service) * (spent.sum() / owed if owed else 1)
 
 
-def largest_loan(flows: CashFlows, debt: Debt, cash: np.ndarray) -> float:
-    """What this cash for debt service carries at the cover ratio."""
-    term = _term(flows, debt)
+def largest_loan(flows: CashFlows, debt: Debt) -> float:
+    """What these cash flows carry at the cover ratio."""
+    term, cash = _term(flows, debt), cash_for_debt(flows, debt)
     carried = cash if debt.repayment == "sculpted" else cash[term].min() * term
     return _repaid(flows, debt, np.maximum(carried, 0) / debt.cover_ratio)
 

@@ -56,6 +56,18 @@ class Project:
         """Of the whole business."""
         return cash_flows(self.years, self.owned)
 
+    def at_p90(self, scenarios: Year) -> "Project":
+        """A life whose every year is the scenario with the cash before tax that nine in ten reach.
+        `scenarios` are the accounts by scenario and year."""
+        finance = self.finance
+        untaxed = replace(self, years=scenarios).flows.under(tax_rate=0)
+        cash = untaxed.net()[:, finance.construction_years + 1 :]
+        order, year = np.argsort(cash, axis=0, kind="stable"), np.arange(finance.life_years)
+        below = np.cumsum(scenarios["probability"][:, 0][order], axis=0)
+        chosen = order[np.argmax(below > 0.1 + 1e-9, axis=0), year]
+        years = {n: np.broadcast_to(x, cash.shape)[chosen, year] for n, x in scenarios.items()}
+        return replace(self, years=years)
+
     @property
     def delivered_kg(self) -> Any:
         """The demand, less what a penalty stands for."""

@@ -5,6 +5,7 @@ it or 0, and `[x:]` the whole column. All such columns have one row for each yea
 """
 
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,8 @@ from h2hub.output import atomic
 MONEY, SHARE, RATIO, PLAIN = "#,##0;-#,##0;0", "0.00%", "0.000", "General"
 _REFERENCE = re.compile(r"\[(\w+)([-+:]?)\]")
 _BOLD, _INPUT = Font(name="Calibri", bold=True), Font(name="Calibri", color="0000FF")
-_SHADE, _WRAP = PatternFill("solid", fgColor="E8E8E8"), Alignment(wrap_text=True, vertical="top")
+_SHADE, RIGHT = PatternFill("solid", fgColor="E8E8E8"), Alignment(horizontal="right")
+_WIDTH, _LINE_POINTS = 16, 15
 
 
 class Formula(str):
@@ -33,7 +35,7 @@ class Sheets:
         self.book, self.years = Workbook(), years
         self.book.remove(self.book.active)
         for title in titles:
-            self.book.create_sheet(title).sheet_format.defaultColWidth = 15
+            self.book.create_sheet(title).sheet_format.defaultColWidth = _WIDTH
         self.columns: dict[str, tuple[str, str, int]] = {}
         """The sheet, letter and first row of each."""
         self.pending: list[tuple[Any, str, int]] = []
@@ -55,7 +57,7 @@ class Sheets:
     def input(self, sheet: str, row: int, column: int, value: Any, shown: str = PLAIN) -> Any:
         """A cell to change, in blue."""
         cell = self.put(sheet, row, column, value, shown)
-        cell.font, cell.alignment = _INPUT, Alignment(horizontal="right")
+        cell.font, cell.alignment = _INPUT, RIGHT
         return cell
 
     def title(self, sheet: str, row: int, text: str) -> None:
@@ -66,7 +68,16 @@ class Sheets:
         """Of a table."""
         for column, text in enumerate(texts, first):
             cell = self.put(sheet, row, column, text)
-            cell.font, cell.fill, cell.alignment = _BOLD, _SHADE, _WRAP
+            side = "right" if column > 1 or text == "Year" else "left"
+            cell.font, cell.fill = _BOLD, _SHADE
+            cell.alignment = Alignment(horizontal=side, vertical="top", wrap_text=True)
+            # Not every program fits a row to its wrapped text.
+            own, lines = cell.parent.row_dimensions[row], len(textwrap.wrap(text, _WIDTH - 2))
+            own.height = max(own.height or 0, _LINE_POINTS * lines)
+
+    def remark(self, sheet: str, row: int, column: int, text: str | None) -> None:
+        """Words beside a number."""
+        self.put(sheet, row, column, text).alignment = Alignment(horizontal="left", indent=1)
 
     def name(self, name: str, cell: Any) -> None:
         """Let formulas call a cell by this name."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from openpyxl.utils import get_column_letter
@@ -10,11 +10,12 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from h2hub.finance.cash_flows import EQUIPMENT, one_unit
 from h2hub.finance.project import Project
-from h2hub.finance.sheets import MONEY, PLAIN, RATIO, SHARE, Formula, Sheets
+from h2hub.finance.sheets import MONEY, PLAIN, RATIO, RIGHT, SHARE, Formula, Sheets
 from h2hub.finance.streams import PRODUCTION, label, stream_of
 
 _SUMMARY, _INPUTS, _CASH, _TAX, _DEBT = "Summary", "Inputs", "Cash flows", "Tax", "Debt"
-_COST, _BUYING = "Cost per kg", "If buying"
+_COST, _BUYING, _P90 = "Cost per kg", "If buying", "P90 years"
+_LIVE = ("vehicle_sales", "hydrogen_purchases", "subsidy")
 _HEADINGS = 4
 _SECANTS = 10
 # For each setting: its name in formulas, its format or its choices, and what it means.
@@ -40,6 +41,17 @@ _SETTINGS: dict[str, tuple[str, Any, str]] = {
     "finance.construction_years": ("construction_years", None, "Fixed: it sets the rows"),
 }
 _HELD = "The design and its dispatch are held as they were; run h2hub again to change those."
+_CALCULATE = "If the column Now is empty, allow editing, so that the formulas are calculated."
+
+
+class Cases(NamedTuple):
+    """The lives that the workbook follows."""
+
+    expected: Project
+    buying: Project | None = None
+    """Building nothing."""
+    cautious: Project | None = None
+    """Every year a P90 year."""
 
 
 def _high(own: str, to_date: str) -> str:
@@ -47,26 +59,33 @@ def _high(own: str, to_date: str) -> str:
     return f'IF(tax_losses="offset",{to_date},MAX([{own}-],{to_date}))'
 
 
+def _words(price: str) -> str:
+    terms = "nominal" if price.endswith("nominal") else "in year 0" if "even" in price else "real"
+    return f"{label(price.removesuffix('_nominal')).replace('Break even', 'Break-even')}, {terms}"
+
+
+def _repaid(service: str) -> str:
+    """The loan that a column of payments repays, with its interest during construction."""
+    owed = "SUMPRODUCT([spent:],[to_start:])"
+    return f"SUMPRODUCT([{service}:],[to_start:])*IF({owed}>0,SUM([spent:])/{owed},1)"
+
+
 def _grant(amount: str, cost: str) -> str:
     return f"IF({cost}>0,MIN(1,grant_share+{amount}/{cost}),0)"
 
 
 class _Model:
-    """The columns of building nothing have `if_` before their names."""
+    """The columns of building nothing have `if_` before their names, and the P90 years' `p90_`."""
 
-    def __init__(self, project: Project, buying: Project | None, config: Any):
+    def __init__(self, cases: Cases, config: Any):
+        project = cases.expected
         self.project, self.config, finance = project, config, project.finance
         self.built, self.life = finance.construction_years, finance.life_years
-        titles = [_SUMMARY, _INPUTS, _CASH, _TAX, _DEBT, _COST, *[_BUYING] * bool(buying)]
-        self.sheets = Sheets(self.built + self.life + 1, titles)
-        self.cases = {"": project} | ({"if_": buying} if buying else {})
-        live = ("vehicle_sales", "hydrogen_purchases", "subsidy")
+        titles = [_SUMMARY, _INPUTS, _CASH, _TAX, _DEBT, *[_P90] * bool(cases.cautious), _COST]
+        self.sheets = Sheets(self.built + self.life + 1, titles + [_BUYING] * bool(cases.buying))
+        self.cases = {key: x for key, x in zip(("", "if_", "p90_"), cases, strict=True) if x}
         self.lines = {
-            key: [
-                x
-                for x in dict.fromkeys([*live[: 2 if key else 3], *case.flows.lines])
-                if x not in EQUIPMENT
-            ]
+            key: [x for x in dict.fromkeys([*_LIVE, *case.flows.lines]) if x not in EQUIPMENT]
             for key, case in self.cases.items()
         }
         self.units = {
@@ -84,7 +103,7 @@ class _Model:
         sheets.title(
             _INPUTS, 1, f"Inputs, in {self.config.currency} of year 0. Change the blue cells."
         )
-        sheets.headings(_INPUTS, row, ["Setting", "Value", "Meaning"])
+        sheets.headings(_INPUTS, row, ["Setting", "Value"])
         for row, (key, (name, shown, meaning)) in enumerate(_SETTINGS.items(), 4):
             value = self.config
             for part in key.split("."):
@@ -97,7 +116,7 @@ class _Model:
                 cell := write(_INPUTS, row, 2, value, shown if isinstance(shown, str) else PLAIN),
             )
             sheets.put(_INPUTS, row, 1, key)
-            sheets.put(_INPUTS, row, 3, meaning)
+            sheets.remark(_INPUTS, row, 3, meaning)
             if isinstance(shown, tuple):
                 self._allow(cell, type="list", formula1=f'"{",".join(shown)}"')
             elif name in ("debt_years", "depreciation_years"):
@@ -105,7 +124,9 @@ class _Model:
                 self._allow(
                     cell, type="whole", operator="between", formula1="1", formula2=str(most)
                 )
-        self._operation(self._streams(self._equipment(row + 2) + 2) + 2)
+        row = self._streams(self._equipment(row + 2) + 2) + 2
+        for place, key in enumerate(self.cases):
+            self._operation(row + place * (sheets.years + 3), key)
         sheets.book[_INPUTS].column_dimensions["A"].width = 36
 
     def _allow(self, cell: Any, **rule: str) -> None:
@@ -135,13 +156,8 @@ class _Model:
         return self._table(row, headings, rows)
 
     def _streams(self, row: int) -> int:
-        lines = [
-            *self.lines[""],
-            *self.lines.get("if_", ()),
-            "upkeep",
-            "replacements",
-            "carbon_credit",
-        ]
+        lines = [line for own in self.lines.values() for line in own]
+        lines += ["upkeep", "replacements", "carbon_credit"]
         rows = {}
         for stream in dict.fromkeys(map(stream_of, lines)):
             rate = self.project.finance.escalation.get(stream, 0)  # type: ignore[call-overload]
@@ -158,30 +174,34 @@ class _Model:
         ]
         return self._table(row, headings, rows)
 
-    def _operation(self, row: int) -> None:
-        sheets, project, years = self.sheets, self.project, self.project.years
-        sheets.title(
-            _INPUTS, row, "The expected operation, at the prices of year 0, with income positive"
-        )
+    def _operation(self, row: int, key: str) -> None:
+        sheets, project = self.sheets, self.cases[key]
+        years = project.years
+        title = {"": "The expected operation", "if_": "Buying", "p90_": "Each year's P90 scenario"}
+        sheets.title(_INPUTS, row, f"{title[key]}, at the prices of year 0, with income positive")
 
         def column(name: str, heading: str, values: Any, shown: str = MONEY) -> None:
-            sheets.column(_INPUTS, row + 1, name, heading, self.dated(values), shown)
+            values = values if isinstance(values, str) else self.dated(values)
+            sheets.column(_INPUTS, row + 1, key + name, heading, values, shown)
 
-        sheets.column(_INPUTS, row + 1, "input_year", "Year", "[year]", PLAIN)
+        column("input_year", "Year", "[year]", PLAIN)
         column("made_kg", "Made, kg", years["made_kg"])
-        column("demand_kg", "Demand, kg", years["demand_kg"])
-        column("bought_kg", "Not met, kg" if project.penalty else "Bought, kg", years["bought_kg"])
+        for name, heading in (
+            ("demand_kg", "Demand, kg"),
+            ("bought_kg", "Not met, kg" if project.penalty else "Bought, kg"),
+        ):
+            column(name, heading, "[demand_kg]" if key == "if_" else years[name])
         column(
             "premium_kg", "Eligible for a premium, kg", years.get("certified_kg", years["made_kg"])
         )
+        for line in self.lines[key][len(_LIVE) :]:
+            column(f"given_{line}", label(line), project.flows.lines[line][1 : self.life + 1])
+        if key:
+            return
         if project.penalty:
             column(
                 "carbon_on_penalty", "Carbon credit lost on unmet demand", project.carbon_on_penalty
             )
-        for key, case in self.cases.items():
-            for line in self.lines[key][2 if key else 3 :]:
-                heading = label(line) + " if buying" * bool(key)
-                column(f"{key}given_{line}", heading, case.flows.lines[line][1 : self.life + 1])
         for name, (unit, lines) in self.units.items():
             if (shares := np.r_[lines[2, 1 : self.life], 0] / (lines[0, 0] or 1)).any():
                 column(f"{unit}_renewed", f"Renewal of {name}, of its price", shares, SHARE)
@@ -238,7 +258,8 @@ class _Model:
         cost, parts = total("#_price"), "MAX(1,construction_years)"
         renewed = [x for x in units if f"{x}_renewed" in self.sheets.columns]
         add("outlay", "Outlay (CAPEX)", f"-{cost}*([year]<{parts})/{parts}*[index]")
-        add("grant", "Grant", f"-[@outlay]*{_grant('0' if key else 'grant_amount', cost)}")
+        amount = "0" if key == "if_" else "grant_amount"
+        add("grant", "Grant", f"-[@outlay]*{_grant(amount, cost)}")
         add(
             "upkeep",
             "Upkeep (fixed O&M)",
@@ -248,9 +269,9 @@ class _Model:
         add("replacements", "Replacements", f"-{total('#_price*[#_renewed]', renewed)}*{index}")
         add("end_value", "End value", f"{total('#_price*#_end')}*([age]=life_years)*{index}")
         live = {
-            "vehicle_sales": "sale_price*[demand_kg]",
-            "hydrogen_purchases": f"-purchase_price*[{'demand' if key else 'bought'}_kg]",
-            "subsidy": "premium*[premium_kg]*([age]<=premium_years)",
+            "vehicle_sales": "sale_price*[@demand_kg]",
+            "hydrogen_purchases": "-purchase_price*[@bought_kg]",
+            "subsidy": "premium*[@premium_kg]*([age]<=premium_years)",
         }
         for line in (lines := self.lines[key]):
             add(line, label(line), f"{live.get(line, f'[@given_{line}]')}*{self._price(line)}")
@@ -292,10 +313,7 @@ class _Model:
         add("spent", "Outlay less grant", "-[outlay]-[grant]")
         even = "SUMPRODUCT([term:],[replacements:]/[index:])/SUM([term:])"
         add("reserve", "Reserve for replacements", f"[term]*[index]*{even}")
-        plain = f"tax_rate*({_high('taxed', '[to_date]-[end_value]')}-[taxed-])"
-        operating = f"[before_tax]-[replacements]-[end_value]-{plain}"
-        add("cash", "Cash for debt service", f"[term]*({operating})+[reserve]")
-        add("carries", "Service that it carries", "MAX(0,[cash])/cover_ratio")
+        self._carried("")
         add("drawn", "Drawn", "IF(loan>0,loan*[spent]/SUM([spent:]),0)")
         shapes = (f"[{x}]/SUMPRODUCT([{x}:],[to_start:])" for x in ("carries", "term"))
         shape = f"IF({sculpted},{','.join(shapes)})"
@@ -308,6 +326,25 @@ class _Model:
         add("levered_tax", "Tax after interest", "tax_rate*([levered_taxed]-[levered_taxed-])")
         add("equity", "Cash to equity", "[before_tax]-[levered_tax]+[drawn]-[service]")
         add("equity_real", "Cash to equity, real", "[equity]/[index]")
+
+    def _carried(self, key: str, words: str = "") -> None:
+        """A case's cash for debt service, whose tax leaves out that on the end value."""
+        add = self._adder(_DEBT, key)
+        plain = f"tax_rate*({_high('@taxed', '[@to_date]-[end_value]')}-[@taxed-])"
+        operating = f"[@before_tax]-[replacements]-[end_value]-{plain}"
+        add("cash", f"Cash for debt service{words}", f"[term]*({operating})+[reserve]")
+        add("carries", f"Service that it carries{words}", "MAX(0,[@cash])/cover_ratio")
+
+    def cautious(self) -> None:
+        """The cash of the P90 years, their cover, and the loan that they carry."""
+        self.start(_P90, f"If every year is a P90 year, in nominal {self.config.currency}")
+        self.cash("p90_", _P90, _P90)
+        self._carried("p90_", ", P90")
+        add = self._adder(_DEBT, "p90_")
+        add("cover", "Debt service cover, P90", 'IF([service]>0,[@cash]/[service],"")', RATIO)
+        add("limit", "That service within the term", 'IF([term]>0,[@carries],"")')
+        even = "[term]*MIN([@limit:])"
+        add("service", "Service of the largest loan", f'IF(repayment="sculpted",[@carries],{even})')
 
     def prices(self) -> dict[str, str]:
         """Each cost per kg by secants, since tax is not linear in it. Returns their formulas."""
@@ -339,7 +376,7 @@ class _Model:
 
     def _secants(self, name: str, left_out: str, untaxed: str, kg: str) -> str:
         add = self._adder(_COST, name)
-        add("cash", f"{name}: cash before tax", f"[before_tax]-({left_out}){untaxed}")
+        add("cash", f"{_words(name)}: cash before tax", f"[before_tax]-({left_out}){untaxed}")
         add("profit", "Profit to date", f"[@profit-]+[profit]-({left_out})")
         add("kg", "kg times the price's index", kg)
         last = add("kg_to_date", "The same, to date", "[@kg_to_date-]+[@kg]")
@@ -363,10 +400,11 @@ class _Model:
         def irr(column: str, guess: float | None) -> str:
             return f'IFERROR(IRR([{column}:],{guess or 0.05:.6f}),"none")'
 
+        def least(column: str) -> str:
+            return f'IF(loan>0,MIN([{column}:]),"none")'
+
         most = "debt_share*SUM([spent:])"
-        carried = (
-            "SUMPRODUCT([carries:],[to_start:])*SUM([spent:])/SUMPRODUCT([spent:],[to_start:])"
-        )
+        carried = _repaid("carries")
         loan = f'IF({most}>0,IF(repayment="sculpted",MIN({most},{carried}),{most}),0)'
         rows = [
             ("npv", f"NPV after tax, {money}", "SUM([discounted:])", MONEY, ours),
@@ -385,35 +423,20 @@ class _Model:
             own = {"npv_above_buying": ours["above_buying"]["npv"]}
             rows.append((*own, f"NPV against buying, {money}", above, MONEY, own))
         for name, formula in prices.items():
-            terms = (
-                "nominal" if name.endswith("nominal") else "in year 0" if "even" in name else "real"
-            )
-            words = label(name.removesuffix("_nominal")).replace("Break even", "Break-even")
-            rows.append((name, f"{words}, {terms}, {money}", formula, RATIO, ours))
-        rows += [
-            ("loan", f"Loan, nominal {money}", loan, MONEY, debt),
-            (
-                "least_cover",
-                "Least debt service cover",
-                'IF(loan>0,MIN([cover:]),"none")',
-                RATIO,
-                debt,
+            rows.append((name, f"{_words(name)}, {money}", formula, RATIO, ours))
+        lent = {
+            "loan": (f"Loan, nominal {money}", loan, MONEY),
+            "least_cover": ("Least debt service cover", least("cover"), RATIO),
+            "equity_irr": ("Equity IRR, real", irr("equity_real", debt.get("equity_irr")), SHARE),
+            "equity_irr_nominal": (
+                *("Equity IRR, nominal", irr("equity", debt.get("equity_irr_nominal")), SHARE),
             ),
-            (
-                "equity_irr",
-                "Equity IRR, real",
-                irr("equity_real", debt.get("equity_irr")),
-                SHARE,
-                debt,
-            ),
-            (
-                "equity_irr_nominal",
-                "Equity IRR, nominal",
-                irr("equity", debt.get("equity_irr_nominal")),
-                SHARE,
-                debt,
-            ),
-        ]
+        }
+        if "p90_" in self.cases:
+            largest = f"Largest loan that a P90 year carries, nominal {money}"
+            lent["least_cover_at_p90"] = "Least cover in a P90 year", least("p90_cover"), RATIO
+            lent["largest_loan_at_p90"] = largest, _repaid("p90_service"), MONEY
+        rows += [(name, *row, debt) for name, row in lent.items()]
         sheets.title(_SUMMARY, 1, "Project finance, from h2hub")
         caveat = "SAMPLE DATA: do not decide on synthetic prices. " * sample
         sheets.put(_SUMMARY, 2, 1, f"{caveat}Every figure follows the sheet {_INPUTS}. {_HELD}")
@@ -423,35 +446,36 @@ class _Model:
             cell = sheets.put(_SUMMARY, row, 2, Formula(formula), shown)
             sheets.name(name if name == "loan" else f"result_{name}", cell)
             sheets.put(_SUMMARY, row, 3, part.get(name), shown)
-            sheets.put(_SUMMARY, row, 4, name)
-            sheets.put(_SUMMARY, row, 5, part.get("reasons", {}).get(name))
+            cell.alignment = RIGHT
+            sheets.put(_SUMMARY, row, 4, name).alignment = RIGHT
+            sheets.remark(_SUMMARY, row, 5, part.get("reasons", {}).get(name))
         note = (
             "Where cash changes sign more than once, a spreadsheet shows only one of several IRRs."
         )
-        sheets.put(_SUMMARY, row + 2, 1, note)
-        for letter, width in zip("ABCD", (44, 18, 18, 32), strict=True):
+        penalty = "NPV, returns and cover count the penalty for unmet demand as paid."
+        for place, text in enumerate(
+            [_CALCULATE, note, *[penalty] * self.project.penalty], row + 2
+        ):
+            sheets.put(_SUMMARY, place, 1, text)
+        for letter, width in zip("ABCD", (50, 18, 18, 32), strict=True):
             sheets.book[_SUMMARY].column_dimensions[letter].width = width
 
 
 def write_workbook(
-    path: Path,
-    project: Project,
-    buying: Project | None,
-    config: Any,
-    ours: Mapping[str, Any],
-    *,
-    sample: bool = False,
+    path: Path, cases: Cases, config: Any, ours: Mapping[str, Any], *, sample: bool = False
 ) -> None:
-    """`buying` is the alternative of building nothing, and `ours` the content of finance.json."""
-    model = _Model(project, buying, config)
+    """`ours` is the content of finance.json."""
+    model = _Model(cases, config)
     model.inputs()
     model.timeline()
     model.cash("", _CASH, _TAX)
-    if buying:
+    if cases.buying:
         model.start(
             _BUYING, f"Building nothing and buying the hydrogen, in nominal {config.currency}"
         )
         model.cash("if_", _BUYING, _BUYING)
     model.debt()
+    if cases.cautious:
+        model.cautious()
     model.summary(model.prices(), ours, sample)
     model.sheets.save(path)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from h2hub.config.project import dispatched_sections
 from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, number, words
 from h2hub.report.charts import BLUE, GREY, ORANGE, Chart, Panel, Trace
@@ -52,6 +53,8 @@ def _answer(run: Run, summary: Part, hub: str) -> Iterator[str]:
         price = f"{lead['break_even_price_per_kg']:z,.2f} {run.money} per kg"
         yield f"{hub} breaks even at {price}."
     yield from blocks.terms(run)
+    if sections := dispatched_sections(run.config):
+        yield f"That leaves out {' and '.join(sections)}, which only the sizing study counts."
     yield from blocks.unproven(lead, "operation")
     yield target.get("reason") or (
         f"To pay back in {target['years']} years it must get "

@@ -1,7 +1,6 @@
 """What the chosen design is worth: alone, and against building nothing and buying the hydrogen."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from h2hub.finance.cash_flows import unit_cost
 from h2hub.finance.certification import threshold
 from h2hub.finance.debt import Loan, cash_for_debt, largest_loan
 from h2hub.finance.project import Project
-from h2hub.finance.workbook import write_workbook
+from h2hub.finance.workbook import Cases, write_workbook
 from h2hub.hub.accounts import equipment_cost
 from h2hub.hub.component import Design
 from h2hub.job import Job
@@ -26,6 +25,7 @@ from h2hub.studies.sizing.project.appraise import (
     load_project,
     project_of,
 )
+from h2hub.studies.sizing.project.notes import about_settings
 
 _TERMS = {
     "real": [
@@ -55,11 +55,15 @@ def finance(job: Job) -> None:
     summary |= profit_on_power(config, project)
     rates = {"real": config.finance.discount_rate, "nominal": config.finance.nominal_rate}
     summary |= {"discount_rate": rates, "terms": _TERMS}
-    warnings = list(_warnings(config, project, operated["expected_year"]))
+    summary["scenarios"] = len(scenarios["probability"])
+    warnings = [*about_settings(config), *_warnings(config, project, operated["expected_year"])]
 
+    cautious = None
     if config.debt.share:
-        loan = Loan.on(flows, config.debt)
-        summary["debt"], columns = _debt(loan, project, scenarios)
+        one = summary["scenarios"] == 1 and "One scenario gives no P90 year."
+        why_not = one or job.read("made").get("no_risk")
+        cautious = None if why_not else project.at_p90(scenarios)
+        summary["debt"], columns = _debt(Loan.on(flows, config.debt), project, cautious, why_not)
         job.write_table("debt", pd.DataFrame(columns))
     if "year" in scenarios:
         job.write_table("years", pd.DataFrame(_years(config, project, scenarios)))
@@ -76,7 +80,8 @@ def finance(job: Job) -> None:
     job.write_table("tornado", pd.DataFrame(rows, columns=_TORNADO_COLUMNS))
     compared = buying if summary["buying_is_an_alternative"] and any(design.values()) else None
     ours = summary | summary["bases"]["present_value"]
-    write_workbook(job.output("workbook"), project, compared, config, ours, sample=job.sample)
+    cases = Cases(project, compared, cautious)
+    write_workbook(job.output("workbook"), cases, config, ours, sample=job.sample)
     job.write("summary", summary | {"warnings": warnings})
 
 
@@ -107,23 +112,8 @@ def _warnings(config: Config, project: Project, year: Year) -> Iterator[str]:
                 f"{abs(apart):,.0f} a year. Set finance.charge_rate to the rate that they hold "
                 f"(0.08 for the defaults) to size at {100 * settings.discount_rate:g} % too."
             )
-    if settings.inflation:
-        contracts = {"contract_payments", "renewable_energy"} & set(project.flows.lines)
-        for stream, name, used in (
-            ("subsidy", "The premium", config.subsidy.premium_per_kg),
-            ("power_contracts", "The price of contracted power", contracts),
-        ):
-            if used and stream not in settings.escalation:
-                yield (
-                    f"{name} is taken to rise with inflation. If it does not, set "
-                    f"finance.escalation.{stream}: fixed."
-                )
-    timed = config.ageing.applies and config.ageing.stack_life_hours
-    if timed and config.hub.electrolyser.purchase_price is None:
-        yield (
-            "An annual charge holds the stacks, so ageing.stack_life_hours restores their "
-            "efficiency at no further cost. Give hub.electrolyser.purchase_price to pay for each."
-        )
+    if settings.grant + settings.grant_share * (outlay := project.owned.outlay) > outlay > 0:
+        yield f"finance.grant: grants count only up to the outlay of {outlay:,.0f}."
     if (waived := np.atleast_1d(project.years.get("limit_waived", 0))).any():
         yield (
             f"In {100 * waived.mean():.3g} % of its years, first in year "
@@ -132,19 +122,22 @@ def _warnings(config: Config, project: Project, year: Year) -> Iterator[str]:
         )
 
 
-def _debt(loan: Loan, project: Project, scenarios: Year) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A P90 year is the one whose cash nine scenarios in ten reach."""
-    flows, debt, weights = project.flows, loan.debt, scenarios["probability"][:, 0]
-    figures, columns = loan.figures(flows), loan.table(flows)
-    figures["largest_loan_at_p90"] = None
-    if len(weights) == 1:
-        figures["reasons"]["largest_loan_at_p90"] = "One scenario gives no P90 year."
-        return figures, columns
-    cash = cash_for_debt(replace(project, years=scenarios).flows, debt)
-    low = 0.0 - np.quantile(-cash, 0.9 - _ROUNDING, axis=0, weights=weights, method="inverted_cdf")
-    figures["largest_loan_at_p90"] = largest_loan(flows, debt, low)
-    service = np.where(loan.service > 0, loan.service, np.nan)
-    return figures, columns | {"cash_for_debt_at_p90": low, "cover_at_p90": low / service}
+def _debt(
+    loan: Loan, project: Project, cautious: Project | None, why_not: str
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The loan's figures and columns, with those of a life of P90 years if there is one."""
+    figures, columns = loan.figures(project.flows), loan.table(project.flows)
+    if cautious is None:
+        missing = ("largest_loan_at_p90", "least_cover_at_p90")
+        figures["reasons"] |= dict.fromkeys(missing, why_not)
+        return figures | dict.fromkeys(missing), columns
+    low = cautious.flows
+    figures["largest_loan_at_p90"] = largest_loan(low, loan.debt)
+    figures["least_cover_at_p90"] = known(loan.least_cover(low))
+    if figures["least_cover_at_p90"] is None:
+        figures["reasons"]["least_cover_at_p90"] = figures["reasons"]["least_cover"]
+    columns["cash_for_debt_at_p90"] = cash_for_debt(low, loan.debt) + 0.0
+    return figures, columns | {"cover_at_p90": loan.cover(low)}
 
 
 def _years(config: Config, project: Project, scenarios: Year) -> dict[str, Any]:

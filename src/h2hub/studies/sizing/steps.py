@@ -34,6 +34,7 @@ from h2hub.studies.sizing.binding import (
 from h2hub.studies.sizing.case import Case, Flows, expected
 from h2hub.studies.sizing.power import sources
 from h2hub.studies.sizing.problem import sizing_problem
+from h2hub.studies.sizing.project.notes import check_life
 from h2hub.studies.sizing.recourse import route_of
 from h2hub.studies.sizing.reduction import reduced
 from h2hub.timeseries.stored import price_years
@@ -273,5 +274,6 @@ def check(job: Job, notes: list[str]) -> Rows:
         notes.append(
             f"With {case.sizing.hook.path}, every step solves LPs: allow seconds for each year."
         )
+    notes += check_life(job, lambda: route_of(load_case(job)).route)
     scenarios = counted(made["scenarios"], "scenario")
     yield "Sizing", f"{scenarios} of {made['hours']:,} hours ({made['source']})"

@@ -216,7 +216,7 @@ class Life:
         def schedules() -> Iterator[Flows]:
             for s in range(len(scenarios)):
                 flows = recourse.flows(vector, found, s)
-                sums = self._sums(aged.operation(design, s, flows), conditions.period)
+                sums = self._sums(aged.operation(design, s, flows), conditions)
                 more.append({name: aged.to_year * x for name, x in sums.items()})
                 yield flows
 
@@ -224,7 +224,7 @@ class Life:
         table["limit_waived"] = np.broadcast_to(failing, len(table)).astype(float)
         return pd.concat([table, pd.DataFrame(more)], axis=1)
 
-    def _sums(self, year: Operation, period: Any) -> dict[str, float]:
+    def _sums(self, year: Operation, conditions: Conditions) -> dict[str, float]:
         """The stacks' hours, and what the scheme makes of the schedule."""
         config, made, energy = self.config, year["made_kg"], year["energy_mwh"]
         load = energy / (year["capacity_mw"] or np.inf)
@@ -233,9 +233,11 @@ class Life:
         }
         if config.certification.scheme == "none":
             return sums
+        period: Any = conditions.period
         zero, periods = np.zeros(len(made)), period_of(period, year["hour"], len(made))
         stored = year.get("charge_mwh", zero) - year.get("discharge_mwh", zero)
-        exempt = ~config.matching.timed(year["price_per_mwh"])
+        price = year["price_per_mwh"] * dict(conditions.factors)["electricity"]  # As dispatched.
+        exempt = ~config.matching.timed(price)
         matched = matched_energy(energy, year.get("supply_mwh", zero), stored, periods, exempt)
         delivery = np.sum(year.get("delivery_mwh", 0)) * made / (made.sum() or 1)
         auxiliary = (year["compression_mwh"] + delivery) * config.hub.grid.connected

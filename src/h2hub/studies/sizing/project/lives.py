@@ -19,6 +19,7 @@ _BATCH = 50
 _NUMBERS_APART = 1_000_000
 _ORDINARY = 0.97
 _BUYING = "if_buying:"
+_DOING = "Years of all lives"
 
 
 def _levels(scenarios: ScenarioSet) -> np.ndarray:
@@ -79,7 +80,7 @@ class Lives:
     def generated(self, fresh_years: Callable[[int, int], ScenarioSet]) -> tuple[Year, Year]:
         """The accounts by life and year, and those of buying. No year is used twice."""
         accounts: list[dict[str, Any]] = []
-        for year, conditions in progress(self._conditions().items(), "Lives", len(self.life.years)):
+        for year, conditions in progress(self._conditions().items(), _DOING, len(self.life.years)):
 
             def years(part: slice, year: int = year) -> ScenarioSet:
                 drawn = fresh_years(year * _NUMBERS_APART + part.start, part.stop - part.start)
@@ -100,7 +101,7 @@ class Lives:
         # One number for a year's scenario and the scenario whose price level it takes.
         pairs = drawn * len(table) + (drawn[:, :1] if self._persistent else drawn)
         levels, distinct = _levels(table), dict.fromkeys(conditions.values())
-        for alike in progress(distinct, "Lives", len(distinct)):
+        for alike in progress(distinct, _DOING, len(distinct)):
             columns = [year - 1 for year, own in conditions.items() if own == alike]
             needed = np.unique(pairs[:, columns])
 

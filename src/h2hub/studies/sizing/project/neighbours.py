@@ -30,7 +30,7 @@ def _steps(case: Case, design: Design) -> Iterator[tuple[str, Design]]:
         step = max(round(_STEP * design[name]), 1) if size.integer else _STEP * design[name]
         for word, moved in (("less", design[name] - step), ("more", design[name] + step)):
             if size.most_key and step and case.least[name] <= moved <= size.most:
-                yield f"{name}: {word}", {**design, name: moved}
+                yield f"{name.removesuffix('_mw')}: {word}", {**design, name: moved}
 
 
 def _resized(
@@ -45,7 +45,7 @@ def _resized(
         for name, x in config.renewables.items()
     }
     solver = config.solver.model_copy(update={"gap": max(config.solver.gap, _GAP)})
-    years = {"sized for the mean year": (mean := Conditions.mean(outlook, weights))}
+    years = {"sized for the whole life": (mean := Conditions.mean(outlook, weights))}
     if config.ageing.applies:
         years["sized for the most worn year"] = mean.most_worn(outlook)
     for name, conditions in years.items():

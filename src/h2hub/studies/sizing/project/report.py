@@ -1,14 +1,17 @@
 """The report's part on the plant's life: its loan, certification, risks and costs per kg."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from h2hub.finance.certification import threshold
+from h2hub.config.project import years_differ
+from h2hub.finance.certification import credit_per_kg, threshold
 from h2hub.finance.streams import label
 from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, amount, number
 from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, RED, Chart, Panel, Trace, histogram
+from h2hub.report.rows import counted
 from h2hub.studies.sizing.headline import listed
 
 _FINANCE, _LIVES, _NEIGHBOURS = (f"sizing/{x}.json" for x in ("finance", "lives", "neighbours"))
@@ -58,42 +61,71 @@ def _figures(run: Run, finance: Part) -> Figures:
     if settings.inflation:
         rates = finance["discount_rate"]
         yield [Fact.of(f"Discount rate, {x}", rates, x, "%", 2) for x in ("real", "nominal")]
-        for name, key in (
-            ("Cost per kg delivered", "cost_per_kg_delivered"),
-            ("Levelised cost", "levelised_cost_per_kg"),
+        for name, key, *shown in (
+            ("Cost per kg delivered", "cost_per_kg_delivered", per_kg, 2),
+            ("Levelised cost", "levelised_cost_per_kg", per_kg, 2),
+            *[("Internal rate of return", "irr", "%", 1)] * _sold(run),
         ):
-            yield [Fact.of(f"{name}, nominal", finance, f"{key}_nominal", per_kg, 2)]
-        if _sold(run):
-            yield [Fact.of("Internal rate of return, nominal", finance, "irr_nominal", "%", 1)]
+            yield from _both_terms(name, finance, key, *shown)
+    over = f"of {counted(finance['scenarios'], 'scenario')}"
     if (debt := finance.get("debt")) and _sold(run):
         share = Fact.of("Of the outlay less grants", debt, "share", "%", 1)
         yield [Fact.of("Loan", debt, "loan", money, note="nominal"), share]
-        yield [Fact.of("Largest loan that a P90 year carries", debt, "largest_loan_at_p90", money)]
-        yield [Fact.of("Least debt service cover", debt, "least_cover", "", 2)]
-        yield [Fact.of("Equity IRR, nominal", debt, "equity_irr_nominal", "%", 1)]
-        yield [Fact.of("Equity IRR, real", debt, "equity_irr", "%", 1)]
-    if _YEARS in run and "co2_kg_per_kg" in (years := run.table(_YEARS)) and years["made_kg"].any():
-        yield [
-            Fact(
-                "CO2 in the worst year",
-                years["co2_kg_per_kg"].max(),
-                "kg per kg",
-                2,
-                note="expected",
-            )
-        ]
-        certified = (years["certified_share"] * years["made_kg"]).sum() / years["made_kg"].sum()
-        yield [Fact("Hydrogen that qualifies", 100 * certified, "%", 1)]
-        missed = 100 * years["chance_above_threshold"].max()
-        yield [
-            Fact("Chance of missing the CO2 threshold", missed, "%", 1, note="in the worst year")
-        ]
+        name = "Largest loan that a P90 year carries"
+        yield [Fact.of(name, debt, "largest_loan_at_p90", money, note=over)]
+        yield [Fact.of("Least debt service cover", debt, "least_cover", "", 2, "expected")]
+        yield [Fact.of("Least cover in a P90 year", debt, "least_cover_at_p90", "", 2)]
+        yield from _both_terms("Equity IRR", debt, "equity_irr", "%", 1)
+    yield from ([fact] for fact in _certification(run, over))
     if _NEIGHBOURS in run:
         others = run.json(_NEIGHBOURS)
         note = f"the best of {others['compared']} others"
         yield [Fact.of("NPV left to another design", others, "npv_left", money, note=note)]
     if _LIVES in run:
         yield from _lives(run, run.json(_LIVES))
+
+
+def _both_terms(name: str, part: Part, key: str, *shown: Any) -> Figures:
+    yield [Fact.of(f"{name}, real", part, key, *shown)]
+    yield [Fact.of(f"{name}, nominal", part, f"{key}_nominal", *shown)]
+
+
+def _certified_years(run: Run) -> Any:
+    """The rows of years.csv in which hydrogen is made under a scheme; None without any."""
+    if _YEARS not in run or "co2_kg_per_kg" not in (years := run.table(_YEARS)):
+        return None
+    return years[years["made_kg"] > 0] if years["made_kg"].any() else None
+
+
+def _qualifying(years: Any) -> float:
+    return float(100 * np.average(years["certified_share"], weights=years["made_kg"]))
+
+
+def _credited(run: Run, years: Any) -> tuple[Any, float | None]:
+    """The years of the tax credit's term, and its mean per kg in them."""
+    term = years[years["operating_year"] <= run.config.subsidy.tax_credit.years]
+    paid = run.config.certification.scheme == "45v" and len(term)
+    return term, term["tax_credit"].sum() / term["made_kg"].sum() if paid else None
+
+
+def _certification(run: Run, over: str) -> Iterator[Fact]:
+    if (years := _certified_years(run)) is None:
+        return
+
+    def chance(name: str, values: Any) -> Fact:
+        return Fact(name, 100 * values.max(), "%", 1, note=f"in the worst year, {over}")
+
+    yield Fact(
+        "CO2 in the worst year", years["co2_kg_per_kg"].max(), "kg per kg", 2, note="expected"
+    )
+    yield Fact("Hydrogen that qualifies", _qualifying(years), "%", 1)
+    yield chance("Chance that a year misses the threshold", years["chance_above_threshold"])
+    if run.config.certification.scheme == "rfnbo":
+        yield chance("Chance that a month or an hour does", years["chance_of_a_failed_batch"])
+    term, credit = _credited(run, years)
+    if credit is not None:
+        yield Fact("Tax credit", credit, f"{run.money} per kg", 2, note="real, over its term")
+        yield chance("Chance of missing its top tier", term["chance_below_top_tier"])
 
 
 def _lives(run: Run, lives: Part) -> Figures:
@@ -140,7 +172,7 @@ def _lives(run: Run, lives: Part) -> Figures:
     note = (
         f"In {per_kg} in year 0, for half of the lives and for nine in ten. The premium runs for "
         f"{run.config.subsidy.years} years, beside today's sale price; a dash means that it "
-        "cannot reach the target."
+        "cannot reach the target, and one below zero that none is needed."
     )
     headings = ["", *(f"{levers[lever]}, {level.upper()}" for lever, level in levels)]
     yield Exhibit("Prices that meet each target", note, [_LIVES], headings, rows)
@@ -153,10 +185,11 @@ def _answer(run: Run, finance: Part) -> Iterator[str]:
     if _NEIGHBOURS in run:
         others = run.json(_NEIGHBOURS)
         if others["npv_left"] > _MATERIAL * finance["outlay"]:
+            risk = " That leaves out the weight on risk." * bool(run.config.sizing.risk.weight)
             yield (
                 f"Over the whole life another design is worth {money(others['npv_left'])} more "
-                f"(NPV): {listed(run, others['best_design'])}. To appraise it, give those sizes "
-                "as the least and the most, as in hub.electrolyser.min_units and max_units."
+                f"(NPV): {listed(run, others['best_design'])}.{risk} To appraise it, give those "
+                "sizes as the least and the most, as in hub.electrolyser.min_units and max_units."
             )
     if _LIVES in run:
         lives = run.json(_LIVES)
@@ -164,8 +197,8 @@ def _answer(run: Run, finance: Part) -> Iterator[str]:
         if _sold(run):
             yield (
                 f"{over}, the business's NPV is {money(lives['npv']['p50'])} at P50 and "
-                f"{money(lives['npv']['p90'])} at P90, and {100 * lives['chance_of_loss']:.0f} % "
-                "make a loss."
+                f"{money(lives['npv']['p90'])} at P90, and "
+                f"{_per_cent(lives['chance_of_loss'])} make a loss."
             )
         elif cost["p90"] is not None:
             yield (
@@ -173,24 +206,62 @@ def _answer(run: Run, finance: Part) -> Iterator[str]:
                 f"{cost['p90']:z,.2f} at P90."
             )
     if (debt := finance.get("debt")) and _sold(run) and debt["least_cover"] is not None:
-        asked = run.config.debt.cover_ratio
-        short = f", which is below the {asked:g} asked for" * (debt["least_cover"] < asked - 1e-9)
+        yield from _about_loan(run, debt)
+    if (years := _certified_years(run)) is not None:
+        yield from _about_scheme(run, years)
+
+
+def _per_cent(share: float) -> str:
+    """A small chance is not rounded to none, nor a large one to all."""
+    return f"{round(100 * share, 0 if 0.01 <= share <= 0.99 else 2):g} %"
+
+
+def _about_loan(run: Run, debt: Part) -> Iterator[str]:
+    asked = run.config.debt.cover_ratio
+    short = f", which is below the {asked:g} asked for" * (debt["least_cover"] < asked - 1e-9)
+    yield (
+        f"A loan of {amount(debt['loan'], run.money)} is covered {debt['least_cover']:z.2f} times "
+        f"in the tightest expected year{short}."
+    )
+    if (largest := debt["largest_loan_at_p90"]) is not None:
+        carried = f"at most {amount(largest, run.money)}" if largest else "no loan"
         yield (
-            f"A loan of {money(debt['loan'])} is covered {debt['least_cover']:z.2f} times in the "
-            f"tightest expected year{short}."
+            f"In a P90 year its cover falls to {debt['least_cover_at_p90']:z.2f}, and at a cover "
+            f"of {asked:g} such years carry {carried}."
         )
-    if _YEARS in run and "co2_kg_per_kg" in (years := run.table(_YEARS)):
-        most = threshold(run.config.certification, run.config.subsidy.tax_credit)
-        if (worst := years.loc[years["chance_above_threshold"].idxmax()])["chance_above_threshold"]:
-            yield (
-                f"In {worst['calendar_year']} there is a chance of "
-                f"{100 * worst['chance_above_threshold']:.0f} % that the year's hydrogen exceeds "
-                f"the threshold of {most:g} kg of CO2 per kg."
-            )
+    if _LIVES in run and (lives := run.json(_LIVES))["chance_of_breach"]:
+        yield (
+            f"In {_per_cent(lives['chance_of_breach'])} of lives some year's cover is below "
+            f"{asked:g}, and in {_per_cent(lives['chance_of_cover_below_one'])} below 1."
+        )
+
+
+def _about_scheme(run: Run, years: Any) -> Iterator[str]:
+    config, credit = run.config, run.config.subsidy.tax_credit
+    worst = years.loc[years["certified_share"].idxmin()]
+    if worst["certified_share"] < 1 - 10 * _SOME:
+        yield (
+            f"Over the life {_qualifying(years):.1f} % of the hydrogen qualifies, and in "
+            f"{worst['calendar_year']} {100 * worst['certified_share']:.1f} %."
+        )
+    if (worst := years.loc[years["chance_above_threshold"].idxmax()])["chance_above_threshold"]:
+        yield (
+            f"In {worst['calendar_year']} there is a chance of "
+            f"{_per_cent(worst['chance_above_threshold'])} that the year's hydrogen exceeds the "
+            f"threshold of {threshold(config.certification, credit):g} kg of CO2 per kg."
+        )
+    if (earned := _credited(run, years)[1]) is not None:
+        top = credit.cash_share * credit_per_kg(0, credit)
+        yield f"The tax credit brings {earned:,.2f} {run.money} per kg, of at most {top:,.2f}."
 
 
 def _qualifiers(run: Run, finance: Part) -> Iterator[str]:
     config = run.config
+    if years_differ(config):
+        yield (
+            "Sizing's figures for a year are those of the new plant at the prices of year 0, "
+            "without subsidies for a term. NPV, IRR and costs per kg count every year of the life."
+        )
     if _LIVES in run:
         yield f"{_LEVELS[config.lives.price_levels][:-1]} (lives.price_levels)."
     short = finance["purchase_is_penalty"] and finance["bought_share"] >= _SOME
@@ -205,6 +276,16 @@ def _qualifiers(run: Run, finance: Part) -> Iterator[str]:
             "Without hub.hydrogen.sale_price_per_kg nothing covers the loan. Set it, or set "
             "lives.count for the price that would."
         )
+    years, matching = _certified_years(run), config.matching
+    if years is not None and (matching.period == "none" or matching.min_share < 1):
+        term, credit = _credited(run, years)
+        if years["failed_share"].any() or (
+            credit is not None and term["chance_below_top_tier"].any()
+        ):
+            yield (
+                "The plant is not run to keep below a month's or a year's CO2 threshold. Hold it "
+                "there with renewables, matching.period and matching.min_share."
+            )
     if config.certification.scheme != "none":
         yield "The share that qualifies is an estimate from a model, and no certification."
 
@@ -271,7 +352,9 @@ def tornado(run: Run) -> Chart:
     """The inputs that move the cost per kg most."""
     rows = run.table(_TORNADO)[:_WIDEST]
     moved = zip(rows["input"], rows["moved_by"], strict=True)
-    names, middle = [f"{_words(key)} ±{100 * by:g} %" for key, by in moved], rows["cost_per_kg"]
+    prices = {"electricity": "Market price of power", "power_contracts": "Contract price of power"}
+    names = [f"{prices.get(key) or _words(key)} ±{100 * by:g} %" for key, by in moved]
+    middle = rows["cost_per_kg"]
     traces = [
         Trace("bars", names, rows[f"cost_if_{way}"] - middle, f"Input {way}", colour)
         for way, colour in (("lower", BLUE), ("higher", ORANGE))
@@ -291,7 +374,10 @@ def _cover(run: Run) -> Chart:
     ]
     asked = np.full(len(rows), run.config.debt.cover_ratio)
     traces.append(Trace("line", rows["year"], asked, "Asked for", RED, dotted=True))
-    note = "Cash after tax and after a reserve for replacements, over the loan's payments."
+    note = "Years count from the start of construction. " * bool(
+        run.config.finance.construction_years
+    )
+    note += "Cash after tax and after a reserve for replacements, over the loan's payments."
     return Chart("Debt service cover", note, [_DEBT], [Panel("Year", "Cover ratio", traces)])
 
 
@@ -309,7 +395,7 @@ def _years(run: Run) -> Chart:
         co2 = Trace("joined", year, rows["co2_kg_per_kg"], "CO2", BLUE)
         shares = {
             "certified_share": ("Qualifies", GREEN),
-            "chance_above_threshold": ("Chance of missing the threshold", ORANGE),
+            "chance_above_threshold": ("Chance that the year misses the threshold", ORANGE),
         }
         panels += [
             Panel(

@@ -14,6 +14,7 @@ from h2hub.studies.sizing.project.appraise import buying_is_an_alternative, buyi
 from h2hub.studies.sizing.project.life import Life
 from h2hub.studies.sizing.project.lives import Lives
 from h2hub.studies.sizing.project.neighbours import neighbours
+from h2hub.studies.sizing.project.notes import require_spread
 
 
 def _life(job: Job) -> Life:
@@ -42,13 +43,17 @@ def lives(job: Job) -> None:
     run = Lives(own, wear, compared, Executor(job.threads))
     warnings = []
     if job.files("table"):
-        years, buying = run.resampled(table := read_scenarios(job.input("table")))
+        table = read_scenarios(job.input("table"))
+        require_spread(config, several=len(table) > 1)
+        years, buying = run.resampled(table)
         warnings.append(
             f"A scenario table gives no fresh years, so each life draws its years from the table's "
             f"{len(table):,}, and knows none worse."
         )
     else:
-        years, buying = run.generated(load_generator(job).fresh_years)
+        generator = load_generator(job)
+        require_spread(config, several=len(generator.history.years) > 1)
+        years, buying = run.generated(generator.fresh_years)
     alternative = buying_of(project, own.design, buying) if compared else None
     summary, columns = over_lives(project, replace(project, years=years), alternative, config)
     job.write_table("table", pd.DataFrame(columns))
