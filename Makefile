@@ -14,7 +14,7 @@ endif
 .PHONY: run test test-install test-bounds test-solvers test-cluster lint generated benchmark
 
 run: .venv/installed
-	@H2HUB_CONFIG="$$CONFIG" $(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/h2hub run $${CONFIG:+"$$CONFIG"} --cores $(CORES)
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder

@@ -7,9 +7,8 @@ from jsonschema import Draft202012Validator
 from h2hub.config.base import Section
 from h2hub.config.load import load_config
 from h2hub.config.root import Config, dump_sections
-from h2hub.config.schema import json_schema
+from h2hub.config.schema import json_schema, schema_text
 from h2hub.errors import InputError
-from h2hub.runner.launch import schema_text
 
 ROOT = Path(__file__).parents[1]
 EDITOR = Draft202012Validator(json_schema())

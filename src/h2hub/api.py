@@ -49,8 +49,9 @@ def run(*config: str | Path | Mapping[str, Any], cores: int | None = None) -> Re
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "settings.yaml")
         file.write_text(yaml.safe_dump(given_settings(settings), sort_keys=False), "utf-8")
-        if Launch(Path(), file, ["--cores", str("all" if cores is None else cores)]).run():
-            raise HubError("\n".join(plan.errors()) or "The workflow failed; see its output.")
+        outcome = Launch(Path(), file, ["--cores", str("all" if cores is None else cores)]).run()
+    if outcome.status:
+        raise HubError("\n".join(dict.fromkeys(outcome.errors)))
     return Results(Path(plan.folder).absolute())
 
 

@@ -70,6 +70,12 @@ def note_settings(folder: Path, step: Mapping[str, Any]) -> None:
     output.write_json(folder / FOLDER / "run.json", record)
 
 
+def note_result(folder: Path, job: str, settings: Mapping[str, str], files: Iterable[str]) -> None:
+    """Record files that no rule makes, with the digests of the settings that they rest on."""
+    record = {"started": time.time(), "settings": settings, "inputs": {}, "claims": list(files)}
+    output.write_json(folder / FOLDER / f"{job}.json", record | {"finished": True})
+
+
 def why_stale(folder: Path, name: str) -> str | None:
     """Why a result does not belong to the latest settings. None if it does, or has no record."""
     known = records(folder)

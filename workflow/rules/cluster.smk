@@ -1,5 +1,6 @@
 from h2hub.optimize import slurm
 from h2hub.runner import submission
+from h2hub.runner.plan import SUBFOLDER
 
 # Each job on a cluster reads the workflow again.
 if workflow.remote_exec:
@@ -10,4 +11,4 @@ else:
 
 
 envvars:
-    *[name for name in (submission.SUBMITTED, "H2HUB_CONFIG") if name in os.environ],
+    *[name for name in (submission.SUBMITTED, "H2HUB_CONFIG", SUBFOLDER) if name in os.environ],

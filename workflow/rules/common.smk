@@ -9,7 +9,8 @@ from h2hub.config.load import given_keys, load_config, snakemake_layer
 from h2hub.errors import HubError
 from h2hub.hub.renewables import profile_columns
 from h2hub.output import print_any_character
-from h2hub.runner import reruns
+from h2hub.runner import events, reruns
+from h2hub.runner.estimate import seconds_by_rule
 from h2hub.runner.plan import plan_of
 from h2hub.studies import STUDIES
 from h2hub.studies.study import MARKET_SERIES
@@ -20,6 +21,7 @@ def or_exit(function):
     try:
         return function()
     except HubError as error:
+        events.tell("error", message=str(error))
         sys.exit(f"\nError: {error}")
 
 
@@ -122,14 +124,21 @@ def transition_files(names, suffix):
     return {name: f"{OUT}/transition/{name}.{suffix}" for name in names}
 
 
+def start():
+    or_exit(PLAN.start)
+    events.tell("holding")
+
+
 def show_summary():
     summary = Path(OUT, "summary.txt")
     made = [file for file in (summary, Path(OUT, "report.html")) if file.exists()]
-    if summary in made and max(file.stat().st_mtime for file in made) >= STARTED:
+    fresh = summary in made and max(file.stat().st_mtime for file in made) >= STARTED
+    if fresh and not events.watched:
         print_any_character()
         print("", summary.read_text("utf-8"), sep="\n", flush=True)
 
 
 def show_errors():
     for message in PLAN.errors():
+        events.tell("error", message=message)
         print(f"\nError: {message}\n", file=sys.stderr, flush=True)

@@ -49,6 +49,7 @@ rule check:
         "../envs/h2hub.yaml"
     params:
         step=step("runner.check:check", *vars(SETTINGS), of_each_study="steps"),
+        cores=workflow.cores,
         skipped=SKIPPED,
     script:
         "../scripts/step.py"

@@ -38,6 +38,20 @@ def load_config(*layers: str | Path | Mapping[str, Any]) -> Config:
     return config
 
 
+def nested(dotted: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings by dotted key, as a layer of the configuration."""
+    layer: dict[str, Any] = {}
+    for key, value in dotted.items():
+        if other := next((other for other in dotted if other.startswith(f"{key}.")), None):
+            raise InputError(f"{other} is a part of {key}. Give only one of the two.")
+        *above, name = key.split(".")
+        part = layer
+        for section in above:
+            part = part.setdefault(section, {})
+        part[name] = value
+    return layer
+
+
 def _keys(settings: Mapping[str, Any], above: str = "") -> Iterator[str]:
     for name, value in settings.items():
         yield f"{above}{name}"

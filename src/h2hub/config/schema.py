@@ -1,5 +1,6 @@
 """The configuration as a JSON schema, for editors. `load_config` checks more."""
 
+import json
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
@@ -45,3 +46,8 @@ def _with_bounds(node: Any) -> Any:
     if isinstance(node, dict):
         return {_BOUNDS.get(key, key): _with_bounds(value) for key, value in node.items()}
     return node
+
+
+def schema_text() -> str:
+    """What `h2hub schema` prints."""
+    return json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n"

@@ -111,6 +111,22 @@ def read_yaml(path: Path) -> dict[str, Any]:
     return content or {}
 
 
+def read_values(entry: str, *, as_list: bool = True) -> tuple[str, list[Any]]:
+    """The key and the values of a command line's KEY=VALUE, or KEY=VALUE,VALUE."""
+    key, _, text = (part.strip() for part in entry.partition("="))
+    try:
+        values = yaml.load(f"[{text}]", _Loader) if as_list else [yaml.load(text, _Loader)]
+    except (yaml.YAMLError, ValueError, RecursionError):
+        values = None
+    if not (key and text and values and isinstance(values, list)):
+        example = "0,20,40" if as_list else "20"
+        raise InputError(
+            f"Cannot read {entry!r}. Write it like hub.grid.charge_per_mwh={example}, with any "
+            "list in [brackets] and unusual text in quotes."
+        )
+    return key, values
+
+
 def as_typed(parsed: Mapping[str, Any], entries: Iterable[str] | None) -> dict[str, Any]:
     """What Snakemake made of the entries of --config, with each number's text."""
     typed = dict(parsed)

@@ -11,21 +11,17 @@ import pandas as pd
 from h2hub.config.root import Config
 from h2hub.job import Job
 from h2hub.output import read_csv, read_json
+from h2hub.report.brief import CAVEATS, UNPROVEN
 from h2hub.report.charts import Chart
 from h2hub.studies import STUDIES
 
 Part = Mapping[str, Any]
 """A JSON result, or a mapping in one."""
-MISSING, UNPROVEN = "\N{EN DASH}", "NOT PROVEN OPTIMAL"
+MISSING = "\N{EN DASH}"
 STATUS = {
     "optimal": "optimal",
     "time_limit": f"{UNPROVEN}: time limit",
     "gap_not_closed": f"{UNPROVEN}: the gap is wider than asked",
-}
-CAVEATS = {
-    "sample": ("Sample data", "synthetic prices"),
-    "reconstruction": ("A reconstruction", "a grid with assumed figures"),
-    "example": ("An example", "made-up tables"),
 }
 _UNITS = {"mw": "MW", "mwh": "MWh", "kg_per_hour": "kg per hour", "kg": "kg", "bar": "bar"}
 _TERMS = {"Upkeep": "Upkeep (fixed O&M)", "Capital": "Capital (annualised CAPEX)"}
@@ -148,11 +144,6 @@ def unsaid(notes: Iterable[str], sections: Sequence[Section]) -> list[str]:
 def origin(part: Part) -> str:
     """A result's key of CAVEATS, if any."""
     return "sample" if part["sample"] else part["data"] if part.get("data") in CAVEATS else ""
-
-
-def caveat(data: str) -> str:
-    """The warning for a key of CAVEATS."""
-    return f"{CAVEATS[data][0].upper()}: do not decide on {CAVEATS[data][1]}"
 
 
 def number(value: Any, decimals: int = 0) -> str:

@@ -11,16 +11,18 @@ from h2hub.errors import InputError
 from h2hub.fingerprints import refuse_stale
 from h2hub.output import read_json, write_csv, write_text
 from h2hub.report.blocks import MISSING, Exhibit, Fact, Section
+from h2hub.report.brief import UNPROVEN
 from h2hub.report.page import render
 from h2hub.report.text import aligned
 
 _FILE, _DATA = "comparison.csv", "Data"
+_BRIEF = 24
 _Key = tuple[str, str, str]
 """Section, figure and unit: figures in different currencies never share a row."""
 
 
-def write_comparison(folders: Sequence[Path], into: Path) -> str:
-    """Writes a CSV file and a page, and returns the table as text."""
+def write_comparison(folders: Sequence[Path], into: Path, *, briefly: bool = False) -> str:
+    """Writes a CSV file and a page, and returns the table as text, or its first lines."""
     cases = _read(folders)
     settings = pd.DataFrame([case["settings"] for case in cases.values()]).drop(columns="name")
     differing = set(settings.columns[settings.nunique(dropna=False) > 1])
@@ -46,6 +48,9 @@ def write_comparison(folders: Sequence[Path], into: Path) -> str:
         lines += [[], [title, *cases], *([f"  {row[0]}", *row[1:]] for row in rows)]
     notes = [f"{name}: {note}" for name, case in cases.items() for note in case["notes"]]
     write_text(into / "comparison.html", render("Cases side by side", sections, notes))
+    if briefly and len(lines) > _BRIEF:
+        unproven = [line for line in lines[_BRIEF:] if UNPROVEN in " ".join(line)]
+        lines = [*lines[:_BRIEF], *unproven, ["  ...", *[""] * len(cases)]]
     return f"{aligned(lines)}\n\nThe comparison is in {into / _FILE} and comparison.html"
 
 

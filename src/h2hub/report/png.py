@@ -11,7 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from h2hub.job import Job
 from h2hub.output import atomic
-from h2hub.report.blocks import UNPROVEN, Run, caveat, origin
+from h2hub.report.blocks import Run, origin
+from h2hub.report.brief import UNPROVEN, caveat
 from h2hub.report.charts import Chart, Panel, Trace
 
 _BOX = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0}

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from h2hub.job import Job
 from h2hub.output import write_text
-from h2hub.report.blocks import Exhibit, Fact, Run, Section, caveat, notes_of, unsaid
+from h2hub.report.blocks import Exhibit, Fact, Run, Section, notes_of, unsaid
+from h2hub.report.brief import caveat
 from h2hub.report.rows import row, wrap
 
 

@@ -1,25 +1,21 @@
-"""The commands: start a case, and check, run or compare cases through the packaged workflow."""
+"""Turn a command line into calls of Snakemake on the packaged workflow."""
 
-import json
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import oslex
-
-from h2hub.config.load import load_config
-from h2hub.config.presets import MONEY
-from h2hub.config.schema import json_schema
 from h2hub.config.yaml_text import as_typed, read_yaml
 from h2hub.errors import InputError
-from h2hub.output import write_text
 from h2hub.packaged import snakefile, workflow_file
-from h2hub.studies.transition.shipped import copy_case
+from h2hub.runner.display import Outcome, watch
+
+if TYPE_CHECKING:
+    from h2hub.config.root import Config
 
 CONFIG_NAME = "config.yaml"
 _YAML = (".yaml", ".yml")
@@ -38,11 +34,21 @@ class Launch:
     """The layers of configuration that the options add."""
     makes_everything: bool = True
     """False for a dry run, or if the options name targets."""
+    verbose: bool = False
+    """Whether Snakemake's own output goes to the screen, in place of the progress display."""
+    variables: Mapping[str, str] = field(default_factory=dict)
+    """For its environment."""
+
+    def config(self, *layers: Mapping[str, Any]) -> "Config":
+        """The case's configuration, under further layers. Raises InputError for a wrong one."""
+        from h2hub.config.load import load_config  # A plain run leaves that to the workflow.
+
+        files = [*self.folder.glob("config/config.yaml"), *filter(None, [self.file])]
+        return load_config(*files, *self.overrides, *layers)
 
     def results(self) -> Path:
-        """Raises InputError for a wrong configuration."""
-        files = [*self.folder.glob("config/config.yaml"), *filter(None, [self.file])]
-        return self.folder / "results" / load_config(*files, *self.overrides).name
+        """The folder of its results."""
+        return self.folder / "results" / self.config().name
 
     def command(self, *targets: str) -> list[str]:
         """Snakemake's command line."""
@@ -68,13 +74,17 @@ class Launch:
         if sys.platform == "win32":  # Else Snakemake writes its log in the system's code page.
             ours.setdefault("PYTHONUTF8", "1")
         # Unlike --configfile, this reads whatever encoding an editor saved.
-        return ours | {"H2HUB_CONFIG": str(self.file.absolute()) if self.file else ""}
+        file = str(self.file.absolute()) if self.file else ""
+        return {**ours, "H2HUB_CONFIG": file, **self.variables}
 
-    def run(self, *targets: str) -> int:
-        """Run Snakemake to its end; returns the exit status."""
+    def run(self, *targets: str, title: str = "", each_step: bool = True) -> Outcome:
+        """Run Snakemake to its end."""
+        if not self.verbose:
+            command, environment = self.command(*targets), self.environment()
+            return watch(command, environment, self.folder, title, each_step=each_step)
         with subprocess.Popen(self.command(*targets), env=self.environment()) as process:
             try:
-                return process.wait()
+                return Outcome(process.wait())
             except KeyboardInterrupt:
                 process.wait()  # Snakemake got the same key press, and is ending its jobs.
                 raise
@@ -82,18 +92,23 @@ class Launch:
     def hand_over(self) -> int:
         """Become Snakemake, so that signals reach it; where no process can, as `run`."""
         if sys.platform == "win32":  # Its execve ends the caller at once, and splits at spaces.
-            return self.run()
+            return self.run().status
         os.execve(sys.executable, self.command(), self.environment())
 
 
 def launches(arguments: Sequence[str]) -> list[Launch]:
     """Of what Snakemake would take for targets, folders and YAML files are cases."""
+    if all(_is_case(name) and not name.startswith("-") for name in arguments):
+        # Importing Snakemake's parser would take a quarter of a run that has nothing to do.
+        return [Launch(*place) for place in _places(arguments, Path())]
     from snakemake.cli import parse_config
 
     targets, options, given = _parsed(arguments)
+    if "--verbose" in options:  # A second one is Snakemake's own, for debugging.
+        options.remove("--verbose")
     if given.snakefile:
         raise InputError("h2hub runs its own Snakefile. To run another, call snakemake.")
-    cases = [name for name in targets if name.lower().endswith(_YAML) or _is_folder(name)]
+    cases = [name for name in targets if _is_case(name)]
     if given.directory and any(Path(name).is_dir() for name in cases):
         raise InputError("A folder is its case's working directory. Leave out --directory.")
     targets = [name for name in targets if name not in cases]
@@ -108,11 +123,8 @@ def launches(arguments: Sequence[str]) -> list[Launch]:
         _check_configfile(Path(layer))
     options, base = [*targets, *_with_shipped_profiles(options)], Path(given.directory or "")
     whole = not (given.dryrun or given.until or given.omit_from or targets)
-    places = [_folder_and_file(Path(name), base) for name in cases]
-    return [
-        Launch(folder, file, options, overrides, whole)
-        for folder, file in places or [(base, next(base.glob(CONFIG_NAME), None))]
-    ]
+    verbose = bool(given.verbose or given.dryrun or given.debug or given.printshellcmds)
+    return [Launch(*place, options, overrides, whole, verbose) for place in _places(cases, base)]
 
 
 class _Word(str):
@@ -160,13 +172,17 @@ def _check_configfile(path: Path) -> None:
         raise InputError(f"Snakemake cannot read {path}: {error}") from None
 
 
-def _is_folder(name: str) -> bool:
+def _is_case(name: str) -> bool:
     """A folder that happens to bear a rule's name is a case only if it has a configuration."""
-    return Path(name, CONFIG_NAME).is_file() or (Path(name).is_dir() and not name.isidentifier())
+    if name.lower().endswith(_YAML) or os.path.isfile(Path(name, CONFIG_NAME)):  # noqa: PTH113
+        return True
+    return os.path.isdir(name) and not name.isidentifier()  # noqa: PTH112
 
 
-def _folder_and_file(case: Path, base: Path) -> tuple[Path, Path | None]:
-    return (case, case / CONFIG_NAME) if case.is_dir() else (base, case)
+def _places(cases: Sequence[str], base: Path) -> list[tuple[Path, Path | None]]:
+    """The working folder and the file of each case."""
+    found = [(x, x / CONFIG_NAME) if x.is_dir() else (base, x) for x in map(Path, cases)]
+    return [*found] or [(base, next(base.glob(CONFIG_NAME), None))]
 
 
 def _with_shipped_profiles(options: list[str]) -> list[str]:
@@ -185,94 +201,3 @@ def _with_shipped_profiles(options: list[str]) -> list[str]:
             option = f"{flag}={found(value)}"
         result.append(found(option) if before in flags else option)
     return result
-
-
-def check(arguments: Sequence[str]) -> int:
-    """`h2hub check`; returns the exit status."""
-    status = 0
-    for case in launches(["--keep-going", *arguments]):
-        findings = case.results() / "check.txt"
-        findings.unlink(missing_ok=True)  # A solver may have come or gone since.
-        if failed := case.run("check"):
-            status = failed
-        elif findings.exists():
-            print("", findings.read_text("utf-8"), sep="\n", end="", flush=True)
-    return status
-
-
-def run(arguments: Sequence[str]) -> int:
-    """`h2hub run`; returns the exit status."""
-    cases = launches(arguments)
-    if len(cases) == 1:
-        return cases[0].hand_over()
-    folders = _distinct_results(cases)
-    failed = [str(case.file) for case in cases if case.run()]
-    if failed:
-        print(f"Error: {', '.join(failed)} failed, so nothing is compared.", file=sys.stderr)
-        return 1
-    if all(case.makes_everything for case in cases):
-        compare(folders, Path("results"))
-    return 0
-
-
-def _distinct_results(cases: Sequence[Launch]) -> list[Path]:
-    folders = [case.results() for case in cases]
-    seen: dict[str, Launch] = {}
-    for case, folder in zip(cases, folders, strict=True):
-        place = str(folder.resolve())
-        place = place if sys.platform == "linux" else place.casefold()
-        if (other := seen.setdefault(place, case)) is not case:
-            raise InputError(
-                f"{other.file} and {case.file} would both write {folder}. Give each its own `name`."
-            )
-    return folders
-
-
-def compare(folders: Sequence[Path], into: Path) -> None:
-    """`h2hub compare`."""
-    from h2hub.report.comparison import write_comparison
-
-    print(write_comparison(folders, into))
-
-
-def schema_text() -> str:
-    """What `h2hub schema` prints."""
-    return json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n"
-
-
-def init(
-    folder: Path,
-    region: str | None = None,
-    grid: Path | None = None,
-    zones: Path | None = None,
-    preset: str | None = None,
-) -> None:
-    """`h2hub init`, with the tables of a transition case if `region` or `grid` names one."""
-    if zones and not grid:
-        raise InputError("--zones groups the buses of a grid. Name that with --grid.")
-    config = folder / CONFIG_NAME
-    if config.exists() or config.is_symlink():
-        raise InputError(f"{config} exists, and is left as it is. Edit it, or name another folder.")
-    text = Path(__file__).with_name("start.yaml").read_text("utf-8")
-    preset = preset or ("ontario-2012" if region or grid else "europe-2025")
-    text = text.replace("preset: europe-2025 ", f"preset: {preset:<12}", 1).replace(
-        "EUR", MONEY[preset][0]
-    )
-    if region:
-        copy_case(region, folder / "region")
-    if grid:
-        from h2hub.studies.transition.importers import import_grid
-
-        notes = import_grid(grid, zones, folder / "region")
-        print(f"Assumed, and kept in {folder / 'assumptions.txt'}:", *notes, sep="\n- ")
-    if region or grid:
-        origin = f"A copy of the case {region}" if region else "Imported: see assumptions.txt"
-        text = text.replace(
-            "[sizing]           # Also: pricing, markets, transition.", "[transition]"
-        )
-        text += f"\ntransition:\n  region: {{path: region}}    # {origin}.\n"
-    write_text(folder / "config.schema.json", schema_text())
-    write_text(config, text)
-    case = oslex.quote(str(folder))
-    print(f"Wrote {config}. Every key and some examples are in {workflow_file('config')}.")
-    print(f"Edit it, then:\n  h2hub check {case}\n  h2hub run {case}")

@@ -19,6 +19,8 @@ from h2hub.runner import reruns
 from h2hub.studies import STUDIES
 from h2hub.timeseries import ontario
 
+SUBFOLDER = "H2HUB_SUBFOLDER"
+"""Names the folder, within the case's results, of one point of a sweep."""
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^ *(?:from|import) (h2hub[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 
@@ -28,7 +30,7 @@ class Plan:
 
     def __init__(self, config: Config):
         self.config = config
-        self.folder = f"results/{config.name}"
+        self.folder = "/".join(filter(None, ["results", config.name, os.environ.get(SUBFOLDER)]))
         self.from_table = config.scenarios.source == "file"
         self._files = {
             key: find_files(vars(section)["path"], key)
@@ -123,7 +125,8 @@ def plan_of(config: Config, *, dry_run: bool = False) -> Plan:
     try:
         return Plan(config)
     except InputError:
-        if not dry_run and (folder := Path("results", config.name)).is_dir():
+        folder = Path("results", config.name, os.environ.get(SUBFOLDER, ""))
+        if not dry_run and folder.is_dir():
             with suppress(InputError, OSError), _lock(str(folder)):
                 reruns.begin(folder, {"settings": dump_sections(config)})
         raise

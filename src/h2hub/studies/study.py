@@ -26,6 +26,8 @@ class Files:
     """The JSON files that say what was understood of its data."""
     skipped: Sequence[str] = ()
     """Why a part that was asked for cannot run."""
+    swept: Sequence[str] = ()
+    """What `swept` in its `report.py` reads for a sweep. Unset: a sweep makes all its results."""
 
 
 @dataclass(frozen=True)
@@ -39,3 +41,5 @@ class Study:
     """Whether it runs when `studies` is unset."""
     uses_hub: bool = False
     """Whether it reads the top-level `hub` and `finance`."""
+    seconds: Callable[["Config", int], Mapping[str, float]] = lambda config, cores: {}
+    """Roughly how long each of its rules works on so many cores, for the time left."""
