@@ -9,6 +9,7 @@ from snakemake.cli import parse_args
 import h2hub
 from h2hub.packaged import workflow_file
 from h2hub.runner import launch
+from h2hub.runner.display import Outcome
 from h2hub.runner.main import main
 
 
@@ -23,6 +24,7 @@ def sent(tmp_path, monkeypatch):
     Path("both.yaml").write_text("seed: 3")
     started = []
     monkeypatch.setattr(launch.Launch, "hand_over", lambda case: started.append(case) or 0)
+    monkeypatch.setattr(launch.Launch, "run", lambda case: started.append(case) or Outcome(0))
 
     def send(line):
         assert main(["run", *line.split()]) == 0

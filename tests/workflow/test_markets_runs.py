@@ -59,7 +59,8 @@ def test_the_sample_day_adds_up_from_its_files(sample_run):
     assert "report" in again and not any("markets" in rule for rule in again)
     with opened(project.results / "report.html") as page:
         assert f"buy {plan['electricity_purchase_mw'].sum():.1f} MWh" in page.inner_text("#answer")
-        assert page.locator("#part-5 h3:text-is('Backtest')").count() == 1
+        section = page.locator("section:has(> h2:has-text('Markets'))")
+        assert section.locator("h3:text-is('Backtest')").count() == 1
 
 
 @pytest.mark.parametrize(("name", "mean"), [("new-york", 32.4332), ("houston", 1516.4097)])
