@@ -8,7 +8,7 @@ import pytest
 from hubs import ordinary
 from projects import Studied
 
-from h2hub.finance.sheets import Sheets
+from h2hub.finance.workbook.sheets import Sheets
 
 needs_calc = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 # Neither the design nor the dispatch depends on what the test changes.
@@ -58,17 +58,22 @@ def column(sheet, heading):
 
 
 def assert_agrees(book, run):
-    ours = run.finance | run.finance.get("debt", {})
-    ours["npv_above_buying"] = ours["above_buying"]["npv"]
+    ours, finance = dict(run.finance), run.config.finance
+    for part in ("debt", "above_buying"):
+        ours |= {f"{part}.{key}": value for key, value in ours.get(part, {}).items()}
     rows = [row for row in book["Summary"].iter_rows(min_row=5, values_only=True) if row[3] in ours]
     assert len(rows) >= 9
     for _, now, _, key, *_ in rows:
+        late = (ours[key] or 1e3) > finance.construction_years + finance.life_years
+        if key.endswith("payback_years") and late:
+            assert now == "not within life"
+            continue
         assert now == ("none" if ours[key] is None else pytest.approx(ours[key], rel=1e-7)), key
     assert column(book["Cash flows"], "Net cash") == pytest.approx(
         list(run.table("cash_flows")["net"])
     )
     if "debt" in ours:
-        assert {"largest_loan_at_p90", "least_cover_at_p90"} <= {row[3] for row in rows}
+        assert {"debt.largest_loan_at_p90", "debt.least_cover_at_p90"} <= {row[3] for row in rows}
         loan = run.table("debt")
         for heading, key in ("Cash to equity", "equity_cash"), ("Balance", "balance"):
             assert column(book["Debt"], heading) == pytest.approx(list(loan[key]), abs=0.01)
