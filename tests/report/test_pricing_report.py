@@ -122,6 +122,15 @@ def test_settings_that_pricing_leaves_out_stand_beside_its_answer(tmp_path):
     assert "Pricing leaves out hub.grid.max_mw" in shown.answer("Pricing")
 
 
+def test_a_current_preset_names_the_papers_booster_and_a_penalty_that_is_paid(tmp_path):
+    lead = SUMMARY["mechanisms"]["adjusted_price"] | {"bought_kg": 5}
+    summary = SUMMARY | {"mechanisms": {"adjusted_price": lead}}
+    files, settings = FILES | {"pricing/summary.json": summary}, {"preset": "europe-2025"}
+    answer = Shown(tmp_path, files, SETTINGS | settings).answer("Pricing")
+    assert "a booster, a figure in 2012 CAD (pricing.booster.capital_per_year)" in answer
+    assert "purchases at 100 per kg (hub.hydrogen.purchase_price_per_kg)" in answer
+
+
 def test_the_closing_table(shown):
     expected = """Year 2020-01-01 to 2020-12-31
       Base price 3.83 EUR per kg; Break-even price: 3.62 EUR per kg

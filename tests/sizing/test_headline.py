@@ -125,10 +125,22 @@ def test_a_storm_that_only_foresight_survives_is_in_the_headline(tmp_path):
     assert lead(shown).endswith("hydrogen costs 3.69 CAD per kg delivered, and all demand is met.")
     assert (
         f"Seeing only 1 hour ahead, it has a loss of {(0.75 * calm + 0.25 * storm) / 1e6:.2f} "
-        f"million CAD a year, and a loss of {storm / 1e6:.2f} million CAD in scenario s1"
+        "million CAD a year, which adds 56.00 CAD per kg, and a loss of "
+        f"{storm / 1e6:.2f} million CAD in scenario s1."
     ) in shown.answer("Sizing")
     shown = headline_of(tmp_path / "real", scenarios, settings_of(40, replay=replay))
     npv = FACTOR * (175_200 * 40 - calm - 175_200 * 9 - 0.25 * 87_600 * 38)
+    assert f"its NPV against buying is then {npv / 1e6:.2f} million CAD." in shown.answer("Sizing")
+
+
+def test_the_replays_loss_is_taxed_and_dated_as_the_npv_is(tmp_path):
+    scenarios = scenarios_of(price_per_mwh=[40, 400], hydrogen_demand_kg=20)
+    finance = {"tax_rate": 0.25, "construction_years": 2}
+    settings = settings_of(40, replay={"look_ahead_hours": 1, "step_hours": 1}, finance=finance)
+    settings["hub"]["hydrogen"]["purchase_is_penalty"] = False
+    shown = headline_of(tmp_path, scenarios, settings)
+    npv = shown.run.json("sizing/finance.json")["above_buying"]["npv"]
+    npv -= 0.75 * 87_600 * (20 - 2) * FACTOR / 1.08**2
     assert f"its NPV against buying is then {npv / 1e6:.2f} million CAD." in shown.answer("Sizing")
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from h2hub.config.project import dispatched_sections
 from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, number, words
 from h2hub.report.charts import BLUE, GREY, ORANGE, Chart, Panel, Trace
@@ -42,7 +41,19 @@ def _defaults(run: Run, summary: Part) -> Iterator[str]:
         rules["pricing.demand.busiest_day_kg"] = (
             f"{settings.demand.busiest_day_kg:,.0f} kg on the busiest day"
         )
-    return defaults.unset(run, *defaults.contracts(run, summary["called_hours"] > 0, rules))
+    rules, prices = defaults.contracts(run, summary["called_hours"] > 0, rules)
+    hydrogen, booster = run.config.hub.hydrogen, settings.booster
+    if summary["mechanism"] == "market_price":
+        prices["hub.hydrogen.sale_price_per_kg"] = f"sales at {hydrogen.sale_price_per_kg:g} per kg"
+    if summary["mechanisms"][summary["mechanism"]].get("bought_kg"):
+        prices["hub.hydrogen.purchase_price_per_kg"] = (
+            f"purchases at {hydrogen.purchase_price_per_kg:g} per kg"
+        )
+    if booster.purchase_price is None:  # No preset has a booster of its own.
+        prices["pricing.booster.capital_per_year"] = (
+            f"{booster.capital_per_year:,.0f} a year for a booster, a figure in 2012 CAD"
+        )
+    return defaults.unset(run, rules, prices)
 
 
 def _answer(run: Run, summary: Part, hub: str) -> Iterator[str]:
@@ -53,8 +64,6 @@ def _answer(run: Run, summary: Part, hub: str) -> Iterator[str]:
         price = f"{lead['break_even_price_per_kg']:z,.2f} {run.money} per kg"
         yield f"{hub} breaks even at {price}."
     yield from blocks.terms(run)
-    if sections := dispatched_sections(run.config):
-        yield f"That leaves out {' and '.join(sections)}, which only the sizing study counts."
     yield from blocks.unproven(lead, "operation")
     yield target.get("reason") or (
         f"To pay back in {target['years']} years it must get "

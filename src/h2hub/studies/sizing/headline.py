@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from h2hub.finance.cash_flows import annuity_factor
-from h2hub.hub.accounts import shares
+from h2hub.finance.cash_flows import equipment
+from h2hub.hub.accounts import gross_cost, shares
 from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Part, Run, amount
 from h2hub.report.rows import counted
@@ -171,15 +171,11 @@ class Headline:
     def _replay(self) -> Iterator[str]:
         if "sizing/replay.json" not in self.run:
             return
-        replay, finance = self.run.json("sizing/replay.json"), self.run.config.finance
-        lost, before_sales = (
-            replay["overstated_profit"],
-            self.year["cost"] + self.year["vehicle_sales"],
-        )
-        present, npv = (
-            lost * annuity_factor(finance.discount_rate, finance.life_years),
-            self.finance["above_buying"]["npv"],
-        )
+        replay, npv = self.run.json("sizing/replay.json"), self.finance["above_buying"]["npv"]
+        lost, before_sales = replay["overstated_profit"], gross_cost(self.year)
+        # Dated, escalated and taxed as the power bill is.
+        nothing = equipment([], self.run.config.finance).under(tax_losses="offset")
+        present = float(nothing.with_yearly(electricity=lost).npv())
         unmet = self.penalty and replay["bought_share"] > self.finance["bought_share"] + _NOTHING
         telling = self.against_buying and present > _MATERIAL_WORTH * abs(npv) + 1
         if lost > _MATERIAL_COST * abs(before_sales) or telling or unmet:
@@ -188,14 +184,14 @@ class Headline:
                 f"{counted(replay['look_ahead_hours'], 'hour')} ahead, it has "
                 f"{self._outcome(replay['cost'])} a year"
             )
+            if not self.against_buying and (kg := self.year["demand_kg"]):
+                text += f", which adds {self._price(lost / kg)}"
             if replay["scenarios"] > 1:
                 worst = self._outcome(replay["worst_cost"])
                 text += f", and {worst} in scenario {replay['worst_scenario']}"
             if self.against_buying:
                 text += f"; its NPV against buying is then {self._money(npv - present)}"
-            yield text + (
-                f"; then {self._bought(replay['bought_share'])}." if self.penalty else "."
-            )
+            yield text + (f"; then {self._bought(replay['bought_share'])}." if unmet else ".")
 
     def _uncertainty(self) -> Iterator[str]:
         summary = self.summary
