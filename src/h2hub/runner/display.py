@@ -24,6 +24,8 @@ _TICK_SECONDS = 0.25
 _STILL_SECONDS = 30
 # The estimates count as this much evidence of the machine's speed.
 _PRIOR_SECONDS = 5
+# A count that has just begun may be that of a small part of a step.
+_TELLING_SHARE = 0.25
 _BAR = 16
 _COUNT = re.compile(r"^[\d:]+ ([A-Z][\w ]*): (\d+) of (\d+)$")
 _BOUNDS = re.compile(r"bound (-?[\d.]+), best (-?[\d.]+)")
@@ -90,7 +92,7 @@ class Progress:
         left = pace * sum(x.seconds for x in self.steps.values() if x.started is None)
         for step in self.running:
             spent = now - (step.started or 0)
-            if 0 < step.share < 1:
+            if _TELLING_SHARE <= step.share < 1:
                 left += spent * (1 - step.share) / step.share
             else:
                 left += max(pace * step.seconds - spent, spent / 4)

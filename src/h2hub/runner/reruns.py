@@ -30,7 +30,8 @@ def watch(rules: Iterable[Any], folder: str, *, in_job: bool) -> None:
 
     def trigger(rule: Any, wildcards: Any) -> str:
         job = Path(rule.log[0].apply_wildcards(wildcards)).stem
-        path = Path(".snakemake/h2hub", Path(folder).name, job)
+        # In a folder of its own, since Snakemake misses a file in one that it has already listed.
+        path = Path(".snakemake/h2hub", Path(folder).name, f"{job}.d", "fingerprint")
         if not in_job or not path.exists():
             params = {k: v for k, v in rule.params.items() if k not in rule.wildcard_names}
             made = any(Path(file.apply_wildcards(wildcards)).exists() for file in rule.output)

@@ -68,7 +68,7 @@ def _grid(arguments: Sequence[str]) -> tuple[dict[str, list[Any]], list[str]]:
     for word in arguments:
         option = word if word.startswith("-") else option
         listed = re.fullmatch(r"-C|--(config|set-\S+|\S*resources)", option)
-        if "=" in word and not word.startswith("-") and not listed and not Path(word).exists():
+        if "=" in word and not word.startswith("-") and not listed and not os.path.lexists(word):
             key, values = read_values(word)
             if key in grid or key in ("name", "studies"):
                 why = "stands twice" if key in grid else "cannot be swept"

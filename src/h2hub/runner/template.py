@@ -5,6 +5,7 @@ still names it as a default.
 """
 
 import json
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -66,7 +67,7 @@ def _assumed(given: Mapping[str, Any]) -> Iterator[tuple[str, _Line]]:
     if not sets("refuelling"):
         yield "offtake.kg_per_day", _Line(_KG_PER_DAY, "A steady customer. Assumed: put in yours.")
     kg = given.get("offtake.kg_per_day", _KG_PER_DAY)
-    most = max(round(_MOST_MW_PER_KG_A_DAY * kg), 1) if isinstance(kg, int | float) else 1
+    most = max(round(_MOST_MW_PER_KG_A_DAY * kg), 1) if _is_finite(kg) else 1
     named = [n for n in SOURCES if f"renewables.{n}.profile.path" in given or (sample and today)]
     for name in named:
         yield f"renewables.{name}.max_mw", _Line(most, "The most that the site can take. Assumed.")
@@ -77,6 +78,10 @@ def _assumed(given: Mapping[str, Any]) -> Iterator[tuple[str, _Line]]:
             "hub.grid.charge_per_mwh",
             _Line(10, "Network fees and levies. Assumed: take yours from a bill."),
         )
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, int | float) and math.isfinite(value)
 
 
 def _offered(config: Config) -> Iterator[tuple[str, _Line]]:
