@@ -16,9 +16,17 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+_SHOW_ALL = "() => { root.classList.remove('by-view'); draw(); }"
 _SMALLEST_TEXT = """() => Math.min(...[...document.querySelectorAll("main *")]
     .filter(e => !e.children.length && e.textContent.trim() && e.getClientRects().length)
     .map(e => parseFloat(getComputedStyle(e).fontSize)))"""
+
+
+def view(page, title):
+    """Go to a part of the report by its link."""
+    link = page.locator("nav").get_by_text(title, exact=True)
+    link.click()
+    page.wait_for_selector(f"{link.get_attribute('href')}.shown")
 
 
 @contextmanager
@@ -36,16 +44,16 @@ def opened(file):
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(file.as_uri())
+        page.wait_for_selector("html.ready")
         yield page
         page.set_viewport_size({"width": 360, "height": 700})
-        page.reload()
+        page.evaluate(_SHOW_ALL)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         assert page.evaluate(_SMALLEST_TEXT) >= 11
-        for chart in page.locator(".chart").all():
-            assert chart.locator(".trace, .point").count(), "a chart is empty"
+        assert not page.locator(".chart:not(:has(.trace, .point))").count(), "a chart is empty"
         for link in page.locator(".files a").all():
             assert (file.parent / unquote(link.get_attribute("href"))).is_file()
         assert not page.locator("figure:not(:has(.files a)) .chart, main b, img[src=x]").count()
         assert not {"nan", "None", "inf"} & set(page.inner_text("main").split())
-    assert faults == []
+    assert faults == [], faults
     assert {url for url in requests if not url.startswith("data:")} == {file.as_uri()}

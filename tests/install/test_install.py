@@ -42,4 +42,4 @@ def test_a_clean_install_runs(tmp_path, source):
     for study in settings["studies"]:
         assert (results / study / "summary.json").is_file()
     assert json.loads((results / "sizing/summary.json").read_text())["status"] == "optimal"
-    assert "Plotly.newPlot" in (results / "report.html").read_text("utf-8")
+    assert 'id="plotly"' in (results / "report.html").read_text("utf-8")

@@ -10,7 +10,7 @@ import h2hub
 from h2hub.output import write_json
 from h2hub.report.charts import Chart, Panel, Trace
 from h2hub.report.comparison import write_comparison
-from h2hub.report.page import plots_of
+from h2hub.report.plots import plots_of
 from h2hub.report.png import figure_of
 from h2hub.report.rows import row
 from h2hub.runner.plan import code_of
@@ -21,7 +21,7 @@ PACKAGE = Path(h2hub.__file__).parent
 
 def drawn(*panels):
     chart = Chart("Title", "", [], panels)
-    return figure_of(chart).axes, plots_of(chart)[0]
+    return figure_of(chart).axes, *plots_of(chart)
 
 
 def test_bars_stack_away_from_zero():
@@ -60,18 +60,22 @@ def test_horizontal_bars_stand_beside_their_names():
 def test_a_column_of_panels_with_a_band_and_steps():
     band = Panel("", "MW", [Trace("band", [0, 1], [5, 6], "Range", low=[2, 3])])
     steps = Panel("Hour", "kg", [Trace("line", [0, 1], [7, float("nan")], step="post")])
-    (top, bottom), plot = drawn(band, steps)
+    (top, bottom), upper, lower = drawn(band, steps)
     corners = {tuple(point) for point in top.collections[0].get_paths()[0].vertices}
     assert corners == {(0, 2), (1, 3), (0, 5), (1, 6)}
     assert bottom.lines[0].get_drawstyle() == "steps-post" and bottom.lines[0].get_ydata()[0] == 7
-    assert [(one["y"], one["yaxis"], one.get("fill")) for one in plot["data"]] == [
-        ([2, 3], "y", None),
-        ([5, 6], "y", "tonexty"),
-        ([7, None], "y2", None),
-    ]
-    assert plot["data"][2]["line"]["shape"] == "hv"
-    upper, lower = plot["layout"]["yaxis"], plot["layout"]["yaxis2"]
-    assert upper["title"]["text"] == "MW" and upper["domain"][0] > lower["domain"][1]
+    assert [(x["y"], x.get("fill")) for x in upper["data"]] == [([2, 3], None), ([5, 6], "tonexty")]
+    assert (lower["data"][0]["y"], lower["data"][0]["line"]["shape"]) == ([7, None], "hv")
+    assert (upper["titles"], lower["titles"]) == (["Hour", "MW"], ["Hour", "kg"])
+
+
+def test_series_differ_by_more_than_colour():
+    kinds = ["bars", "line", "dots"]
+    traces = [Trace(kind, [1], [1], f"{kind} {n}") for kind in kinds for n in range(5)]
+    data = drawn(Panel("", "", traces))[1]["data"]
+    assert len({one["marker"]["pattern"]["shape"] for one in data[:5]}) == 5
+    assert len({one["line"]["dash"] for one in data[5:10]}) == 5
+    assert len({one["marker"]["symbol"] for one in data[10:]}) == 5
 
 
 def test_the_closing_table_loads_no_plotting_library_and_a_plot_no_plotly():

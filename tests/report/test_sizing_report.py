@@ -5,6 +5,7 @@ from reports import Shown, plain, series, titles
 
 from h2hub.report import about
 from h2hub.studies.sizing.checks import report as checks
+from h2hub.studies.sizing.week import week
 
 DESIGN = {"electrolysers": 3, "tanks": 1, "compressors": 2}
 SUMMARY = {
@@ -200,7 +201,7 @@ def test_the_facts(shown):
     }
     assert shown.facts("Scenarios") == {"Scenarios made": 12, "Scenarios kept": 3}
     section = shown.headline("Sizing")
-    assert list(section) == ["title", "data", "answer", "facts"]
+    assert list(section) == ["title", "data", "answer", "facts", "key_figures"]
     assert list(section["facts"][0]) == ["name", "value", "unit", "decimals", "reason", "note"]
     assert "<dd>1,424,000 <small>EUR a year</small>" in shown.html
     assert "over 3 scenarios of 1,200 hours" in shown.html
@@ -349,7 +350,7 @@ def test_streams_convergence_and_premium(shown, tmp_path):
 
 
 def test_the_week(shown):
-    chart = shown.exhibit("A week of operation")
+    chart = week(shown.run)
     prices, flows, stock = map(series, chart.panels)
     hours = list(range(72, 72 + 168))  # The middle of 340 hours starts at 86, in the fourth day.
     assert prices == [

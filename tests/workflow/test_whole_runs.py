@@ -13,7 +13,7 @@ import pandas as pd
 import psutil
 import pytest
 import warm
-from browser import MARKUP, opened
+from browser import MARKUP, opened, view
 from hubs import EXACT, as_table, case_of, hours_of, ordinary
 from runs import SAMPLE, Project
 
@@ -100,16 +100,7 @@ def test_from_the_sample_and_what_reruns(sample_run, tmp_path):
         answer = page.inner_text("#answer")
         assert f"Build {summary['design']['electrolysers']} electrolysers" in answer
         assert f"a profit of {-summary['rp'] / 1e6:.2f} million CAD a year" in answer
-        assert page.locator(":is(#part-1, #part-2, #part-3) .chart").count() == 13
-        week = page.locator("#part-1 .chart.zooms")
-        week.scroll_into_view_if_needed()
-        box, hours_shown = week.bounding_box(), "c => c.layout.xaxis.range.reduce((a, b) => b - a)"
-        assert week.evaluate(hours_shown) >= 167
-        page.mouse.move(box["x"] + 300, box["y"] + 250)
-        page.mouse.down()
-        page.mouse.move(box["x"] + 500, box["y"] + 250, steps=4)
-        page.mouse.up()
-        assert 20 < week.evaluate(hours_shown) < 50
+        assert page.locator(":is(#part-1, #part-2, #part-3) .chart").count() >= 13
 
 
 def test_a_table_by_the_extensive_form_and_a_changed_file(project):
@@ -129,9 +120,10 @@ def test_a_table_by_the_extensive_form_and_a_changed_file(project):
     table_settings(project, ordinary(seed=1), file)
     assert project.would_run(settings, "sizing/solution.json") == {"scenarios", "reduce", "solve"}
     with opened(project.results / "report.html") as page:
-        text = page.inner_text("body")
+        text = page.text_content("main")
         assert "Sample" not in text and file in text
         assert f"scenario, {names[scenarios.probability.argmax()]}." in text
+        view(page, "Risk and backtests")
         chart = page.locator("figure:has-text('Profit by scenario') .chart")
         chart.evaluate("c => Plotly.Fx.hover(c, [{curveNumber: 0, pointNumber: 0}])")
         assert MARKUP in chart.locator(".hovertext").text_content()

@@ -13,6 +13,7 @@ from h2hub.job import Job
 from h2hub.output import read_csv, read_json
 from h2hub.report.brief import CAVEATS, UNPROVEN
 from h2hub.report.charts import Chart
+from h2hub.report.diagram import Diagram
 from h2hub.studies import STUDIES
 
 Part = Mapping[str, Any]
@@ -123,6 +124,10 @@ class Section:
     """Each input that is not a user's file, and where it came from."""
     qualifiers: Sequence[str] = ()
     """What the answer rests on, shown beside it."""
+    key_figures: Sequence[Fact] = ()
+    """The few that stand out below the report's first answer, and at the end of a run."""
+    diagram: Diagram | None = None
+    """Of the plant that the report's first answer names."""
 
     @property
     def facts(self) -> list[Fact]:

@@ -1,7 +1,7 @@
-"""Charts as plain data. page.py draws them with plotly, and png.py with matplotlib."""
+"""Charts as plain data. plots.py draws them with plotly, and png.py with matplotlib."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import cycle
 from typing import Any, Literal
 
@@ -76,6 +76,9 @@ class Chart:
     """Whether it shows a solve that is not proven optimal."""
     by_hand: Callable[[Any], None] | None = None
     """Draws on the matplotlib figure what no panel can describe. Not for the page."""
+    weeks: Mapping[str, int] = field(default_factory=dict)
+    """The first hour of each week worth a look, by name, if `x` is the hour of a year. The page
+    then shows daily means, and zooms to any week."""
 
 
 def histogram(x_title: str, y_title: str, groups: Mapping[str, Any], bins: int = 25) -> Panel:

@@ -98,7 +98,8 @@ def _files(config: Any) -> Files:
     if draws and config.scenarios.fits_distributions:
         results += ["fit/prices.csv", "fit/quantiles.csv"]
         plots.append("fit/prices.png")
-    return Files(results, plots, prepared, read, skipped)
+    swept = ["sizing/summary.json", "sizing/finance.json"]
+    return Files(results, plots, prepared, read, skipped, swept)
 
 
 _SETTINGS = Sizing, Alternatives, Frontier, Certificate, Validation, Backtest, Replay, *SECTIONS

@@ -15,9 +15,13 @@ from h2hub.scenarios import report as scenarios
 from h2hub.studies.sizing.alternatives import report as alternatives
 from h2hub.studies.sizing.checks import report as checks
 from h2hub.studies.sizing.commitment import report as commitment
+from h2hub.studies.sizing.decision import key_figures
+from h2hub.studies.sizing.decision import swept as swept
+from h2hub.studies.sizing.drawing import plant
 from h2hub.studies.sizing.headline import Headline, listed, megawatts
 from h2hub.studies.sizing.project import report as project
-from h2hub.studies.sizing.week import week
+from h2hub.studies.sizing.week import week as week  # The plot's rule finds it here.
+from h2hub.studies.sizing.week import whole_year
 
 _FILES = [f"sizing/{name}.json" for name in ("summary", "finance", "operation")]
 _SHARES = {"matched_share": "Energy matched", "curtailed_share": "Output curtailed"}
@@ -28,7 +32,7 @@ _SUBPROBLEMS = {"kernel": "dispatch kernel", "lp": "LPs of the Pyomo model"}
 def sections(run: Run) -> list[Section]:
     """The design, its checks and its scenarios."""
     summary, finance, operation = map(run.json, _FILES)
-    headline = Headline(run, summary, finance, operation["expected_year"])
+    headline = Headline(run, summary, finance, year := operation["expected_year"])
     own = Section(
         "Sizing",
         f"The equipment that does best over {counted(summary['scenarios'], 'scenario')} of "
@@ -41,6 +45,8 @@ def sections(run: Run) -> list[Section]:
         [*headline.answer(), *commitment.answer(run), *alternatives.answer(run)],
         ["sizing.annual_limits", "sizing.min_capacity_factor"],
         qualifiers=[*scenarios.qualifiers(run), *headline.qualifiers()],
+        key_figures=list(key_figures(run, summary, finance, year)),
+        diagram=plant(run, summary["design"], year, finance["purchase_is_penalty"]),
     )
     return [own, *project.sections(run), checks.section(run), scenarios.section(run)]
 
@@ -109,6 +115,8 @@ def _worth(part: Part, money: str, against: str, note: str = "") -> Figures:
 
 
 def _exhibits(run: Run, summary: Part, operation: Part) -> Iterator[Exhibit | Chart]:
+    yield from alternatives.exhibits(run)
+    yield whole_year(run)
     traces = [
         Trace("bars", [*map(words, streams)], [*streams.values()], words(kind), colour)
         for kind, colour in (("revenues", GREEN), ("costs", ORANGE))
@@ -122,8 +130,6 @@ def _exhibits(run: Run, summary: Part, operation: Part) -> Iterator[Exhibit | Ch
     if run.config.hub.hydrogen.sale_price_per_kg:
         yield blocks.premium_table(run, "sizing/premium.csv", run.table("sizing/premium.csv"))
     yield from _power(run, operation)
-    yield week(run)
-    yield from alternatives.exhibits(run)
     yield from commitment.exhibits(run)
 
 

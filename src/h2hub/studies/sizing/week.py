@@ -1,4 +1,4 @@
-"""The chart of a week of operation."""
+"""The charts of a year of operation, and of a week of it."""
 
 from collections.abc import Iterator
 
@@ -9,19 +9,53 @@ from h2hub.report.blocks import Run
 from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, RED, SKY, Chart, Panel, Trace
 
 _WEEK = 168
+_FILE = "sizing/operation.csv"
+_SIGN = "Hydrogen below zero does not go to customers."
 
 
 def week(run: Run) -> Chart:
     """Prices, power, flows of hydrogen and stock in a week of the first scenario."""
-    hourly = run.table(file := "sizing/operation.csv")
-    year = hourly[hourly["scenario"] == (name := hourly["scenario"].iloc[0])]
-    first, which = max(len(year) - _WEEK, 0) // 48 * 24, "middle week"
-    if own := [key for key in ("available_mwh", "contracted_mwh") if key in year]:
-        output = np.r_[0, year[own].sum(axis=1).cumsum()]
-        starts = np.arange(0, max(len(year) - _WEEK, 0) + 1, 24)
-        first = starts[(output[np.minimum(starts + _WEEK, len(year))] - output[starts]).argmin()]
-        which = "week with the least renewable output"
-    rows = year.iloc[first:][:_WEEK]
+    year = _first_scenario(run)
+    which, first = next(iter(_weeks(year).items()))
+    note = f"The {which.lower()} of the likeliest scenario, {year['scenario'].iloc[0]}. {_SIGN}"
+    return Chart(
+        "A week of operation", note, [_FILE], _panels(run, year, year.iloc[first:][:_WEEK])
+    )
+
+
+def whole_year(run: Run) -> Chart:
+    """All hours of that scenario, for the page."""
+    year = _first_scenario(run)
+    note = f"The likeliest scenario, {year['scenario'].iloc[0]}. {_SIGN}"
+    return Chart("A year of operation", note, [_FILE], _panels(run, year, year), weeks=_weeks(year))
+
+
+def _first_scenario(run: Run) -> pd.DataFrame:
+    hourly = run.table(_FILE)
+    return hourly[hourly["scenario"] == hourly["scenario"].iloc[0]]
+
+
+def _own(year: pd.DataFrame) -> list[str]:
+    return [key for key in ("available_mwh", "contracted_mwh") if key in year]
+
+
+def _weeks(year: pd.DataFrame) -> dict[str, int]:
+    """The first hour of each week worth a look, by its name."""
+    starts = np.arange(0, max(len(year) - _WEEK, 0) + 1, 24)
+
+    def least(hourly: pd.Series) -> int:
+        total = np.r_[0, hourly.cumsum()]
+        return int(starts[(total[np.minimum(starts + _WEEK, len(year))] - total[starts]).argmin()])
+
+    if own := _own(year):
+        first = {"Week with the least renewable output": least(year[own].sum(axis=1))}
+    else:
+        first = {"Middle week": max(len(year) - _WEEK, 0) // 48 * 24}
+    return first | {"Dearest week": least(-year["price_per_mwh"])}
+
+
+def _panels(run: Run, year: pd.DataFrame, rows: pd.DataFrame) -> list[Panel]:
+    own = _own(year)
     hour, called = rows["hour"], rows[rows["demand_response"] > 0]
     prices = [
         Trace("line", hour, rows["price_per_mwh"], "Price", GREY, step="mid"),
@@ -40,15 +74,12 @@ def week(run: Run) -> Chart:
         flows.append(Trace("bars", hour, -rows["blended_kg"], "Blended", PALE))
     if "surplus_kg" in rows:
         flows.append(Trace("bars", hour, -rows["surplus_kg"], "Sold as surplus", PINK))
-    panels = [
+    return [
         Panel("", f"{run.money} per MWh", prices),
         *([Panel("", "MW", list(_power(rows)), stacked=True)] if "import_mwh" in rows else []),
         Panel("", "kg per hour", flows, stacked=True),
         Panel("Hour of the scenario", "Stock, kg", [Trace("line", hour, rows["stock_kg"])]),
     ]
-    note = f"The {which} of the likeliest scenario, {name}."
-    note += " Hydrogen below zero does not go to customers."
-    return Chart("A week of operation", note, [file], panels)
 
 
 def _power(rows: pd.DataFrame) -> Iterator[Trace]:
