@@ -22,6 +22,11 @@ set-threads:
   solve: 4 # For each rank.
   operate: 4
   sizing_summary: 4
+  alternatives: 4
+  commitment: 4
+  life: 4
+  neighbours: 4
+  lives: 8
   frontier: 4
   certificate: 8
   validate: 4
@@ -36,6 +41,11 @@ set-resources:
   solve: {mem_mb_per_cpu: 2000, runtime: 240}
   operate: {mem_mb: 8000, runtime: 120}
   sizing_summary: {mem_mb: 8000, runtime: 240}
+  alternatives: {mem_mb: 8000, runtime: 240}
+  commitment: {mem_mb: 8000, runtime: 240}
+  life: {mem_mb: 8000, runtime: 240}
+  neighbours: {mem_mb: 8000, runtime: 240}
+  lives: {mem_mb: 8000, runtime: 240}
   frontier: {mem_mb: 8000, runtime: 240}
   certificate: {mem_mb: 8000, runtime: 240}
   validate: {mem_mb: 8000}
@@ -45,5 +55,6 @@ set-resources:
   markets_solve: {mem_mb: 8000, runtime: 120}
   markets_summary: {runtime: 120}
   markets_backtest: {mem_mb: 8000, runtime: 240}
+  bids_backtest: {runtime: 240}
   transition_solve: {runtime: 120}
   transition_draws: {runtime: 120}

@@ -135,6 +135,46 @@ def test_two_ranks_are_two_tasks_and_give_the_local_result(slurm, prepared, meth
     assert remote.text("results/hub/logs/solve.log").count("2 MPI ranks on") == 1
 
 
+def here_and_there(folder, slurm, settings):
+    """The submitted case, and its tables, which equal those of a local run."""
+    local, remote = (CommandCase(folder / name, slurm, **settings) for name in ("here", "a b"))
+    local.run(*LOCAL)
+    assert "report.html" in remote.run("--profile", "slurm", *OFTEN)
+    tables = [file.relative_to(local.folder) for file in local.folder.glob("results/*/*/*.csv")]
+    for table in tables:
+        here, there = (pd.read_csv(case.folder / table) for case in (local, remote))
+        pd.testing.assert_frame_equal(here, there, rtol=1e-9, obj=str(table))
+    return remote, tables
+
+
+def test_a_plant_with_its_life_and_its_bids_gives_the_local_result(slurm, tmp_path):
+    settings = {
+        "preset": "europe-2025",
+        "studies": ["sizing", "bids"],
+        "prices": {"years": [2013, 2013]},
+        "scenarios": {"source": "history"},
+        "offtake": {"kg_per_day": 500},
+        "renewables": {"wind": {"max_mw": 5}},
+        "hub": {"electrolyser": {"min_load": 0.1}},
+        "finance": {"life_years": 3},
+        "ageing": {"enabled": True},
+        "lives": {"count": 10},
+        "frontier": {"weights": []},
+        **{name: {"enabled": False} for name in ("certificate", "backtest", "replay")},
+        "bids": {
+            "design": {"electrolysers": 2, "tanks": 2, "compressors": 1, "wind_mw": 2},
+            "day": "2013-07-15",
+            "stock_kg": 400,
+            "scenarios": 3,
+            "backtest": {"first_day": "2013-07-01", "last_day": "2013-07-02"},
+        },
+    }
+    _, tables = here_and_there(tmp_path, slurm, settings)
+    new = {"alternatives", "commitment", "life_accounts", "neighbours", "lives", "bids"}
+    assert new <= {table.stem for table in tables}
+    assert slurm.jobs("lives")[-1]["NumCPUs"] == "8"
+
+
 def test_every_study_on_one_rank_gives_the_local_result(slurm, tmp_path):
     settings = {
         "scenarios": {"count": 4},
@@ -144,14 +184,8 @@ def test_every_study_on_one_rank_gives_the_local_result(slurm, tmp_path):
         "markets": {"scenarios": {"keep": 2}},
         "transition": {"case": "three-zones", "sensitivity": {"draws": 1}},
     }
-    local, remote = (CommandCase(tmp_path / name, slurm, **settings) for name in ("here", "a b"))
-    local.run(*LOCAL)
-    remote.run("--profile", "slurm", *OFTEN)
-    tables = [file.relative_to(local.folder) for file in local.folder.glob("results/*/*/*.csv")]
+    remote, tables = here_and_there(tmp_path, slurm, settings)
     assert {"sizing", "pricing", "markets", "transition"} <= {table.parent.name for table in tables}
-    for table in tables:
-        here, there = (pd.read_csv(case.folder / table) for case in (local, remote))
-        pd.testing.assert_frame_equal(here, there, rtol=1e-9, obj=str(table))
     assert slurm.jobs("solve")[-1]["NumTasks"] == "1"
     asked = {"NumCPUs": "1", "MinMemoryNode": "4000M", "TimeLimit": "01:00:00"}
     assert slurm.jobs("finance")[-1].items() >= asked.items()

@@ -16,4 +16,10 @@ def _files(config: Any) -> Files:
     return Files(results, plots, {"bids": "bids/inputs.json"})
 
 
-STUDY = Study({"bids": Bids}, _files, by_default=lambda config: False, uses_hub=True)
+def _seconds(config: Any, cores: int) -> dict[str, float]:
+    period = config.bids.backtest
+    days = (period.last_day - period.first_day).days + 1 if period.first_day else 0
+    return {"bids_solve": 2, "bids_backtest": days * config.bids.scenarios / 50}
+
+
+STUDY = Study({"bids": Bids}, _files, lambda config: False, uses_hub=True, seconds=_seconds)

@@ -16,4 +16,10 @@ def _files(config: Any) -> Files:
     return Files(results, plots, {"markets": "markets/case.json"})
 
 
-STUDY = Study({"markets": Markets}, _files)
+def _seconds(config: Any, cores: int) -> dict[str, float]:
+    solve = 1.2 * (config.markets.scenarios.keep / 10) ** 1.6
+    backtest = {"markets_backtest": 30 * solve / cores} if config.markets.backtest.enabled else {}
+    return {"markets_solve": 4 * solve / cores, "markets_summary": 4 * solve, **backtest}
+
+
+STUDY = Study({"markets": Markets}, _files, seconds=_seconds)

@@ -17,5 +17,8 @@ _FILES = Files(
 
 
 STUDY = Study(
-    {"pricing": Pricing}, lambda config: replace(_FILES, skipped=left_out(config)), uses_hub=True
+    {"pricing": Pricing},
+    lambda config: replace(_FILES, skipped=left_out(config)),
+    uses_hub=True,
+    seconds=lambda config, cores: {"pricing_solve": 2, "pricing_sensitivity": 6 / cores},
 )

@@ -13,6 +13,7 @@ from h2hub.studies.sizing.config import (
     Sizing,
     Validation,
 )
+from h2hub.studies.sizing.duration import seconds
 from h2hub.studies.study import MARKET_SERIES, PRICES, Files, Study
 
 _CHECKED = {
@@ -103,4 +104,10 @@ def _files(config: Any) -> Files:
 
 
 _SETTINGS = Sizing, Alternatives, Frontier, Certificate, Validation, Backtest, Replay, *SECTIONS
-STUDY = Study({s.__name__.lower(): s for s in _SETTINGS}, _files, lambda _: True, uses_hub=True)
+STUDY = Study(
+    {s.__name__.lower(): s for s in _SETTINGS},
+    _files,
+    lambda _: True,
+    uses_hub=True,
+    seconds=lambda config, cores: seconds(config, cores, checks_to_run(config)[0]),
+)

@@ -23,4 +23,14 @@ def _files(config: Any) -> Files:
     return Files(results, plots, {"transition": "transition/case.json"})
 
 
-STUDY = Study({"transition": Transition}, _files)
+def _seconds(config: Any, cores: int) -> dict[str, float]:
+    """For a region of Ontario's size."""
+    own = config.transition
+    return {
+        "transition_solve": 8,
+        "transition_carbon": 0.5 * len(own.carbon_sweep.values_per_t),
+        "transition_draws": 3 * own.sensitivity.draws / min(cores, own.sensitivity.jobs or 1),
+    }
+
+
+STUDY = Study({"transition": Transition}, _files, seconds=_seconds)
