@@ -1,4 +1,4 @@
-# 10 t a day from wind and solar contracts, matched by the hour; docs/plant.md follows this case.
+# 10 t a day from a wind contract and own solar, matched by the hour.
 # It runs offline on sample prices and weather. The preset gives the equipment; all below is assumed.
 name: plant-europe
 preset: europe-2025
@@ -10,7 +10,7 @@ offtake:
   kg_per_day: 10000
 renewables: # For your own: a profile with path and column.
   wind: {delivery: grid, price_per_mwh: 85, max_mw: 400}
-  solar: {delivery: grid, price_per_mwh: 85, max_mw: 400}
+  solar: {delivery: on_site, max_mw: 400}
 matching:
   period: hour
   exempt_below_per_mwh: 20

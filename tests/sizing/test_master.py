@@ -3,9 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
+from h2hub.config.solver import Solver
 from h2hub.optimize import master, simplex
+from h2hub.optimize.benders import Benders, Cuts
 from h2hub.optimize.master import lowest_point
-from h2hub.optimize.risk import cvar, value_at_risk
+from h2hub.optimize.risk import NEUTRAL, cvar, value_at_risk
 
 
 @pytest.mark.parametrize("most_to_branch", [0, 4])
@@ -50,3 +52,31 @@ def test_cvar_splits_the_scenario_on_its_edge():
     costs, probability = np.array([10.0, 30, 20]), np.array([0.5, 0.1, 0.4])
     assert cvar(costs, probability, 0.75) == pytest.approx((0.1 * 30 + 0.15 * 20) / 0.25)
     assert value_at_risk(costs, probability, 0.75) == 20
+
+
+def bowl(centre, seen):
+    """A search whose scenarios cost their squared distance from the rows of `centre`."""
+
+    def oracle(design, *_):
+        seen.append(design)
+        cost, slope = 100 + ((design - centre) ** 2).sum(axis=1), 2 * (design - centre)
+        return Cuts(cost, np.c_[cost - slope @ design, slope], {})
+
+    count, sizes = centre.shape
+    box = np.zeros(sizes), np.full(sizes, 200.0)
+    return Benders(oracle, np.full(count, 1 / count), *box, np.arange(sizes) == 0)
+
+
+def test_a_size_that_starts_at_nothing_reaches_its_optimum_without_a_leap_to_the_bounds():
+    seen, centre = [], np.array([[20, 60, 90.0]])
+    found = bowl(centre, seen).minimise(np.array([20, 60, 0.0]), Solver(gap=1e-4))
+    assert found.cost == pytest.approx(100, 1e-4) and np.max(seen) < 160
+
+
+def test_the_master_stops_in_a_box_that_cannot_beat_the_best_cost():
+    rng, cuts = np.random.default_rng(0), []
+    search = bowl(rng.uniform(20, 40, (200, 4)), [])
+    for design in rng.uniform(0, 100, (60, 4)):
+        search.evaluate(design, 0, NEUTRAL, np.inf)
+    _, bound = search.lowest(cuts, np.zeros(4), NEUTRAL, (search.lower, search.upper), -1e4)
+    assert bound > -1e4 and len(cuts) < 12

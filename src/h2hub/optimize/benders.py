@@ -16,11 +16,9 @@ from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.optimize.master import lowest_point
 from h2hub.optimize.risk import NEUTRAL, measure, risk_weights
 from h2hub.optimize.solution import Box, Solution, deadline_of, out_of_time, relative_gap, status_of
+from h2hub.optimize.trust_region import TrustRegion
 
 log = logging.getLogger(__name__)
-
-# The trust region, as a share of each size. For continuous sizes it shrinks while steps fail.
-_RADIUS, _SMALLEST_RADIUS = 1 / 6, 1e-3
 
 StoppingTest = Callable[[np.ndarray], bool]
 
@@ -64,7 +62,8 @@ class Benders:
         design = best = np.clip(start, self.lower, self.upper).astype(float)
         if any(cut[0] + cut[1:] @ design > 0 for group, cut in self.feasibility if group < 0):
             design = best = np.where(self.integer, design, self.lower)
-        cost, bound, radius = np.inf, -np.inf, _RADIUS
+        cost, bound = np.inf, -np.inf
+        region = TrustRegion(self.lower, self.upper, self.integer)
         master: list[np.ndarray] = []
         tried: set[tuple[float, ...]] = set()
         progress = []
@@ -77,7 +76,7 @@ class Benders:
             except OutOfTimeError:
                 timed_out = True
                 break
-            radius = np.clip(radius * (1.5 if found < cost else 0.7), _SMALLEST_RADIUS, _RADIUS)
+            region.learn(best, design, found < cost)
             if found < cost:
                 best, cost = design, found
             design, bound = self.lowest(master, design, risk, (self.lower, self.upper), cost)
@@ -90,13 +89,12 @@ class Benders:
             if relative_gap(cost, bound) <= max(solver.gap, 0 if self.integer.all() else 1e-9):
                 break
             # A design near the best is quicker to run, and its cuts tell more, than a far one.
-            size = np.maximum(np.abs(best), (self.upper - self.lower) / 100)
-            step = np.where(self.integer, 1 + np.abs(best) // (1 / _RADIUS), radius * size)
-            near = np.maximum(best - step, self.lower), np.minimum(best + step, self.upper)
-            nearby, promise = self.lowest(master, best, risk, near, cost)
-            promising = cost < np.inf and relative_gap(cost, promise) > solver.gap
-            if promising and tuple(nearby) not in tried:
-                design = nearby
+            wanted = max(solver.gap, region.least_promise(relative_gap(cost, bound)))
+            for near in region.boxes(best) if cost < np.inf else ():
+                nearby, promise = self.lowest(master, best, risk, near, cost)
+                if relative_gap(cost, promise) > wanted and tuple(nearby) not in tried:
+                    design = nearby
+                    break
             timed_out = self.executor.on_any_rank(time.monotonic() > deadline)
         if cost == np.inf and timed_out:
             raise out_of_time(solver)
@@ -133,7 +131,8 @@ class Benders:
             cut = np.einsum("s,sk->k", weights, cuts[highest, scenarios])
             # Continuous sizes seldom repeat, so stop once the lift is small beside the gap.
             lift = cut[0] + cut[1:] @ design - bound if bound > -np.inf else np.inf
-            if not self.integer.all() and len(summed) > 1 and not lift > (best_cost - bound) / 10:
+            small = max(abs(best_cost - bound) / 10, 1e-12 * abs(bound))
+            if not self.integer.all() and len(summed) > 1 and not lift > small:
                 break
             master.append(cut)
             design, bound = lowest_point(np.array(master), limits, *box, self.integer)

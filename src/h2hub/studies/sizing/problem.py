@@ -18,7 +18,8 @@ from h2hub.optimize.value import combine
 from h2hub.progress import progress
 from h2hub.studies.sizing.case import Case, Flows
 from h2hub.studies.sizing.infeasible import benders_for, explain
-from h2hub.studies.sizing.recourse import recourse_of
+from h2hub.studies.sizing.kernel.coverage import simplified
+from h2hub.studies.sizing.recourse import recourse_of, route_of
 
 if TYPE_CHECKING:
     from h2hub.studies.sizing.extensive import PyomoSizing
@@ -80,19 +81,27 @@ class BendersSizing:
         return Solution(case.nothing, cost, bound, status, [*hub.progress, (bound, cost)])
 
     def _first_guess(self) -> Design:
-        scenarios = self.case.scenarios
-        if len(scenarios) > 3 * _PILOT_SCENARIOS:
-            few = np.linspace(0, len(scenarios) - 1, _PILOT_SCENARIOS).astype(int)
-            pilot = BendersSizing(self.case.take(few), Solver(gap=1e-4), self.executor)
-            try:
-                design = pilot.solve(risk=NEUTRAL).design
-            except SolveError:
-                pass  # The whole set has the last word, and names the cause.
-            else:
-                self.recourse.multipliers[:] = np.median(pilot.recourse.multipliers, axis=0)
-                return design
+        """From a pilot, if there is a far quicker problem: the kernel's, or a few scenarios."""
+        case, scenarios = self.case, self.case.scenarios
         hourly_kg = scenarios.probability @ scenarios["hydrogen_demand_kg"].mean(axis=1)
-        return {name: np.ceil(hourly_kg * size.guess) for name, size in self.case.sizes.items()}
+        guess = {name: np.ceil(hourly_kg * size.guess) for name, size in case.sizes.items()}
+        if (
+            self.recourse.route != "kernel"
+            and route_of(plain := simplified(case)).route == "kernel"
+        ):
+            case = plain
+        elif len(scenarios) > 3 * _PILOT_SCENARIOS:
+            case = case.take(np.linspace(0, len(scenarios) - 1, _PILOT_SCENARIOS).astype(int))
+        else:
+            return guess
+        pilot = BendersSizing(case, Solver(gap=1e-4), self.executor)
+        try:
+            design = pilot.solve(risk=NEUTRAL).design
+        except SolveError:
+            return guess  # The whole case has the last word, and names the cause.
+        if pilot.recourse.route == self.recourse.route:
+            self.recourse.multipliers[:] = np.median(pilot.recourse.multipliers, axis=0)
+        return guess | dict(design)
 
     def price(self, design: Design, gap: float) -> Priced:
         """Each scenario's cost. Raises InfeasibleError unless every limit is met."""

@@ -6,6 +6,7 @@ or cost, wherever it was added, sends the solve to the model's own LPs.
 """
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from h2hub.optimize.executor import SERIAL
 from h2hub.scenarios.set import COLUMNS, equally_likely
 from h2hub.studies.sizing import model
 from h2hub.studies.sizing.case import Case
+from h2hub.studies.sizing.config import Hook
 from h2hub.studies.sizing.kernel import dispatch as kernel
 from h2hub.studies.sizing.kernel import terms
 from h2hub.studies.sizing.kernel.second_stage import KernelRecourse
@@ -68,6 +70,26 @@ def covers(case: Case) -> bool:
     return found.keys() == stated.keys() and all(
         np.shape(found[name]) == np.shape(values) and np.allclose(found[name], values, 1e-11, 1e-9)
         for name, values in stated.items()
+    )
+
+
+def simplified(case: Case) -> Case:
+    """The case without what the kernel is known not to cover, for a design to start from."""
+    hub, grid = case.hub, case.hub.grid
+    plain: dict[str, dict[str, Any]] = {
+        "tank": {"loss_share_per_day": 0},
+        "hydrogen": {"delivery_period": "hour", "max_delivery_kg_per_hour": None},
+        "grid": {"peak_charge_per_mw_month": 0},
+    }
+    if grid.sized:
+        peaks = 12 * grid.peak_charge_per_mw_month
+        plain["grid"]["connection_per_mw_year"] = (grid.connection_per_mw_year or 0) + peaks
+    parts = {name: getattr(hub, name).model_copy(update=keys) for name, keys in plain.items()}
+    return replace(
+        case,
+        hub=hub.model_copy(update={**parts, "battery": None, "heat": None}),
+        sizing=case.sizing.model_copy(update={"hook": Hook()}),
+        cache=case.cache.setdefault("simplified", {}),
     )
 
 
