@@ -26,9 +26,9 @@ HERE = Path(__file__).parent
 CORES = os.cpu_count() or 1
 
 
-def measure(method, scenarios, limits, folder):
+def measure(method, scenarios, settings, folder):
     answer = folder / "answer.json"
-    command = [sys.executable, str(HERE / "solve_once.py"), method, scenarios, limits, answer]
+    command = [sys.executable, str(HERE / "solve_once.py"), method, scenarios, settings, answer]
     if method == "ph":
         command = [*find_launcher(None), "-n", str(min(CORES, 5)), *command]
     with (folder / "log").open("w") as log:
@@ -49,7 +49,7 @@ def measure(method, scenarios, limits, folder):
 
 
 def row(label, result, ratio):
-    design = " / ".join(map(str, result["design"]))
+    design = " / ".join(f"{size:.0f}" for size in result["design"])
     print(
         f"| {label} | {result['seconds']:.1f} | {ratio:.2f} | {result['mb']:,.0f} | {design} "
         f"| {result['cost']:,.2f} | {result['gap']:.4%} |",
@@ -76,8 +76,11 @@ def main():
             write_scenarios(path, generator(config).planning_years())
             return path, time.perf_counter() - started
 
+        limited, free = folder / "limited.yaml", folder / "free.yaml"
+        limited.write_text("sizing: {annual_limits: each_scenario}")
+        free.write_text("sizing: {annual_limits: none}")
         five, _ = years(5)
-        measure("benders", five, "each_scenario", folder)  # Fills Numba's cache.
+        measure("benders", five, limited, folder)  # Fills Numba's cache.
         if "methods" in parts:
             head("Five full years, no annual limits", "Method", "Times Benders")
             fastest = None
@@ -85,7 +88,7 @@ def main():
                 if method == "pypsa" and not find_spec("pypsa"):
                     print("\nPyPSA is not installed; `make benchmark` installs it.")
                     continue
-                result = measure(method, five, "none", folder)
+                result = measure(method, five, free, folder)
                 fastest = fastest or result["seconds"]
                 row(method, result, result["seconds"] / fastest)
         if "scaling" in parts:
@@ -93,7 +96,7 @@ def main():
             first = None
             for count in (10, 100, 1000):
                 path, making = years(count)
-                result = measure("benders", path, "each_scenario", folder)
+                result = measure("benders", path, limited, folder)
                 first = first or result["seconds"] / count
                 row(f"{count:,}", result, result["seconds"] / count / first)
             print(f"\nFitting, generating and writing {count:,} years took {making:.1f} s.")

@@ -1,4 +1,7 @@
-"""One solve in a process of its own: solve_once.py METHOD SCENARIOS LIMITS ANSWER"""
+"""One solve in a process of its own: solve_once.py METHOD SCENARIOS SETTINGS ANSWER
+
+SETTINGS is a configuration file.
+"""
 
 import json
 import os
@@ -13,11 +16,9 @@ from h2hub.studies.sizing.case import Case
 GAP = 1e-4
 
 
-def main(method, scenarios, limits, answer):
+def main(method, scenarios, settings, answer):
     ours = "ef" if method == "pypsa" else method
-    config = load_config(
-        {"sizing": {"method": ours, "annual_limits": limits}, "solver": {"gap": GAP}}
-    )
+    config = load_config(Path(settings), {"sizing": {"method": ours}, "solver": {"gap": GAP}})
     case = Case.of(config, read_scenarios(Path(scenarios)))
     if method == "pypsa":
         from with_pypsa import solve
@@ -33,12 +34,13 @@ def main(method, scenarios, limits, answer):
 
             executor = Executor(comm=MPI.COMM_WORLD)
         solution = sizing_problem(case, config.solver, executor).solve()
-        design, cost, gap = list(solution.design.values()), solution.cost, solution.gap
+        design, cost, gap = solution.design, solution.cost, solution.gap
         if executor.comm is not None and executor.comm.rank:
             return
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    mb = peak / (1e6 if sys.platform == "darwin" else 1e3)
-    Path(answer).write_text(json.dumps({"design": design, "cost": cost, "gap": gap, "mb": mb}))
+    found = {"design": list(design.values()), "cost": cost, "gap": gap}
+    found["mb"] = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    Path(answer).write_text(json.dumps(found))
 
 
 if __name__ == "__main__":

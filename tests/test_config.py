@@ -8,6 +8,7 @@ from h2hub.config.load import load_config
 from h2hub.config.root import Config, dump_sections, from_sections
 from h2hub.errors import InputError
 from h2hub.output import atomic, read_json, write_csv, write_json
+from h2hub.runner.plan import Plan
 
 ROOT = Path(__file__).parents[1]
 
@@ -97,3 +98,9 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
 def test_names_stay_text_in_csv(tmp_path):
     write_csv(path := tmp_path / "a.csv", pd.DataFrame({"name": ["=1+1", "a,b"], "x": [-1.5, 2]}))
     assert path.read_text() == 'name,x\n\'=1+1,-1.5\n"a,b",2\n'
+
+
+@pytest.mark.parametrize("name", ["plant-europe", "plant-us"])
+def test_the_example_plants_need_no_download(name):
+    config = load_config(ROOT / f"config/examples/{name}.yaml")
+    assert config.renewables and not any(Plan(config).remotes.values())

@@ -24,6 +24,7 @@ from h2hub.progress import progress
 from h2hub.report.rows import Rows, counted
 from h2hub.scenarios.set import read_scenarios, write_scenarios
 from h2hub.studies.sizing import checks_to_run
+from h2hub.studies.sizing.alternatives.designs import check_designs
 from h2hub.studies.sizing.binding import (
     binding_caps,
     binding_limits,
@@ -269,11 +270,14 @@ def check(job: Job, notes: list[str]) -> Rows:
     made = job.read("sizing")
     if "backtest" in checks_to_run(job.config)[0]:
         split_years(price_years(job)[1].first_years, job.config.backtest.test_years)
-    if job.config.sizing.hook.path:
-        route_of(case := load_case(job)).limits_of(case)
+    case = load_case(job)
+    check_designs(case, job.config.alternatives.designs)
+    if (route := route_of(case)).route != "kernel":
+        route.limits_of(case)  # Builds a year's model, and so finds a fault in a hook.
         notes.append(
-            f"With {case.sizing.hook.path}, every step solves LPs: allow seconds for each year."
+            f"With {case.sizing.hook.path or 'this plant'}, every step solves LPs: allow seconds "
+            "for each year, and half a minute for each one that is sized on."
         )
-    notes += check_life(job, lambda: route_of(load_case(job)).route)
+    notes += check_life(job, lambda: route.route)
     scenarios = counted(made["scenarios"], "scenario")
     yield "Sizing", f"{scenarios} of {made['hours']:,} hours ({made['source']})"

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from h2hub.config.solver import Solver
-from h2hub.errors import InfeasibleError, InputError
+from h2hub.errors import InfeasibleError
 from h2hub.hub.component import Design
 from h2hub.job import Job
 from h2hub.optimize.executor import Executor
 from h2hub.optimize.near_optimal import furthest, round_step
 from h2hub.progress import progress
+from h2hub.studies.sizing.alternatives.designs import check_designs
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.infeasible import explain
 from h2hub.studies.sizing.problem import BendersSizing
@@ -26,6 +27,7 @@ Found = tuple[str, str, Design, float | None, str]
 def alternatives(job: Job) -> None:
     """Write the designs, each with its cost above the optimum's."""
     case, best, settings = load_case(job), load_design(job), job.config.alternatives
+    check_designs(case, settings.designs)
     operated = job.read("operation")
     year, least = operated["expected_year"], operated["objective"]
     gross = abs(least + year["vehicle_sales"])
@@ -67,12 +69,7 @@ def _chosen(case: Case) -> list[str]:
 
 def _given(problem: BendersSizing, best: Design, name: str, sizes: Design) -> Found:
     """The user's sizes need not lie within the bounds of the search."""
-    case, key = problem.case, f"alternatives.designs.{name}"
-    for size, value in sizes.items():
-        if size not in case.sizes:
-            raise InputError(f"{key}: there is no size {size}. Use {', '.join(case.sizes)}.")
-        if case.sizes[size].integer and value % 1:
-            raise InputError(f"{key}.{size}: should be a whole number, not {value:g}.")
+    case = problem.case
     lower, upper = ({**bounds, **sizes} for bounds in (case.least, case.most))
     box = case.vector(lower), case.vector(upper)
     try:
