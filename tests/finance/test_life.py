@@ -264,6 +264,42 @@ def test_sizing_counts_tax_and_grants_so_no_neighbour_is_better(tmp_path):
     assert built == {"plain": 3, "tax": 0, "grant": 3}
 
 
+def test_without_sales_other_designs_bear_the_tax_that_the_cost_per_kg_counts(tmp_path):
+    # A second module saves 1,051,200 in penalties: enough at 2 % before tax, and not after it.
+    settings = plant((1, 2), buy=5, sale=0, finance={"discount_rate": 0.02, "tax_rate": 0.4})
+    settings["hub"]["hydrogen"]["purchase_is_penalty"] = True
+    run = Studied(tmp_path, flat(40, kg=30), settings)
+    summary, table = run.neighbours()
+    assert run.json("solution")["design"]["electrolysers"] == 1 and summary["npv_left"] == 0
+    gain = npf.pv(0.02, 4, -(0.6 * 262_800 + 0.4 * 250_000)) - 1e6
+    assert list(table["npv_gain"]) == pytest.approx([0, gain])
+
+
+def test_the_manuals_case_by_hand(tmp_path):
+    finance = {"discount_rate": 0.06, "inflation": 0.05, "tax_rate": 0.25, "depreciation_years": 2}
+    finance |= {"construction_years": 1, "grant_share": 0.1}
+    finance["escalation"] = {"hydrogen_sales": "fixed"}
+    more = {"debt": {"share": 0.6, "rate": 0.08, "term_years": 3}}
+    more["subsidy"] = {"premium_per_kg": 0.5, "years": 2}
+    run = Studied(tmp_path, flat(40), plant(sale=4.5, finance=finance, **more))
+    earned = np.array([-900_000, 0, 498_663, 484_176.15, 362_486.61, 341_190.94])
+    tax = np.array([0, 0, 12_165.75, 8_544.04, 90_621.65, 85_297.74])
+    assert list(run.table("cash_flows")["net"]) == pytest.approx(earned - tax, abs=0.02)
+    assert run.finance["npv"] == pytest.approx(npf.npv(0.113, earned - tax))
+    assert run.finance["irr_nominal"] == pytest.approx(npf.irr(earned - tax))
+    # Interest makes a loss of 43,200 during construction, which lasts until year 4.
+    equity = [-360_000, 0, 272_361.85, 257_875.00, 59_579.88, 255_893.20]
+    for name, values in {
+        "interest": [0, 43_200, 46_656, 32_284.39, 16_763.05, 0],
+        "debt_service": [0, 0, *[226_301.15] * 3, 0],
+        "tax_after_interest": [0, 0, 0, 0, 76_605.58, 85_297.74],
+        "equity_cash": equity,
+    }.items():
+        assert list(run.table("debt")[name]) == pytest.approx(values, abs=0.02)
+    assert list(run.table("debt")["cover"][2:5]) == pytest.approx([2.150, 2.102, 1.201], abs=5e-4)
+    assert run.finance["debt"]["equity_irr_nominal"] == pytest.approx(npf.irr(equity))
+
+
 def test_the_tornado_dispatches_the_kwh_per_kg_again(tmp_path):
     run = Studied(tmp_path, flat(40), plant(sensitivity={"dispatch": True}))
     row, cost = run.table("tornado").set_index("input").loc["energy_kwh_per_kg"], 2 + 1e6 / 700_800

@@ -17,7 +17,12 @@ from h2hub.progress import progress
 from h2hub.scenarios.set import ScenarioSet
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.problem import BendersSizing
-from h2hub.studies.sizing.project.appraise import by_scenario, mean_of, project_of
+from h2hub.studies.sizing.project.appraise import (
+    buying_is_an_alternative,
+    by_scenario,
+    mean_of,
+    project_of,
+)
 from h2hub.studies.sizing.project.life import Conditions, Life
 from h2hub.studies.sizing.recourse import route_of
 
@@ -70,15 +75,21 @@ def neighbours(
             years = mean_of(by_scenario(own.run(scenarios, executor)))
         return project_of(config, design, years, chosen.penalty)
 
+    # Without sales there is no tax, which the cost per kg and sizing both count.
+    unsold = not (config.hub.hydrogen.sale_price_per_kg or buying_is_an_alternative(chosen))
+    price = np.nan_to_num(chosen.flows.price_for(chosen.years["demand_kg"])) if unsold else 0
+
+    def npv(project: Project) -> float:
+        return float(project.flows.with_yearly(level=price * project.years["demand_kg"]).npv())
+
     def rows(designs: dict[str, Design], *, roughly: bool) -> Iterator[dict[str, Any]]:
         base = valued(life.design, roughly=True) if roughly and designs else chosen
         allowed = np.sum(base.years.get("limit_waived", 0)) + 1e-9
         for name, design in progress(designs.items(), "Neighbours", len(designs)):
             with suppress(InfeasibleError):
-                if (other := valued(design, roughly=roughly)).years[
-                    "limit_waived"
-                ].sum() <= allowed:
-                    gain = other.flows.npv() - base.flows.npv()
+                other = valued(design, roughly=roughly)
+                if other.years["limit_waived"].sum() <= allowed:
+                    gain = npv(other) - npv(base)
                     yield {"design": name, **design, "npv_gain": gain, "rough": roughly and differ}
 
     # Where each year takes LPs, the steps would take hours.
