@@ -10,6 +10,7 @@ import pandas as pd
 
 from h2hub.config.project import years_differ
 from h2hub.errors import InfeasibleError
+from h2hub.finance.appraisal import known
 from h2hub.finance.project import Project
 from h2hub.hub.component import Design
 from h2hub.optimize.executor import Executor
@@ -60,6 +61,13 @@ def _resized(
             yield name, problem.solve(life.design if any(life.design.values()) else None).design
 
 
+def _row(name: str, design: Design, project: Project, gain: float, rough: bool) -> dict[str, Any]:
+    return {"design": name, **design, "npv_gain": gain, "rough": rough} | {
+        "cost_per_kg_delivered": known(project.cost_per_kg()),
+        "bought_share": project.not_made_share,
+    }
+
+
 def neighbours(
     life: Life, chosen: Project, scenarios: ScenarioSet, executor: Executor
 ) -> tuple[dict[str, Any], pd.DataFrame]:
@@ -89,8 +97,7 @@ def neighbours(
             with suppress(InfeasibleError):
                 other = valued(design, roughly=roughly)
                 if other.years["limit_waived"].sum() <= allowed:
-                    gain = npv(other) - npv(base)
-                    yield {"design": name, **design, "npv_gain": gain, "rough": roughly and differ}
+                    yield _row(name, design, other, npv(other) - npv(base), roughly and differ)
 
     # Where each year takes LPs, the steps would take hours.
     steps = (
@@ -103,9 +110,10 @@ def neighbours(
         for name, design in _resized(life, scenarios, executor):
             exact |= {} if design in (life.design, *exact.values()) else {name: design}
     found |= {row["design"]: row for row in rows(exact, roughly=False)}
-    own = {"design": "chosen", **life.design, "npv_gain": 0.0, "rough": False}
+    own = _row("chosen", life.design, chosen, 0.0, False)
     ranked = sorted([own, *found.values()], key=lambda row: -row["npv_gain"])
     best = next(row for row in ranked if not row["rough"])
     design = {name: best[name] for name in life.design}
     summary = {"compared": len(found), "best_design": design, "npv_left": best["npv_gain"]}
+    summary["best"] = {key: best[key] for key in ("cost_per_kg_delivered", "bought_share")}
     return summary, pd.DataFrame(ranked)
