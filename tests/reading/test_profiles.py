@@ -140,6 +140,18 @@ def test_a_column_named_after_another_source_is_pointed_out(tmp_path):
     assert any("'wind' for solar" in warning for warning in found.warnings)
 
 
+def test_output_before_the_inverter_is_pointed_out(tmp_path):
+    found = read(tmp_path, day("time,DC Array Output (W)", "500"), rated_mw=0.001)
+    assert any("before the inverter" in warning for warning in found.warnings)
+
+
+def test_a_legend_is_found_after_columns_were_moved_and_renamed(tmp_path):
+    text = "Radiation database:\tSARAH\nNominal power (kWp):\t2\nT2M,p,TIME\n"
+    text += "".join(f"4,500,20190101:{hour:02}10\n" for hour in range(24))
+    found = read(tmp_path, text + "\n,,P: PV system power (W)\n,,T2m: air temperature (C)\n")
+    assert set(found.values) == {0.25} and found.values.index[0] == YEAR[0].tz_localize("UTC")
+
+
 def test_real_profiles(shared):
     folder = shared / "data/renewables/profiles"
     for row in pd.read_csv(folder / "expected.csv").itertuples():

@@ -36,6 +36,7 @@ _CAPACITY = re.compile(
     r" ?(?P<after>[kmg]?w\w*)?"
 )
 _DIRECT = re.compile(r"(?i)\bdc|wp\b|wdc|peak")
+_BEFORE_INVERTER = re.compile(r"(?i)\bdc[ _](array|output|power)")
 _WITHOUT_YEAR = re.compile(
     r"([^\W\d]{3,9}\.? \d\d?|\d\d?[ -][^\W\d]{3,9}|\d\d?[-/.]\d\d?)\.?,? (.+)"
 )
@@ -79,6 +80,11 @@ def read_profile(source: Profile, key: str, name: str, time_zone: str) -> Hourly
     kinds = {kind_of(name), kind_of(read.notes["column"])}
     if "solar" in kinds and kinds & {"wind", "offshore"}:
         request.warn(f"{key} takes {shown(read.notes['column'])} for {name}. Check {key}.column.")
+    if _BEFORE_INVERTER.search(read.notes["column"]):
+        request.warn(
+            f"{key} takes {shown(read.notes['column'])}, which comes before the inverter's losses "
+            "and limit. Give the AC output, unless the panels feed the electrolysers directly."
+        )
     rated_mw, rated_on = _capacity(sheets, read, source, request)
     values = _checked(read.values / (rated_mw or 1), rated_mw, request)
     notes = {**read.notes, "unit": "MW per MW", "rated_mw": rated_mw, "rated_on": rated_on}
@@ -118,14 +124,15 @@ def _titles(sheet: Sheet) -> str:
 def _described(sheet: Sheet) -> Sheet:
     """With what titles (`power in kW`) and a legend (`P: power (W)`) say of each column."""
     last_rows = range(max(len(sheet) - _LEGEND_ROWS, 0), len(sheet))
-    legend = "\n".join(sheet.columns[0].cell(row) for row in last_rows)
+    legend = "\n".join(column.cell(row) for column in sheet.columns for row in last_rows)
     headers = []
-    for header, name in zip(sheet.headers, map(re.escape, sheet.names), strict=True):
-        if unit := re.search(rf"(?<!\w){name} in ([\w/]+)", "\n".join(sheet.preamble)):
+    for header, whole in zip(sheet.headers, sheet.names, strict=True):
+        name = re.escape(whole.removesuffix(" -"))  # A row of units, with none for this column.
+        if unit := re.search(rf"(?i)(?<!\w){name} in ([\w/]+)", "\n".join(sheet.preamble)):
             header = (*header, f"({unit[1]})")
-        elif meaning := re.search(rf"(?m)^{name}: (.+)", legend):
+        elif meaning := re.search(rf"(?im)^{name}: (.+)", legend):
             header = (*header, meaning[1])
-        elif name == "time" and "radiation database" in _titles(sheet):
+        elif name.lower() == "time" and "radiation database" in _titles(sheet):
             header = (*header, "(UTC)")  # PVGIS documents this, and leaves it out of its files.
         headers.append(header)
     return replace(sheet, headers=headers)
