@@ -147,11 +147,21 @@ def against(config, years, real, best):
     kept = case.on(reduced(case, config.reduction, EXECUTOR)[0])
     found = BendersSizing(kept, config.solver, EXECUTOR).solve()
     met = BendersSizing(case.on(real), config.solver, EXECUTOR).cost_of(found.design)
+
+    def judged(value, most, form):
+        return f"{value:{form}} {'met' if abs(value) <= most else '**missed**'}"
+
+    error, share = ours - theirs, (ours / theirs - 1).filter(like="deficit_7")
     return {
-        **(ours - theirs).filter(regex="factor$|capture"),
-        **(100 * (ours / theirs - 1)).filter(like="deficit_7").add_suffix(", %"),
-        "cost above the best, %": 100 * (met / best.cost - 1),
-        "promised above met, %": 100 * (found.cost / met - 1),
+        **{k: judged(x, 0.01, "+.3f") for k, x in error.filter(regex="factor$").items()},
+        **{k: judged(x, 0.03, "+.3f") for k, x in error.filter(like="capture").items()},
+        **{k: judged(x, 0.1, "+.1%") for k, x in share.items()},
+        # Where contracts earn more than the plant costs, these costs are negative.
+        "cost above the best": judged((met - best.cost) / abs(best.cost), 0.01, ".1%"),
+        "promised above met": judged((found.cost - met) / abs(met), 0.03, "+.1%"),
+        "promised; met; best, million": "; ".join(
+            f"{cost / 1e6:.1f}" for cost in (found.cost, met, best.cost)
+        ),
         "design": " / ".join(f"{size:.0f}" for size in found.design.values()),
         "best design": " / ".join(f"{size:.0f}" for size in best.design.values()),
     }
@@ -159,7 +169,7 @@ def against(config, years, real, best):
 
 def targets():
     """Generated less real. On years held out, the fitted years themselves stand beside them."""
-    for name, config in markets("Germany", "Germany without 2021-22", "Texas"):
+    for name, config in markets("Germany without 2021-22", "Germany", "Texas"):
         base, columns = generator(config), {}
         train, test = split_years(base.history.years.first_years, None)
         known, real = base.refitted(train), base.historical_years()

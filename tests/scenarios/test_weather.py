@@ -14,6 +14,7 @@ from h2hub.scenarios.generate import PRICE, Generator, level_factor, sample_hist
 from h2hub.scenarios.reduce import fast_forward
 from h2hub.scenarios.set import COLUMNS, equally_likely
 from h2hub.timeseries.ontario import IESO_CLOCK
+from h2hub.timeseries.profiles import on_hours
 from h2hub.timeseries.sample_profiles import sample_profile
 
 SOURCES = ("wind", "solar")
@@ -69,6 +70,9 @@ def test_generated_years_behave_like_the_history(base):
     for column in ("wind_per_mw", "solar_per_mw"):
         seasons = [x[column].reshape(len(x), 4, -1).mean(axis=(0, 2)) for x in (made, real)]
         assert seasons[0] == pytest.approx(seasons[1], abs=0.03)
+    for column in (PRICE, "wind_per_mw", "solar_per_mw"):
+        days = [x[column].reshape(-1, 24).mean(axis=0) / x[column].mean() for x in (made, real)]
+        assert days[0] == pytest.approx(days[1], abs=0.05)
 
 
 def test_years_are_new_and_a_blackout_keeps_its_calm(base):
@@ -149,13 +153,25 @@ def test_statistics_by_hand():
 
 def test_a_crisis_and_a_drift_are_pointed_out(base):
     past, years = base.history.by_clock, base.history.years.first_years
-    (crisis,) = weather.crises(past[PRICE], years)
+    (crisis,) = weather.crises(past[PRICE], years, Scenarios())
+    (levelled,) = weather.crises(past[PRICE], years, Scenarios(price_spread_per_mwh=5))
+    assert "price_spread_per_mwh" in crisis and "price_spread_per_mwh" not in levelled
     assert "in 2014 (February" in crisis and "skip_years: [2014]" in crisis
-    assert not list(weather.crises(past[PRICE][[0, 2]], [2013, 2015]))
+    assert not list(weather.crises(past[PRICE][[0, 2]], [2013, 2015], Scenarios()))
     falling = np.array([0.2, 0.18, 0.16, 0.14])[:, None] * np.ones(8760)
     (drift,) = weather.drifts("pv", falling, past[PRICE], years)
     assert "capacity factor of pv drifts from 0.200 in 2013 to 0.140 in 2016" in drift
     assert not list(weather.drifts("pv", falling[[1, 3, 0, 2]], past[PRICE], years))
+
+
+def test_one_year_of_weather_is_pointed_out(base):
+    """In a market with summer time and a leap year, the copies of a year are not quite equal."""
+    hours, zone = hours_of("2019-01-01", "2022-01-01", "Europe/Berlin"), "Europe/Berlin"
+    own = pd.Series(base.history.series["wind_per_mw"][:8760], hours_of("2013", "2014"))
+    copied = on_hours(own, hours, "UTC+01:00", "p")[0]
+    (note,) = weather.repeats("wind", history_of(copied, zone).by_clock[PRICE])
+    assert "only one year of weather" in note
+    assert not list(weather.repeats("solar", base.history.by_clock["solar_per_mw"][:2]))
 
 
 def test_needed_scenarios_take_at_most_half_of_the_places():

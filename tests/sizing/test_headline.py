@@ -45,7 +45,7 @@ def test_the_hub_is_weighed_against_buying(tmp_path):
         "million CAD: it is worth 7.42 million CAD more than building nothing and buying the "
         "hydrogen at 7.00 CAD per kg (NPV)."
     )
-    assert "an IRR of 81.5 % (real), and pays back in 1.3 years." in shown.answer("Sizing")
+    assert "an IRR of 81.5 %, and pays back in 1.3 years." in shown.answer("Sizing")
     per_kg = 2 + 0.08 + (120_000 + 500_000 / FACTOR) / 175_200
     assert facts["Cost per kg delivered [CAD per kg]"] == pytest.approx(per_kg)
     assert facts["Net present value against buying [CAD]"] == pytest.approx(above["npv"])

@@ -43,9 +43,11 @@ rule validate:
     input:
         **DRAWS,
         scenarios=f"{OUT}/scenarios/all.parquet",
+        kept=f"{OUT}/scenarios/reduced.parquet",
         solution=f"{OUT}/sizing/solution.json",
     output:
         **({"curves": f"{OUT}/scenarios/duration_curves.csv"} if PROFILES else {}),
+        **({"years": f"{OUT}/scenarios/validation_years.csv"} if PROFILES else {}),
         summary=f"{OUT}/scenarios/validation.json",
         table=f"{OUT}/scenarios/validation.csv",
     log:

@@ -101,6 +101,11 @@ class _Shared(Section):
         self._default("grid_demand", "source", "none" if own else self.prices.source)
         henry_hub = self.prices.source == "ieso"
         self._default("gas_prices", "source", "henry_hub" if henry_hub else "constant")
+        for study in self.studies:
+            for section, defaults in STUDIES[study].defaults(self).items():
+                part = self.__dict__[section]
+                unset = {k: x for k, x in defaults.items() if k not in part.model_fields_set}
+                self.__dict__[section] = part.model_copy(update=unset)
         if self.scenarios.source == "generated":
             self._default("reduction", "keep", 40 if self.sizing.method == "benders" else 5)
         if self.renewables and "generator" not in self.scenarios.model_fields_set:

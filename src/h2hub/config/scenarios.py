@@ -147,7 +147,8 @@ class Reduction(Section):
 
     keep: Whole | None = Field(default=None, ge=1, le=MAX_SCENARIOS)
     """Scenarios to size on. Unset: all of a history or a table; of generated years, 40 for
-    `benders` and 5 for `ef` and `ph`."""
+    `benders`, and 5 for `ef`, `ph` or a plant that
+    [goes by LPs](../docs/checks.md#plants-that-go-by-lps)."""
     distance: Literal["cost", "plain"] = "cost"
     """Between the scenarios' costs at a few designs, or between their hourly series."""
     weeks: Whole | None = Field(default=None, ge=1, le=52)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
-from h2hub.report.blocks import Exhibit, Fact, Part, Run, Section, number, origin, words
+from h2hub.report.blocks import Exhibit, Fact, Part, Run, Section, amount, number, origin, words
 from h2hub.report.charts import BLUE, GREY, SKY, Chart, Panel, Trace
-from h2hub.report.profiles import UNLINKED, described
+from h2hub.report.profiles import CRISIS, ONE_YEAR, UNLINKED, described
 from h2hub.report.rows import counted
 
 _ORIGINS = {
@@ -15,6 +16,7 @@ _ORIGINS = {
     "history": "Each year of the history is one scenario.",
     "file": "The scenarios are those of your table.",
 }
+_LULL_DAYS = (1, 7, 30)
 _STATISTICS = {
     "mean_per_mwh": ("Mean price, {money} per MWh", 1, 1),
     "quantile_0.01_per_mwh": ("1st percentile, {money} per MWh", 1, 1),
@@ -50,9 +52,10 @@ def _profiles(run: Run) -> dict[str, Part]:
 
 
 def qualifiers(run: Run) -> list[str]:
-    """The notes that belong beside the answer: those that say that weather and price are apart."""
+    """The notes on the history that decide the answer of a plant with renewables."""
     parts = [*_profiles(run).values(), run.json("scenarios/all.json")]
-    return [note for part in parts for note in part.get("warnings", []) if UNLINKED in note]
+    notes = [note for part in parts for note in part.get("warnings", []) if run.config.renewables]
+    return [note for note in notes if any(x in note for x in (UNLINKED, ONE_YEAR, CRISIS))]
 
 
 def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:
@@ -64,7 +67,8 @@ def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:
         labels = {
             key: (x.format(money=run.money), *rest) for key, (x, *rest) in _STATISTICS.items()
         }
-        yield _beside_history(run, "Generated years against the history", "", file, labels)
+        title = "Generated years against the history"
+        yield _beside_history(run, title, _on_history(run), file, labels)
         if run.config.renewables:
             note = (
                 "A capture rate is the price that a source's output earns over the year's mean "
@@ -75,6 +79,18 @@ def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:
             yield _beside_history(run, "Generated output against the history", note, file, output)
     if "scenarios/duration_curves.csv" in run:
         yield _duration_curves(run)
+        yield _years(run)
+
+
+def _on_history(run: Run) -> str:
+    if (file := "scenarios/validation.json") not in run:
+        return ""
+    if not (found := run.json(file)["on_history"]):
+        return "The hub ran on the generated years that were kept, as each year is an LP."
+    if found["chosen"]["cost"] is None:
+        return ""
+    regret = amount(max(found["chosen"]["regret"], 0), run.money)
+    return f"On the years of the history the design costs {regret} a year more than their best."
 
 
 def _beside_history(run: Run, title: str, note: str, file: str, labels: Part) -> Exhibit:
@@ -87,7 +103,7 @@ def _beside_history(run: Run, title: str, note: str, file: str, labels: Part) ->
 
 
 def _output_labels(names: list[str]) -> Part:
-    labels: dict[str, tuple[object, ...]] = {}
+    labels: dict[str, tuple[str, int, int]] = {}
     for name in names:
         labels |= {
             f"{name}_capacity_factor": (f"Capacity factor of {name}, %", 100, 1),
@@ -97,10 +113,30 @@ def _output_labels(names: list[str]) -> Part:
         }
     for one, other in combinations(names, 2):
         labels[f"{one}_and_{other}_correlation"] = (f"Correlation of {one} with {other}", 1, 2)
-    for days in (1, 7, 30):
-        label = f"The design's deepest deficit over {counted(days, 'day')}, MWh"
-        labels[f"deficit_{days}_days_mwh"] = (label, 1, 0)
-    return labels
+    for days in _LULL_DAYS:
+        over = counted(days, "day")
+        for name in names:
+            label = f"Deepest deficit of {name} over {over}, MWh per MW"
+            labels[f"{name}_deficit_{days}_days_mwh_per_mw"] = (label, 1, 1)
+        labels[f"deficit_{days}_days_mwh"] = (f"The design's deficit over {over}, MWh", 1, 0)
+    return labels | {"shortfall_share": ("Demand that the design cannot make, %", 100, 2)}
+
+
+def _years(run: Run) -> Chart:
+    rows, names = run.table(file := "scenarios/validation_years.csv"), list(run.config.renewables)
+    keys = [f"{name}_{x}" for name in names for x in ("capacity_factor", "capture_rate")]
+    keys += [f"deficit_{days}_days_mwh" for days in _LULL_DAYS]
+    panels, labels = [], _output_labels(names)
+    for key in keys:
+        (title, factor, _), traces = labels[key], []
+        for years, kind, colour in (("generated", "line", BLUE), ("history", "dots", GREY)):
+            own = rows[rows["years"] == years].dropna(subset=key).sort_values(key)
+            below = 100 * (np.arange(len(own)) + 0.5) / max(len(own), 1)
+            named = list(own["scenario"].astype(str)) if years == "history" else []
+            traces.append(Trace(kind, factor * own[key], below, words(years), colour, labels=named))
+        panels.append(Panel(title, "Years below, %", traces))
+    note = "Each dot is a year of the history. They should lie along the line of generated years."
+    return Chart("Output, year by year", note, [file], panels, 2)
 
 
 def _duration_curves(run: Run) -> Chart:

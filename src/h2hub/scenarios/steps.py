@@ -17,7 +17,7 @@ from h2hub.scenarios.prices import PriceModel, fit_prices
 from h2hub.scenarios.refuelling import RefuellingModel
 from h2hub.scenarios.set import HOURS_PER_YEAR, ScenarioSet, write_scenarios
 from h2hub.scenarios.table import read_scenario_table
-from h2hub.scenarios.weather import crises, drifts
+from h2hub.scenarios.weather import crises, drifts, repeats
 from h2hub.timeseries.stored import price_years, read_hourly, with_time
 
 
@@ -82,9 +82,11 @@ def _about_history(job: Job, history: History) -> Iterator[str]:
             f"{UNLINKED} in generated years. Use conditional."
         )
     if not job.sample:
-        yield from crises(past[PRICE], years)
-        for column in history.profiles:
-            yield from drifts(column.removesuffix("_per_mw"), past[column], past[PRICE], years)
+        yield from crises(past[PRICE], years, settings)
+    for column in history.profiles:
+        name = column.removesuffix("_per_mw")
+        yield from repeats(name, past[column])
+        yield from () if job.sample else drifts(name, past[column], past[PRICE], years)
 
 
 def _write(job: Job, scenarios: ScenarioSet, warnings: list[str], **more: object) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from h2hub.config.base import Section
 
@@ -41,5 +41,7 @@ class Study:
     """Whether it runs when `studies` is unset."""
     uses_hub: bool = False
     """Whether it reads the top-level `hub` and `finance`."""
+    defaults: Callable[["Config"], Mapping[str, Mapping[str, Any]]] = lambda config: {}
+    """By section and key: the defaults that other settings change."""
     seconds: Callable[["Config", int], Mapping[str, float]] = lambda config, cores: {}
     """Roughly how long each of its rules works on so many cores, for the time left."""

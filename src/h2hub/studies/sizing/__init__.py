@@ -4,6 +4,7 @@ from typing import Any
 
 from h2hub.config.project import SECTIONS, wants_neighbours, years_differ
 from h2hub.hub.renewables import profile_columns
+from h2hub.studies.sizing.checks.effort import about_effort, lighter_defaults
 from h2hub.studies.sizing.config import (
     Alternatives,
     Backtest,
@@ -56,7 +57,7 @@ def checks_to_run(config: Any) -> tuple[set[str], list[str]]:
         if applies and wanted & names:
             skipped.append(f"No {' or '.join(sorted(wanted & names))}: {reason}.")
             wanted -= names
-    return wanted, skipped
+    return wanted, [*skipped, *about_effort(config, wanted)]
 
 
 def _project_files(config: Any) -> list[str]:
@@ -94,7 +95,8 @@ def _files(config: Any) -> Files:
         results.append("data/prices.csv")
         plots += [] if own else ["fit/refuelling.png"]
         prepared |= PRICES
-        results += ["scenarios/duration_curves.csv"] * bool(profiles and "validation" in checks)
+        if profiles and "validation" in checks:
+            results += ["scenarios/duration_curves.csv", "scenarios/validation_years.csv"]
     draws = config.scenarios.source == "generated" or "certificate" in checks
     if draws and config.scenarios.fits_distributions:
         results += ["fit/prices.csv", "fit/quantiles.csv"]
@@ -110,4 +112,5 @@ STUDY = Study(
     lambda _: True,
     uses_hub=True,
     seconds=lambda config, cores: seconds(config, cores, checks_to_run(config)[0]),
+    defaults=lighter_defaults,
 )

@@ -53,7 +53,8 @@ class Frontier(Section):
     """Expected cost against risk."""
 
     weights: list[Fraction] = Field(default=[0, 0.25, 0.5, 0.75, 1], max_length=101)
-    """Risk weights to size for; `[]` for no frontier."""
+    """Risk weights to size for; `[]` for no frontier, as for a plant that
+    [goes by LPs](../docs/checks.md#plants-that-go-by-lps)."""
 
 
 class Alternatives(Section):
@@ -74,7 +75,11 @@ class Certificate(Section):
     replications: Whole = Field(default=10, ge=2, le=1000)
     """Independent batches."""
     scenarios: Whole = Field(default=30, ge=1, le=1000)
-    """Years in a batch."""
+    """Years in a batch; 3 for a plant that
+    [goes by LPs](../docs/checks.md#plants-that-go-by-lps)."""
+    optimality_gap: bool = True
+    """Size again on each batch, to bound how far the design is from the best. Off for a plant that
+    goes by LPs."""
     confidence: Number = Field(default=0.95, ge=0.5, le=0.9999)
     """Level of the intervals."""
 

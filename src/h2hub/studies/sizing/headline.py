@@ -95,7 +95,7 @@ class Headline:
         rate = (
             "no rate of return"
             if above["irr"] is None
-            else f"an IRR of {100 * above['irr']:z.1f} % (real)"
+            else f"an IRR of {100 * above['irr']:z.1f} %"
         )
         if (years := above["payback_years"]) is None:
             yield f"Against buying it has {rate}, and never pays back."
@@ -228,7 +228,6 @@ class Headline:
         config, year, hub = self.run.config, self.year, self.run.config.hub
         yield from (bound["text"] for bound in self.summary["binding"])
         yield from self._connection()
-        yield from blocks.terms(self.run)
         delivery = hub.delivery
         if not (delivery.energy_kwh_per_kg or delivery.purchase_price or delivery.capital_per_year):
             yield "No energy or equipment for delivery, such as dispensers, counts (hub.delivery)."

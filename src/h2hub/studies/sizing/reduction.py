@@ -10,12 +10,13 @@ from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.optimize.risk import NEUTRAL
 from h2hub.scenarios import reduce
-from h2hub.scenarios.set import ScenarioSet
+from h2hub.scenarios.set import HOURS_PER_YEAR, ScenarioSet
 from h2hub.scenarios.weather import deepest_deficits, total_output
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks.out_of_sample import CHECK_SOLVER, shortfalls
+from h2hub.studies.sizing.kernel.coverage import simplified
 from h2hub.studies.sizing.problem import BendersSizing
-from h2hub.studies.sizing.recourse import recourse_of
+from h2hub.studies.sizing.recourse import recourse_of, route_of
 
 _PILOT_SCENARIOS = 8
 _LULL_DAYS = 7
@@ -61,6 +62,16 @@ def cost_distances(case: Case, centre: Design, executor: Executor = SERIAL) -> n
     return np.sqrt(reduce.squared_distances(features) / len(probes))
 
 
+def _quick(case: Case) -> Case:
+    """Every scenario is run at a dozen designs, which by LPs takes hours. To rank whole years,
+    the plant without what the kernel leaves out will do."""
+    if len(case.scenarios) * case.scenarios.hours <= HOURS_PER_YEAR:
+        return case
+    if route_of(case).route == "kernel" or route_of(plain := simplified(case)).route != "kernel":
+        return case
+    return plain
+
+
 def reduced(
     case: Case, settings: Reduction, executor: Executor = SERIAL
 ) -> tuple[ScenarioSet, reduce.Selection | None, list[int] | None]:
@@ -68,6 +79,7 @@ def reduced(
     scenarios, selection, weeks = case.scenarios, None, None
     if settings.keep is not None and settings.keep < len(scenarios):
         if settings.distance == "cost":
+            case = _quick(case)
             design = pilot_design(case, executor)
             distance = cost_distances(case, design, executor)
         else:

@@ -33,9 +33,14 @@ def backtest(
         designs = {"planned": problem.solve().design}
     except InfeasibleError as error:
         return {"reason": f"The years to size on give no design. {error}"}, None
+    costs = problem.price(designs["planned"], CHECK_SOLVER.gap).cost
+    promised = {"planned": float(problem.recourse.probability @ costs)}
     with suppress(InfeasibleError):
-        designs["mean_value"] = problem.mean_value().solve().design
+        mean = problem.mean_value().solve()
+        designs["mean_value"], promised["mean_value"] = mean.design, mean.cost
     real = case.on(replace(generator, history=history.take(test)).historical_years())
     results, table = against_hindsight(real, designs, executor)
+    for name, cost in promised.items():
+        results[name]["promised_cost"] = cost
     years = {"sized_on": known.history.years.names, "tested_on": list(real.scenarios.names)}
     return years | {"designs": results}, table

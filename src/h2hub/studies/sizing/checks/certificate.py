@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from h2hub.errors import InfeasibleError
 from h2hub.finance.appraisal import cash_flows, levelised_cost
@@ -27,7 +27,7 @@ _SIMULATED_LIVES = 5000
 @dataclass(frozen=True)
 class _Batch:
     years: pd.DataFrame
-    gap: float
+    gap: float | None
     vss: float | None
     designs: list[dict[str, Any]]
 
@@ -58,61 +58,68 @@ def certify(
 
     def batch(number: int) -> _Batch:
         case = fresh(number * settings.scenarios, settings.scenarios)
-        return _replicate(case, number + 1, design, ev_design, value_at_risk)
+        risk = value_at_risk if settings.optimality_gap else None
+        return _replicate(case, number + 1, design, ev_design, risk)
 
     each = executor.each(batch, range(settings.replications))
     batches = list(progress(each, "Replication", settings.replications))
     years = pd.concat([b.years for b in batches], ignore_index=True).drop(columns="probability")
-    designs = pd.DataFrame([row for b in batches for row in b.designs])
+    rows = [row for b in batches for row in b.designs]
+    designs = pd.DataFrame(rows, columns=None if rows else ["scenarios", "replication", "feasible"])
 
     def interval(values: list[Any], sides: int) -> tuple[float, float]:
-        t = special.stdtrit(len(values) - 1, 1 - (1 - settings.confidence) / sides)
+        t = scipy.special.stdtrit(len(values) - 1, 1 - (1 - settings.confidence) / sides)
         return float(np.mean(values)), float(t * np.std(values, ddof=1) / np.sqrt(len(values)))
 
     def two_sided(values: list[Any]) -> dict[str, float]:
         mean, half = interval(values, 2)
         return {"mean": mean, "low": mean - half, "high": mean + half}
 
-    gap, margin = interval([b.gap for b in batches], 1)
     failed = years["unmet_limits"][years["unmet_limits"] != ""]
     vss = [b.vss for b in batches]
-    summary = {
+    summary: dict[str, Any] = {
         "design": design,
         "confidence": settings.confidence,
         "replications": settings.replications,
         "fresh_years": len(years),
         "cost": two_sided([b.years["cost"].mean() for b in batches]),
-        "optimality_gap": {"mean": gap, "low": 0.0, "high": gap + margin},
+        "optimality_gap": None,
         "vss": None if None in vss else two_sided(vss),
         "years_with_unmet_limits": len(failed),
         "unmet_limits": {str(name): int(count) for name, count in failed.value_counts().items()},
         "reasons": {},
     }
+    reasons = summary["reasons"]
+    if settings.optimality_gap:
+        gap, margin = interval([b.gap for b in batches], 1)
+        summary["optimality_gap"] = {"mean": gap, "low": 0.0, "high": gap + margin}
+    else:
+        reasons["optimality_gap"] = "certificate.optimality_gap is off."
     if "misses_offtake" in years:
-        summary["share_of_years_missing_offtake"] = float(years["misses_offtake"].mean())
+        missed = scipy.stats.binomtest(int(years["misses_offtake"].sum()), len(years))
+        low, high = map(float, missed.proportion_ci(settings.confidence))
+        summary["share_of_years_missing_offtake"] = {
+            "mean": float(missed.statistic),
+            "low": low,
+            "high": high,
+        }
     if None in vss:
-        summary["reasons"] = {"vss": "There is no mean-value design that can run."}
+        reasons["vss"] = "There is no mean-value design that can run."
     else:
         summary["ev_years_with_unmet_limits"] = int((years["ev_unmet_limits"] != "").sum())
     return Certified(summary | _distributions(years, fresh(0, 1), design), years, designs)
 
 
 def _replicate(
-    case: Case, number: int, design: Design, ev_design: Design | None, value_at_risk: float
+    case: Case, number: int, design: Design, ev_design: Design | None, value_at_risk: float | None
 ) -> _Batch:
-    count, risk = len(case.scenarios), case.sizing.risk
+    """Without a `value_at_risk`, designs are run and none is sized."""
     unmet = out_of_sample.unmet_limits(case, design)
     years = out_of_sample.run(case, design, unmet)
     years.insert(0, "replication", number)
     years["unmet_limits"] = out_of_sample.describe(case, unmet)
     years = out_of_sample.with_shortfalls(years, case, design)
     years["cost_of_buying"] = case.buying()["cost"]
-
-    cost = years["cost"].to_numpy()
-    tail = value_at_risk + np.maximum(cost - value_at_risk, 0).mean() / (1 - risk.level)
-    objective = (1 - risk.weight) * cost.mean() + risk.weight * tail
-    relaxed = BendersSizing(case, out_of_sample.CHECK_SOLVER, allowance=out_of_sample.waived(unmet))
-    best = relaxed.solve(design)
 
     vss = None
     if ev_design is not None:
@@ -122,7 +129,14 @@ def _replicate(
             ours = years if (either == unmet).all() else out_of_sample.run(case, design, either)
             vss = float((out_of_sample.run(case, ev_design, either)["cost"] - ours["cost"]).mean())
             years["ev_unmet_limits"] = out_of_sample.describe(case, ev_unmet)
+    if value_at_risk is None:
+        return _Batch(years, None, vss, [])
 
+    count, risk, cost = len(case.scenarios), case.sizing.risk, years["cost"].to_numpy()
+    tail = value_at_risk + np.maximum(cost - value_at_risk, 0).mean() / (1 - risk.level)
+    objective = (1 - risk.weight) * cost.mean() + risk.weight * tail
+    relaxed = BendersSizing(case, out_of_sample.CHECK_SOLVER, allowance=out_of_sample.waived(unmet))
+    best = relaxed.solve(design)
     designs = []
     for size in [*(n for n in _SMALLER_SETS if n < count), count]:
         row: dict[str, Any] = {"scenarios": size, "replication": number, "feasible": True}

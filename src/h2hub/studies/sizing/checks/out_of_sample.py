@@ -76,7 +76,10 @@ def with_shortfalls(
     above `max_bought_share`, or above 0 if there is no such limit."""
     if not case.renewables:
         return years
-    short, most = shortfalls(case, design, executor), case.hub.hydrogen.max_bought_share
+    short, most = np.zeros(len(years)), case.hub.hydrogen.max_bought_share
+    # A year that bought nothing has shown that it need not.
+    if len(buying := np.flatnonzero(years["bought_kg"] > 0)):
+        short[buying] = shortfalls(case.take(buying), design, executor)
     missed = short > (most if most < 1 else 0) + _NO_SHARE
     return years.assign(shortfall_share=short, misses_offtake=missed)
 
@@ -124,4 +127,5 @@ def against_hindsight(
         if case.renewables:
             missed = table["scenario"][table["misses_offtake"]]
             results[name]["years_missing_offtake"] = list(missed)
+            results[name]["shortfall_share"] = expected(table)["shortfall_share"]
     return results, pd.concat(tables.values())

@@ -12,6 +12,7 @@ from h2hub.report.rows import counted
 _SUMMARY, _CERTIFICATE, _BACKTEST, _REPLAY = (
     f"sizing/{name}.json" for name in ("summary", "certificate", "backtest", "replay")
 )
+_MISSED = "share_of_years_missing_offtake"
 
 
 def section(run: Run) -> Section:
@@ -24,6 +25,25 @@ def section(run: Run) -> Section:
         [name for name in (_CERTIFICATE, _REPLAY) if name in run],
         _exhibits(run),
         blocks.origin(run.json(_SUMMARY)),
+    )
+
+
+def answer(run: Run) -> Iterator[str]:
+    """How often a plant with renewables falls short, for the top of the page."""
+    summary = run.json(_SUMMARY)
+    if _CERTIFICATE not in run or summary["cvar"] is None or not any(summary["design"].values()):
+        return
+    if (missed := (checked := run.json(_CERTIFICATE)).get(_MISSED)) is None:
+        return
+    years, short = counted(checked["fresh_years"], "fresh year"), checked["shortfall_share"]
+    rule, allowed = _terms(run)
+    if not missed["mean"]:
+        yield f"In none of {years} does it miss {rule} {allowed}, with each year known in advance."
+        return
+    yield (
+        f"In {100 * missed['mean']:.0f} % of {years} it misses {rule} {allowed}: it cannot make "
+        f"{100 * short['mean']:.2f} % of the demand on average, and {100 * short['q95']:.2f} % or "
+        "more in one year of 20."
     )
 
 
@@ -60,8 +80,9 @@ def _figures(run: Run) -> Figures:
             ("least", "most"), sorted([sign * cost["low"], sign * cost["high"]]), strict=True
         ):
             yield [Fact(f"Expected {name.lower()} at {end} ({level})", value, yearly)]
-        gap, npv = checked["optimality_gap"]["high"], checked["npv_if_every_year_alike"]
-        yield [Fact(f"Short of the best design by at most ({level})", gap, yearly)]
+        npv = checked["npv_if_every_year_alike"]
+        if gap := checked["optimality_gap"]:
+            yield [Fact(f"Short of the best design by at most ({level})", gap["high"], yearly)]
         if sign < 0 and not years_differ(run.config):
             yield [
                 Fact.of("Fresh years that would never pay back", npv, "share_below_zero", "%", 1)
@@ -94,12 +115,18 @@ def _figures(run: Run) -> Figures:
         yield _backtest(run)
 
 
+def _terms(run: Run) -> tuple[str, str]:
+    """What a year can miss, and with how much bought."""
+    most, matching = run.config.hub.hydrogen.max_bought_share, run.config.matching
+    rule = "the matching rule or " * (matching.period != "none" and matching.min_share > 0)
+    allowed = f"with up to {100 * most:g} % bought" if 0 < most < 1 else "if nothing is bought"
+    return f"{rule}the offtake", allowed
+
+
 def _offtake(run: Run, checked: Part) -> Figures:
-    most = run.config.hub.hydrogen.max_bought_share
-    rule = "the matching rule or " * (run.config.matching.period != "none")
-    note = f"with up to {100 * most:g} % bought" if 0 < most < 1 else "if nothing is bought"
-    name = f"Fresh years that miss {rule}the offtake"
-    yield [Fact.of(name, checked, "share_of_years_missing_offtake", "%", 1, note)]
+    (rule, allowed), missed = _terms(run), checked[_MISSED]
+    note = f"{100 * missed['low']:.0f} to {100 * missed['high']:.0f} %, {allowed}"
+    yield [Fact.of(f"Fresh years that miss {rule}", missed, "mean", "%", 1, note)]
     short = checked["shortfall_share"]
     yield [
         Fact.of("Demand that it cannot make", short, "mean", "%", 2),
@@ -122,9 +149,13 @@ def _backtest(run: Run) -> Exhibit:
             unmet = len(result["years_with_unmet_limits"])
             row |= result | {"profit": outcome(run)[1] * result["cost"], "unmet": unmet}
             row["missed"] = len(result.get("years_missing_offtake", []))
+            if "promised_cost" in result:
+                row["promised"] = outcome(run)[1] * result["promised_cost"]
         rows += [row | result["design"]] if result.get("design") else []
     columns = {"name": ("Design", 0), **_headings(run)}
     columns["profit"] = (f"{outcome(run)[0]}, {run.money} a year", 0)
+    if any("promised" in row for row in rows):
+        columns["promised"] = (f"Promised, {run.money} a year", 0)
     columns["regret"] = (f"Short of hindsight, {run.money} a year", 0)
     columns["unmet"] = ("A limit unmet, years", 0)
     if run.config.renewables:
@@ -149,7 +180,7 @@ def certificate(run: Run) -> Chart:
     for values, title in (
         (outcome(run)[1] * years["cost"] / 1e6, f"{outcome(run)[0]}, million {money} a year"),
         (years["npv_if_every_year_alike"] / 1e6, f"NPV if every year were alike, million {money}"),
-        (years["levelised_cost_per_kg"], f"Levelised cost, real {money} per kg"),
+        (years["levelised_cost_per_kg"], f"Levelised cost, {money} per kg"),
     ):
         panels.append(histogram(title, "Years", {name: values[x] for name, x in groups.items()}))
     for key, (heading, _) in _headings(run).items():
@@ -158,7 +189,8 @@ def certificate(run: Run) -> Chart:
             across = (200 * found["times"] / designs["replication"].max() + 10) ** 0.5
             dots = Trace("dots", found["scenarios"].astype(str), found[key], size=across)
             panels.append(Panel("Scenarios sized on (dot area: replications)", heading, [dots]))
-    title = f"The design on {len(years)} fresh years, and the best design for fresh sets"
+    title = f"The design on {len(years)} fresh years"
+    title += ", and the best design for fresh sets" * bool(len(designs))
     note = "A limit that cannot be met is waived, which flatters that year."
     return Chart(title, f"New years from the generator. {note}", files, panels, 3)
 

@@ -6,14 +6,16 @@ import pandas as pd
 
 from h2hub.job import Job
 from h2hub.optimize.executor import Executor
+from h2hub.scenarios.set import read_scenarios
 from h2hub.scenarios.steps import load_generator
-from h2hub.scenarios.weather import duration_curves
+from h2hub.scenarios.weather import duration_curves, output_by_year
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.checks.backtest import backtest
 from h2hub.studies.sizing.checks.certificate import certify
 from h2hub.studies.sizing.checks.frontier import frontier
 from h2hub.studies.sizing.checks.replay import replay
 from h2hub.studies.sizing.checks.validation import validate
+from h2hub.studies.sizing.recourse import route_of
 from h2hub.studies.sizing.steps import load_case, load_design
 
 
@@ -43,10 +45,18 @@ def certificate(job: Job) -> None:
 def validation(job: Job) -> None:
     """Compare generated with historical years."""
     case, real = load_case(job), load_generator(job).historical_years()
-    table, designs = validate(case, real, load_design(job), Executor(job.threads))
+    design, few = load_design(job), None
+    if route_of(case).route != "kernel":
+        # As whole years, which those that were sized on need not be.
+        kept = read_scenarios(job.input("kept"))
+        few = case.scenarios.take([*map(case.scenarios.names.index, kept.names)], kept.probability)
+    table, designs = validate(case, real, design, Executor(job.threads), few)
     job.write_table("table", table)
     if "curves" in job.outputs:
-        job.write_table("curves", duration_curves({"history": real, "generated": case.scenarios}))
+        sets = {"history": real, "generated": case.scenarios}
+        job.write_table("curves", duration_curves(sets))
+        years = {name: output_by_year(one, real, design) for name, one in sets.items()}
+        job.write_table("years", pd.concat(years, names=["years"]).reset_index())
     statistics = table.set_index("statistic").replace(math.nan, None).to_dict("index")
     job.write("summary", {"years": real.names, "statistics": statistics, "on_history": designs})
 
