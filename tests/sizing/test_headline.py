@@ -197,6 +197,9 @@ def test_a_current_preset_without_prices_for_hydrogen_gives_costs(tmp_path):
     assert facts["Cost per kg delivered [EUR per kg]"] == pytest.approx(
         yearly / 140_160 + 0.0605 * 70 + 0.03, rel=1e-5
     )
+    low, high = ((yearly + 140_160 * (0.0605 * price + 0.03)) / 1e3 for price in (50, 90))
+    span = f"range from a cost of {low:.0f},000 EUR to a cost of {high / 1e3:.2f} million EUR."
+    assert span in shown.answer("Sizing")
     assert facts["CO2 offset [t a year]"] is None and "conversion" not in shown.text
     assert (
         "rofit" not in shown.text and "loss" not in shown.text and "Net present" not in shown.text

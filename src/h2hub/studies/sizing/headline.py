@@ -154,8 +154,8 @@ class Headline:
             yield self.summary["reasons"]["cvar"]
         elif "sizing/certificate.json" in run:
             checked = run.json("sizing/certificate.json")
-            worst, best = (self._outcome(checked["annual_cost"][q]) for q in ("q95", "q05"))
-            yield f"Nine years in ten lie between {worst} and {best}."
+            low, high = self._ends(checked["annual_cost"]["q05"], checked["annual_cost"]["q95"])
+            yield f"Nine years in ten lie between {low} and {high}."
             if self.against_buying and (
                 worse := checked["saving_against_buying"]["share_below_zero"]
             ):
@@ -165,8 +165,13 @@ class Headline:
                 yield f"In {years} it cannot meet an annual limit."
         else:
             costs = run.table("sizing/accounts.csv")["cost"]
-            worst, best = self._outcome(costs.max()), self._outcome(costs.min())
-            yield f"Its scenarios range from {worst} to {best}."
+            low, high = self._ends(costs.min(), costs.max())
+            yield f"Its scenarios range from {low} to {high}."
+
+    def _ends(self, cheapest: float, dearest: float) -> list[str]:
+        """The lower figure first: a cost, or else a profit."""
+        costs = (dearest, cheapest) if self.hydrogen.sale_price_per_kg else (cheapest, dearest)
+        return [self._outcome(cost) for cost in costs]
 
     def _replay(self) -> Iterator[str]:
         if "sizing/replay.json" not in self.run:
