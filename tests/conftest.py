@@ -1,3 +1,4 @@
+import gc
 import os
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -6,6 +7,12 @@ from pathlib import Path
 import pytest
 
 pytest_plugins = ["warm", "runs"]
+
+
+def pytest_collection_finish():
+    # The modules and the tests stay to the end, so searching them for garbage is time lost.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

@@ -59,10 +59,10 @@ def test_init_then_check_and_what_a_changed_price_file_reruns():
     assert "rule solve" in command("run", "my hub", "-n", "--workflow-profile", "none")
     text = (
         config.read_text("utf-8")
-        .replace("source: sample", "source: file")
+        .replace("source: sample", "path: prices.csv\n  time_zone: Europe/Berlin")
         .replace("[sizing]", "[sizing, pricing]")
     )
-    text = re.sub(r"# (path|time_zone):", r"\1:", text) + "scenarios: {count: 3}\n"
+    text = re.sub(r"(?s)renewables:.*?\nhub:", "hub:", text) + "scenarios: {count: 3}\n"
     config.write_text(text, "utf-16")
     assert main(["init", "my hub"]) == 1 and config.read_text("utf-16") == text
     assert "prices.csv does not exist" in command("check", "my hub", status=1)

@@ -3,6 +3,7 @@
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import psutil
@@ -52,8 +53,9 @@ def test_an_orphan_cannot_publish_over_a_later_run(project):
         {"scenarios": {"path": "years.csv"}, "sizing": {"method": "ef"}},
         "sizing/solution.json",
     )
+    project.run(settings, "scenarios/reduced.parquet")
     run = psutil.Popen(
-        project.command(settings, target),
+        [sys.executable, *project.command(settings, target)[1:]],  # Its jobs are its children.
         cwd=project.folder,
         env=project.env,
         stderr=subprocess.DEVNULL,

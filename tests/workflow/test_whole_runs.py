@@ -187,8 +187,10 @@ def test_bad_settings_stop_before_anything_runs(project, settings, message):
 
 
 def test_a_run_killed_in_mid_solve_resumes(project):
-    scenarios, project.python = ordinary(3, 168), sys.executable
+    scenarios = ordinary(3, 168)
     settings = table_settings(project, scenarios) | {"sizing": {"method": "ef"}}
+    project.run(settings, "scenarios/reduced.parquet")
+    project.python = sys.executable
     command, log = (
         project.command(settings, "sizing/solution.json"),
         project.results / "logs/solve.log",
@@ -200,12 +202,14 @@ def test_a_run_killed_in_mid_solve_resumes(project):
     for process in family:
         process.send_signal(signal.SIGSTOP)
     try:
+        project.python = warm.python()
         assert "Another run is writing" in project.fail(settings, "sizing/solution.json")
     finally:
         for process in family:
             process.kill()
     run.wait()
     assert not (project.results / "sizing/solution.json").exists()
+    project.python = sys.executable  # With another hash seed than the run from nothing below.
     project.run(settings, "sizing/solution.json")
     best = BendersSizing(case_of(scenarios), EXACT).solve()
     resumed = project.json("sizing/solution.json")
