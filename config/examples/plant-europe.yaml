@@ -16,5 +16,5 @@ matching:
   exempt_below_per_mwh: 20
 hub:
   electrolyser: {technology: alkaline, module_mw: 5, min_load: 0.2, standby_share: 0.01}
-  hydrogen: {purchase_price_per_kg: 20}
+  hydrogen: {purchase_price_per_kg: 20, purchase_is_penalty: true} # For each kg not delivered.
   grid: {charge_per_mwh: 5, connection_per_mw_year: 20000}

@@ -17,7 +17,7 @@ hub:
     module_mw: 10
     part_load: [{load: 0.3, energy_kwh_per_kg: 52}]
   tank: {technology: cavern, max_withdrawal_kg_per_hour: 40}
-  hydrogen: {purchase_price_per_kg: 15}
+  hydrogen: {purchase_price_per_kg: 15, purchase_is_penalty: true} # For each kg not delivered.
   grid: {charge_per_mwh: 10, connection_per_mw_year: 30000, max_export_mw: 100}
 alternatives:
   designs:
