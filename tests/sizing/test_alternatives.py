@@ -56,7 +56,7 @@ def test_continuous_sizes_are_round_and_given_designs_are_costed(tmp_path):
     assert big.to_list() == pytest.approx([32 * 8760, 32 / 60, 32 / 20], 1e-4)
     answer = shown.answer("Sizing")
     assert "design big costs 280,000 CAD a year more (+53.3 %, +1.60 CAD per kg)." in answer
-    assert "within 4 % of that cost have 2.381 to 2.9 MW of wind" in answer
+    assert "within 4 % of the least cost have 2.381 to 2.9 MW of wind" in answer
     assert shown.exhibit("Other designs").rows[1][-2:] == ["280,320", "53.33"]
 
 

@@ -10,14 +10,13 @@ from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, PALE, PINK, RED, SKY,
 
 _WEEK = 168
 _FILE = "sizing/operation.csv"
-_SIGN = "Hydrogen below zero does not go to customers."
 
 
 def week(run: Run) -> Chart:
     """Prices, power, flows of hydrogen and stock in a week of the first scenario."""
     year = _first_scenario(run)
     which, first = next(iter(_weeks(year).items()))
-    note = f"The {which.lower()} of the likeliest scenario, {year['scenario'].iloc[0]}. {_SIGN}"
+    note = f"The {which.lower()} of the {_about(year)}"
     return Chart(
         "A week of operation", note, [_FILE], _panels(run, year, year.iloc[first:][:_WEEK])
     )
@@ -26,13 +25,21 @@ def week(run: Run) -> Chart:
 def whole_year(run: Run) -> Chart:
     """All hours of that scenario, for the page."""
     year = _first_scenario(run)
-    note = f"The likeliest scenario, {year['scenario'].iloc[0]}. {_SIGN}"
+    note = f"The {_about(year)}"
     return Chart("A year of operation", note, [_FILE], _panels(run, year, year), weeks=_weeks(year))
 
 
 def _first_scenario(run: Run) -> pd.DataFrame:
     hourly = run.table(_FILE)
     return hourly[hourly["scenario"] == hourly["scenario"].iloc[0]]
+
+
+def _about(year: pd.DataFrame) -> str:
+    early = " It may buy before the tanks are empty: waiting would cost no less."
+    return (
+        f"likeliest scenario, {year['scenario'].iloc[0]}. Hydrogen below zero does not go to "
+        f"customers.{early * bool((year['bought_kg'] * year['stock_kg']).any())}"
+    )
 
 
 def _own(year: pd.DataFrame) -> list[str]:

@@ -28,10 +28,12 @@ def answer(run: Run) -> Iterator[str]:
     for key, (least, most) in found["ranges"].items():
         name, unit = blocks.with_unit(key)
         if least < most:
-            ranges.append(f"{least:,.4g} to {most:,.4g} {f'{unit} of ' * bool(unit)}{name.lower()}")
+            span = " to ".join(f"{float(f'{end:.4g}'):,.12g}" for end in (least, most))
+            ranges.append(f"{span} {f'{unit} of ' * bool(unit)}{name.lower()}")
     if ranges:
         yield (
-            f"Designs within {100 * found['within']:g} % of that cost have {', '.join(ranges)}, "
+            f"Designs within {100 * found['within']:g} % of the least cost have "
+            f"{' and '.join(filter(None, [', '.join(ranges[:-1]), ranges[-1]]))}, "
             "each with the other sizes to suit."
         )
 
