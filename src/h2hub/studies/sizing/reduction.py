@@ -9,6 +9,7 @@ from h2hub.errors import InfeasibleError
 from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.optimize.risk import NEUTRAL
+from h2hub.progress import progress
 from h2hub.scenarios import reduce
 from h2hub.scenarios.set import HOURS_PER_YEAR, ScenarioSet
 from h2hub.scenarios.weather import deepest_deficits, total_output
@@ -53,7 +54,8 @@ def cost_distances(case: Case, centre: Design, executor: Executor = SERIAL) -> n
     recourse, vector = recourse_of(case.without_limits(), executor).at(centre), case.vector(centre)
     steps = np.diag([size.step for size in case.sizes.values()])
     probes = [vector, *(vector * (1 + way * step) for step in steps for way in (-1, 1))]
-    costs = np.array([recourse.price(probe, 0).cost for probe in probes]).T
+    tried = progress(probes, "Compare scenarios", len(probes))
+    costs = np.array([recourse.price(probe, CHECK_SOLVER.gap).cost for probe in tried]).T
     # A year in which a design cannot run lies beyond all those in which it can.
     known = np.where(np.isfinite(costs), costs, 0)
     costs = np.where(np.isfinite(costs), costs, 2 * np.abs(known).max(axis=0))
