@@ -10,7 +10,6 @@ import argparse
 import os
 import sys
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -82,9 +81,7 @@ def main():
         years, _ = (
             lives.resampled(real) if source == "table" else lives.generated(generator.fresh_years)
         )
-        cost = over_lives(expected, replace(expected, years=years), None, own)[0][
-            "cost_per_kg_delivered"
-        ]
+        cost = over_lives(expected, expected.on(years), None, own)[0]["cost_per_kg_delivered"]
         spread = " | ".join(f"{cost[level]:.2f}" for level in ("p10", "p50", "p90", "mean"))
         print(
             f"| {source} | {levels} | {time.perf_counter() - started:.1f} | {spread} |", flush=True

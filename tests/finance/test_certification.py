@@ -116,3 +116,10 @@ def test_the_claim_is_the_largest_that_the_rules_allow(seed):
     matched = matched_energy(energy, supply, stored, periods, exempt)
     assert matched.sum() == pytest.approx(-best.fun) and (rows @ matched <= most + 1e-9).all()
     assert ((matched >= 0) & (matched <= energy + 1e-12)).all()
+
+
+def test_a_battery_does_not_turn_grid_power_into_matched_power():
+    # Of its 4 MWh, it takes 1 from the wind. The last hour's wind is left over.
+    energy, supply, stored = np.array([[0, 0, 3.2, 0], [1, 0, 0, 9], [1, 3, -3.2, 0]])
+    matched = matched_energy(energy, supply, stored, np.arange(4), np.zeros(4, bool))
+    assert list(matched) == pytest.approx([0, 0, 0.8, 0])

@@ -238,6 +238,13 @@ def test_a_firm_demand_wants_room_for_the_most_worn_stacks(tmp_path):
     settings["hub"]["electrolyser"]["min_units"] = summary["best_design"]["electrolysers"]
     better = Studied(tmp_path / "better", flat(40, kg=400), settings)
     assert summary["npv_left"] == pytest.approx(better.finance["npv"] - run.finance["npv"])
+    files = {f"sizing/{x.name}": x.read_text() for x in run.folder.glob("*.[jc]s*")}
+    (section,) = sections(Shown(tmp_path, files, settings).run)
+    ours, theirs = (x.finance["cost_per_kg_delivered"] for x in (run, better))
+    bought = 100 * (1 - np.mean(1 / (1.0438 + 0.0876 * np.arange(4))))
+    assert f"costs {theirs:.2f} EUR per kg (real) against {ours:.2f}, with " in section.answer[1]
+    assert f"% bought against {bought:.1f} %" in section.answer[1]
+    assert list(section.exhibits)[-1].rows[0][-2] == f"{theirs:.2f}"
 
 
 def test_a_storm_in_the_first_year_does_not_last_a_life():
@@ -262,6 +269,85 @@ def test_sizing_counts_tax_and_grants_so_no_neighbour_is_better(tmp_path):
         built[name] = run.json("solution")["design"]["electrolysers"]
         assert run.neighbours()[0]["npv_left"] == 0
     assert built == {"plain": 3, "tax": 0, "grant": 3}
+
+
+def test_without_sales_other_designs_bear_the_tax_that_the_cost_per_kg_counts(tmp_path):
+    # A second module saves 1,051,200 in penalties: enough at 2 % before tax, and not after it.
+    settings = plant((1, 2), buy=5, sale=0, finance={"discount_rate": 0.02, "tax_rate": 0.4})
+    settings["hub"]["hydrogen"]["purchase_is_penalty"] = True
+    run = Studied(tmp_path, flat(40, kg=30), settings)
+    summary, table = run.neighbours()
+    assert run.json("solution")["design"]["electrolysers"] == 1 and summary["npv_left"] == 0
+    gain = npf.pv(0.02, 4, -(0.6 * 262_800 + 0.4 * 250_000)) - 1e6
+    assert list(table["npv_gain"]) == pytest.approx([0, gain])
+
+
+@pytest.mark.parametrize("paid", [True, False])
+def test_a_penalty_that_is_not_paid_leaves_a_lost_sale(tmp_path, paid):
+    # Of 30 kg an hour, 20 are made, at 2 or 3 per kg.
+    more = {"debt": LOAN, "lives": {"count": 50}}
+    settings = plant(buy=100, finance={"penalty_is_paid": paid}, **more)
+    settings["hub"]["hydrogen"]["purchase_is_penalty"] = True
+    shown = headline_of(tmp_path, scenarios := flat(40, 60, kg=30), settings)
+    figures, lost = shown.run.json("sizing/finance.json"), paid * 92 * 87_600
+    payment = -npf.pmt(0.05, 4, 800_000)
+    assert figures["npv"] == pytest.approx(4 * (5.5 * 175_200 - lost) - 1e6)
+    assert figures["debt"]["least_cover_at_p90"] == pytest.approx((5 * 175_200 - lost) / payment)
+    assert figures["bought_share"] == pytest.approx(1 / 3)
+    assert figures["cost_per_kg_delivered"] == pytest.approx(cost := 2.5 + 1e6 / 700_800)
+    if not paid:
+        assert figures["break_even_price_per_kg"] == pytest.approx(cost)
+        rate = npf.irr([-1e6, *[5.5 * 175_200] * 4])
+        answer = shown.answer("Project finance")
+        assert (
+            f"2.85 million CAD before tax at 0 % real, and an IRR of {100 * rate:.1f} % real."
+            in answer
+        )
+        assert "unmet demand as a lost sale" in answer
+        run = Studied(tmp_path / "again", scenarios, settings)
+        assert run.lives()[1]["npv"].between(20 * 175_200 - 1e6 - 1, 24 * 175_200 - 1e6 + 1).all()
+
+
+def test_other_designs_count_the_penalty_even_if_it_is_not_paid(tmp_path):
+    settings = plant((1, 3), buy=100, sale=1, finance={"penalty_is_paid": False})
+    settings["hub"]["hydrogen"]["purchase_is_penalty"] = True
+    summary, table = Studied(tmp_path, flat(40, kg=40), settings).neighbours()
+    fewer = table.set_index("design").loc["electrolysers: less"]
+    assert summary["npv_left"] == 0 and fewer["bought_share"] == 0.5
+    assert fewer["npv_gain"] == pytest.approx(1e6 - 98 * 700_800)
+    assert fewer["cost_per_kg_delivered"] == pytest.approx(2 + 1e6 / 700_800)
+
+
+def test_a_sculpted_loan_that_grows_is_named(tmp_path):
+    # The sale price rises from 2.04 to 3.53, against 2 for power.
+    finance, debt = {"escalation": {"hydrogen_sales": 0.2}}, LOAN | {"repayment": "sculpted"}
+    shown = headline_of(tmp_path, flat(40), plant(sale=1.7, finance=finance, debt=debt))
+    assert "In 1 year it is paid less than its interest" in shown.answer("Project finance")
+
+
+def test_the_manuals_case_by_hand(tmp_path):
+    finance = {"discount_rate": 0.06, "inflation": 0.05, "tax_rate": 0.25, "depreciation_years": 2}
+    finance |= {"construction_years": 1, "grant_share": 0.1}
+    finance["escalation"] = {"hydrogen_sales": "fixed"}
+    more = {"debt": {"share": 0.6, "rate": 0.08, "term_years": 3}}
+    more["subsidy"] = {"premium_per_kg": 0.5, "years": 2}
+    run = Studied(tmp_path, flat(40), plant(sale=4.5, finance=finance, **more))
+    earned = np.array([-900_000, 0, 498_663, 484_176.15, 362_486.61, 341_190.94])
+    tax = np.array([0, 0, 12_165.75, 8_544.04, 90_621.65, 85_297.74])
+    assert list(run.table("cash_flows")["net"]) == pytest.approx(earned - tax, abs=0.02)
+    assert run.finance["npv"] == pytest.approx(npf.npv(0.113, earned - tax))
+    assert run.finance["irr_nominal"] == pytest.approx(npf.irr(earned - tax))
+    # Interest makes a loss of 43,200 during construction, which lasts until year 4.
+    equity = [-360_000, 0, 272_361.85, 257_875.00, 59_579.88, 255_893.20]
+    for name, values in {
+        "interest": [0, 43_200, 46_656, 32_284.39, 16_763.05, 0],
+        "debt_service": [0, 0, *[226_301.15] * 3, 0],
+        "tax_after_interest": [0, 0, 0, 0, 76_605.58, 85_297.74],
+        "equity_cash": equity,
+    }.items():
+        assert list(run.table("debt")[name]) == pytest.approx(values, abs=0.02)
+    assert list(run.table("debt")["cover"][2:5]) == pytest.approx([2.150, 2.102, 1.201], abs=5e-4)
+    assert run.finance["debt"]["equity_irr_nominal"] == pytest.approx(npf.irr(equity))
 
 
 def test_the_tornado_dispatches_the_kwh_per_kg_again(tmp_path):
@@ -354,7 +440,28 @@ def test_one_year_gives_no_p90_and_no_lives(tmp_path):
     with pytest.raises(InputError, match=r"lives\.count: .*price_spread_per_mwh"):
         notes("kernel")
     assert notes("kernel", price_spread_per_mwh=10) == []
-    assert "2,000 years" in notes("lp", price_spread_per_mwh=10)[0]
+    with pytest.raises(InputError, match=r"2,000 years of LPs.* 3\.9 hours.*lives\.max_lp_years"):
+        notes("lp", price_spread_per_mwh=10)
+
+
+def test_a_plant_whose_years_are_lps_says_how_many_it_takes(tmp_path):
+    write_json(made := tmp_path / "made.json", {"scenarios": 3, "hours": 4380})
+    lives = {"count": 1000, "price_levels": "persistent"}
+    given = {"scenarios": {"source": "file", "path": "x"}, "subsidy": {"premium_per_kg": 1}}
+    job = Job(load_config(given | {"lives": lives}), {"sizing": made}, {})
+    life, lives = check_life(job, lambda: "lp")
+    assert "up to 20 for each scenario" in life and "up to 40 more" in life
+    assert "take 90 years of LPs" in lives  # Three scenarios at three levels, in 20 half years.
+
+
+def test_lives_of_too_many_lps_are_refused_before_any_is_run(tmp_path):
+    lives = {"count": 1000, "price_levels": "persistent", "max_lp_years": 1}
+    run = Studied(tmp_path, flat(*range(100)), plant(life=20, lives=lives))
+    hub = plant()["hub"] | {"battery": {"max_mw": 1}}
+    run.config = load_config(plant(life=20, lives=lives) | {"hub": hub})
+    write_json(run.files["solution"], {"design": DESIGN | {"battery_mw": 1}})
+    with pytest.raises(InputError, match=r"lives\.count: these lives need 2 years"):
+        run.lives()
 
 
 def test_the_headline_gives_the_chances_of_the_lives(tmp_path):

@@ -98,6 +98,9 @@ class Finance(Section):
     """A grant, as a share of the outlay."""
     grant: NonNegative = 0
     """A grant, as an amount. Grants together pay at most the outlay."""
+    penalty_is_paid: bool = True
+    """Whether sizing's cash flows pay a penalty for unmet demand. If not, as under the 2025
+    presets, it only steers design and dispatch, and unmet demand is a lost sale."""
 
     @model_validator(mode="after")
     def _a_macrs_class(self) -> Self:

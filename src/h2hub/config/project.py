@@ -159,6 +159,9 @@ class Lives(Section):
     """Lives to run, each a sequence of fresh years."""
     price_levels: Literal["redrawn", "persistent"] = "redrawn"
     """Whether the mean power price is `redrawn` each year, or is `persistent` through a life."""
+    max_lp_years: Whole = Field(default=400, ge=1)
+    """A plant on the route `lp`, as with a battery, takes seconds for each year. Lives that need
+    more years than this are refused."""
 
     @model_validator(mode="after")
     def _enough(self) -> Self:

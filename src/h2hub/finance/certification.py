@@ -33,6 +33,12 @@ def matched_energy(
 ) -> np.ndarray:
     """The most of the electrolysers' energy that can be claimed, by hour. `stored` is a battery's
     charge less its discharge. An `exempt` hour needs supply at some time in the year."""
+    # Where no rule held the schedule, a battery may have taken grid power, which stays grid power.
+    unmatched = np.maximum(np.bincount(periods, stored * ~exempt - supply), 0)
+    if unmatched.sum() > _ROUNDING:
+        charge, discharge = np.maximum(stored, 0), np.maximum(-stored, 0)
+        grid = charge * ~exempt * _ratio(unmatched, np.bincount(periods, charge * ~exempt))[periods]
+        stored = charge - grid - discharge * (1 - grid.sum() / charge.sum())
     timed = np.bincount(periods, energy * ~exempt)
     covered = np.clip(np.bincount(periods, supply - stored * ~exempt), 0, timed)
     left = supply.sum() - stored.sum()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from h2hub.config.finance import Cost, Finance
-from h2hub.finance.appraisal import Year, cash_flows
+from h2hub.finance.appraisal import Year, cash_flows, unmet_as_lost_sales
 from h2hub.finance.cash_flows import EQUIPMENT, CashFlows, one_unit
 from h2hub.finance.streams import SUPPORT, stream_of
 from h2hub.hub.hub import Hub
@@ -33,6 +33,22 @@ class Project:
     years: Year
     penalty: bool = False
     """Whether the price of purchases only stands for unmet demand."""
+
+    def on(self, years: Year) -> "Project":
+        """The same plant with these accounts of the model."""
+        unpaid = self.penalty and not self.finance.penalty_is_paid
+        return replace(self, years=unmet_as_lost_sales(years, self.hub) if unpaid else years)
+
+    @property
+    def not_made_kg(self) -> Any:
+        """Of the demand: what is bought, or not met."""
+        return self.years["bought_kg"] + self.years.get("unmet_kg", 0)
+
+    @property
+    def not_made_share(self) -> float:
+        """The same, as a share of the life's demand."""
+        demand = np.sum(self.years["demand_kg"] + self.years.get("unmet_kg", 0))
+        return float(np.sum(self.not_made_kg) / demand) if demand else 0.0
 
     @cached_property
     def equipment(self) -> dict[str, np.ndarray]:
@@ -60,13 +76,13 @@ class Project:
         """A life whose every year is the scenario with the cash before tax that nine in ten reach.
         `scenarios` are the accounts by scenario and year."""
         finance = self.finance
-        untaxed = replace(self, years=scenarios).flows.under(tax_rate=0)
+        untaxed = self.on(scenarios).flows.under(tax_rate=0)
         cash = untaxed.net()[:, finance.construction_years + 1 :]
         order, year = np.argsort(cash, axis=0, kind="stable"), np.arange(finance.life_years)
         below = np.cumsum(scenarios["probability"][:, 0][order], axis=0)
         chosen = order[np.argmax(below > 0.1 + 1e-9, axis=0), year]
         years = {n: np.broadcast_to(x, cash.shape)[chosen, year] for n, x in scenarios.items()}
-        return replace(self, years=years)
+        return self.on(years)
 
     @property
     def delivered_kg(self) -> Any:

@@ -14,6 +14,7 @@ _HELD = "The design and its dispatch are held as they were; run h2hub again to c
 _CALCULATE = "If the column Now is empty, allow editing, so that the formulas are calculated."
 _SEVERAL = "Where cash changes sign more than once, a spreadsheet shows only one of several IRRs."
 _PENALTY = "NPV, returns and cover count the penalty for unmet demand as paid."
+_LOST = "Unmet demand is a lost sale and pays no penalty, so the demand shown is what is delivered."
 
 
 def _irr(column: str, guess: float | None) -> str:
@@ -76,7 +77,8 @@ def write(book: Book, prices: Mapping[str, str], ours: Mapping[str, Any], *, sam
             cell.alignment = RIGHT
             sheets.put(SUMMARY, row, 4, prefix + name).alignment = RIGHT
             sheets.remark(SUMMARY, row, 5, part.get("reasons", {}).get(name))
-    notes = [_CALCULATE, _SEVERAL, *[_PENALTY] * book.project.penalty]
+    unmet = _PENALTY if book.project.finance.penalty_is_paid else _LOST
+    notes = [_CALCULATE, _SEVERAL, *[unmet] * book.project.penalty]
     for place, text in enumerate(notes, row + 2):
         sheets.put(SUMMARY, place, 1, text)
     for letter, width in zip("ABCD", (50, 18, 18, 32), strict=True):

@@ -35,16 +35,16 @@ def project_of(config: Config, design: Design, years: Year, penalty: bool | None
         levelised = levelised_cost(years, project.owned)
         usual = max(hydrogen.sale_price_per_kg, levelised or 0)
         penalty = levelised is not None and hydrogen.purchase_price_per_kg > _PENALTY * usual
-    return replace(project, penalty=penalty)
+    return replace(project, penalty=penalty).on(years)
 
 
 def buying_of(project: Project, design: Design, years: Year) -> Project:
     """Building nothing, with these accounts of it. A grant's amount is the hub's alone."""
     if not any(design.values()):
-        return replace(project, years=years)
+        return project.on(years)
     fixed = {name: unit for name, unit in project.units.items() if name not in design}
     finance = project.finance.model_copy(update={"grant": 0})
-    return replace(project, finance=finance, units=fixed, years=years)
+    return replace(project, finance=finance, units=fixed).on(years)
 
 
 def buying_is_an_alternative(project: Project) -> bool:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from h2hub.config.project import years_differ
 from h2hub.errors import InfeasibleError
+from h2hub.finance.appraisal import known
 from h2hub.finance.project import Project
 from h2hub.hub.component import Design
 from h2hub.optimize.executor import Executor
@@ -17,7 +18,12 @@ from h2hub.progress import progress
 from h2hub.scenarios.set import ScenarioSet
 from h2hub.studies.sizing.case import Case
 from h2hub.studies.sizing.problem import BendersSizing
-from h2hub.studies.sizing.project.appraise import by_scenario, mean_of, project_of
+from h2hub.studies.sizing.project.appraise import (
+    buying_is_an_alternative,
+    by_scenario,
+    mean_of,
+    project_of,
+)
 from h2hub.studies.sizing.project.life import Conditions, Life
 from h2hub.studies.sizing.recourse import route_of
 
@@ -55,6 +61,13 @@ def _resized(
             yield name, problem.solve(life.design if any(life.design.values()) else None).design
 
 
+def _row(name: str, design: Design, project: Project, gain: float, rough: bool) -> dict[str, Any]:
+    return {"design": name, **design, "npv_gain": gain, "rough": rough} | {
+        "cost_per_kg_delivered": known(project.cost_per_kg()),
+        "bought_share": project.not_made_share,
+    }
+
+
 def neighbours(
     life: Life, chosen: Project, scenarios: ScenarioSet, executor: Executor
 ) -> tuple[dict[str, Any], pd.DataFrame]:
@@ -70,16 +83,21 @@ def neighbours(
             years = mean_of(by_scenario(own.run(scenarios, executor)))
         return project_of(config, design, years, chosen.penalty)
 
+    # Without sales there is no tax, which the cost per kg and sizing both count.
+    unsold = not (config.hub.hydrogen.sale_price_per_kg or buying_is_an_alternative(chosen))
+    price = np.nan_to_num(chosen.flows.price_for(chosen.years["demand_kg"])) if unsold else 0
+
+    def npv(project: Project) -> float:
+        return float(project.flows.with_yearly(level=price * project.years["demand_kg"]).npv())
+
     def rows(designs: dict[str, Design], *, roughly: bool) -> Iterator[dict[str, Any]]:
         base = valued(life.design, roughly=True) if roughly and designs else chosen
         allowed = np.sum(base.years.get("limit_waived", 0)) + 1e-9
         for name, design in progress(designs.items(), "Neighbours", len(designs)):
             with suppress(InfeasibleError):
-                if (other := valued(design, roughly=roughly)).years[
-                    "limit_waived"
-                ].sum() <= allowed:
-                    gain = other.flows.npv() - base.flows.npv()
-                    yield {"design": name, **design, "npv_gain": gain, "rough": roughly and differ}
+                other = valued(design, roughly=roughly)
+                if other.years["limit_waived"].sum() <= allowed:
+                    yield _row(name, design, other, npv(other) - npv(base), roughly and differ)
 
     # Where each year takes LPs, the steps would take hours.
     steps = (
@@ -92,9 +110,10 @@ def neighbours(
         for name, design in _resized(life, scenarios, executor):
             exact |= {} if design in (life.design, *exact.values()) else {name: design}
     found |= {row["design"]: row for row in rows(exact, roughly=False)}
-    own = {"design": "chosen", **life.design, "npv_gain": 0.0, "rough": False}
+    own = _row("chosen", life.design, chosen, 0.0, False)
     ranked = sorted([own, *found.values()], key=lambda row: -row["npv_gain"])
     best = next(row for row in ranked if not row["rough"])
     design = {name: best[name] for name in life.design}
     summary = {"compared": len(found), "best_design": design, "npv_left": best["npv_gain"]}
+    summary["best"] = {key: best[key] for key in ("cost_per_kg_delivered", "bought_share")}
     return summary, pd.DataFrame(ranked)

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Iterator
 
+from h2hub.config.project import wants_neighbours, years_differ
 from h2hub.config.root import Config
 from h2hub.errors import InputError
+from h2hub.hub.calendar import HOURS_PER_YEAR
 from h2hub.job import Job
+
+_LP_SECONDS = 7
 
 
 def about_settings(config: Config) -> Iterator[str]:
@@ -53,16 +57,47 @@ def require_spread(config: Config, *, several: bool) -> None:
         )
 
 
+def lp_years(config: Config, table: int = 0, hours: int = HOURS_PER_YEAR) -> float:
+    """The most years of LPs that the lives take: generated, or from a `table` of so many scenarios.
+
+    Raises InputError if that would be hours.
+    """
+    lives, life = config.lives, config.finance.life_years
+    years: float = lives.count * life
+    if table:
+        distinct = table ** (2 if lives.price_levels == "persistent" else 1)
+        years = min(distinct * (life if years_differ(config) else 1), years)
+        years *= hours / HOURS_PER_YEAR
+    if years > lives.max_lp_years:
+        raise InputError(
+            f"lives.count: these lives need {years:,.0f} years of LPs, since the dispatch kernel "
+            f"does not cover this plant. At about {_LP_SECONDS} s each, that is "
+            f"{years * _LP_SECONDS / 3600:,.1f} hours of one core. Lower lives.count, or raise "
+            f"lives.max_lp_years ({lives.max_lp_years:,}) to go ahead."
+        )
+    return years
+
+
 def check_life(job: Job, route: Callable[[], str]) -> Iterator[str]:
     """The notes of `h2hub check`. `route` tells how the plant's years are solved."""
     config, made = job.config, job.read("sizing")
     yield from about_settings(config)
+    slow = (config.lives.count or years_differ(config)) and route() != "kernel"
+    if slow and years_differ(config):
+        life = config.finance.life_years
+        others = (
+            f" Other designs take up to {2 * life} more and two more sizings; "
+            "sensitivity.neighbours: false skips them."
+        )
+        yield (
+            f"Each year of this plant is an LP of some seconds, and its life takes up to {life} "
+            f"for each scenario (reduction.keep).{others * wants_neighbours(config)}"
+        )
     if not config.lives.count:
         return
     drawn = config.scenarios.source == "generated"
     require_spread(config, several="no_risk" not in made if drawn else made["scenarios"] > 1)
-    if config.scenarios.source != "file" and route() != "kernel":
-        yield (
-            f"lives.count asks for {config.lives.count * config.finance.life_years:,} years, and "
-            "each year of this plant takes seconds of LPs. Begin with a count of 20."
-        )
+    if slow:
+        table = (made["scenarios"], made["hours"]) if config.scenarios.source == "file" else ()
+        years = lp_years(config, *table)
+        yield f"The lives take {years:,.0f} years of LPs, at about {_LP_SECONDS} s each."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from h2hub.config.project import years_differ
 from h2hub.report import blocks
-from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section
+from h2hub.report.blocks import Exhibit, Fact, Figures, Part, Run, Section, amount
 from h2hub.report.charts import Chart
 from h2hub.studies.sizing.project.report import costs, designs, lives, loan, years
 from h2hub.studies.sizing.project.report.shared import (
@@ -59,7 +59,31 @@ def _figures(run: Run, finance: Part) -> Figures:
         yield from lives.figures(run)
 
 
+def _worth(run: Run, finance: Part) -> Iterator[str]:
+    """Where the life is more than one year repeated, the yearly profit does not tell this."""
+    config, settings = run.config, run.config.finance
+    lived = settings.tax_rate or settings.inflation or config.debt.share or years_differ(config)
+    if not (lived and sells(run) and finance["outlay"] > 0):
+        return
+
+    def irr(part: Part, key: str) -> str:
+        if part[key] is None:
+            return "no single IRR"
+        real, nominal = 100 * part[key], 100 * part[f"{key}_nominal"]
+        return f"an IRR of {real:z.1f} % real" + f" ({nominal:z.1f} % nominal)" * (real != nominal)
+
+    text = (
+        f"Over its life the whole business has an NPV of {amount(finance['npv'], run.money)} "
+        f"{'after' if settings.tax_rate else 'before'} tax at {100 * settings.discount_rate:g} % "
+        f"real, and {irr(finance, 'irr')}."
+    )
+    if (debt := finance.get("debt")) and debt["loan"]:
+        text += f" With the loan, its owners have {irr(debt, 'equity_irr')}."
+    yield text
+
+
 def _answer(run: Run, finance: Part) -> Iterator[str]:
+    yield from _worth(run, finance)
     yield from designs.answer(run, finance) if NEIGHBOURS in run else ()
     yield from lives.answer(run) if LIVES in run else ()
     yield from loan.answer(run, finance)
@@ -77,11 +101,11 @@ def _qualifiers(run: Run, finance: Part) -> Iterator[str]:
         yield lives.qualifier(run)
     short = finance["purchase_is_penalty"] and finance["bought_share"] >= SOME
     if short and sells(run) and (config.debt.share or LIVES in run or NEIGHBOURS in run):
-        yield (
-            f"NPV, returns and cover count the penalty for unmet demand as paid: "
-            f"{config.hub.hydrogen.purchase_price_per_kg:g} per kg "
-            "(hub.hydrogen.purchase_price_per_kg)."
-        )
+        price = config.hub.hydrogen.purchase_price_per_kg
+        counted = f"the penalty of {price:g} per kg for unmet demand as paid"
+        if not config.finance.penalty_is_paid:
+            counted = "unmet demand as a lost sale, without any penalty"
+        yield f"NPV, returns and cover count {counted} (finance.penalty_is_paid)."
     if config.debt.share and not sells(run):
         yield (
             "Without hub.hydrogen.sale_price_per_kg nothing covers the loan. Set it, or set "

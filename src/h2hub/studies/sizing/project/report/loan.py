@@ -6,6 +6,7 @@ import numpy as np
 
 from h2hub.report.blocks import Fact, Figures, Part, Run, amount
 from h2hub.report.charts import RED, Chart, Panel, Trace
+from h2hub.report.rows import counted
 from h2hub.studies.sizing.project.report.shared import (
     DEBT,
     LIVES,
@@ -40,6 +41,10 @@ def answer(run: Run, finance: Part) -> Iterator[str]:
         f"A loan of {amount(debt['loan'], run.money)} is covered {debt['least_cover']:z.2f} times "
         f"in the tightest expected year{short}."
     )
+    rows = run.table(DEBT)
+    rows = rows[rows["year"] > run.config.finance.construction_years]
+    if growing := int((rows["interest"] > rows["debt_service"] + 1e-9 * debt["loan"]).sum()):
+        yield f"In {counted(growing, 'year')} it is paid less than its interest, and so grows."
     if (largest := debt["largest_loan_at_p90"]) is not None:
         carried = f"at most {amount(largest, run.money)}" if largest else "no loan"
         yield (
