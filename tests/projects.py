@@ -1,7 +1,7 @@
 """Projects for the tests of finance: from figures by hand, and from the study's steps."""
 
 import numpy as np
-from hubs import run_steps
+from hubs import run_steps, scenarios_of
 
 from h2hub.config.finance import Cost
 from h2hub.config.load import load_config
@@ -10,7 +10,47 @@ from h2hub.hub.accounts import annual
 from h2hub.hub.component import Line
 from h2hub.job import Job
 from h2hub.output import read_csv, read_json
+from h2hub.scenarios.set import ScenarioSet
 from h2hub.studies.sizing.project import steps
+
+RFNBO = {"scheme": "rfnbo", "first_year": 2028, "grid_co2_kg_per_mwh": 360}
+LOAN = {"share": 0.8, "rate": 0.05, "cover_ratio": 1.5, "equity_return": 0.1}
+
+
+def plant(modules=(1, 1), buy=20, sale=8, life=4, finance=(), **more):
+    """Modules of 1 MW at 50 kWh per kg, with no cost but power."""
+    unit = {"purchase_price": 1e6, "upkeep_per_year": 0, "energy_kwh_per_kg": 50}
+    unit |= {"water_l_per_kg": 0, "min_units": modules[0], "max_units": modules[1]}
+    hub = {
+        "electrolyser": unit,
+        **{name: {"max_units": 0} for name in ("tank", "compressor")},
+        "hydrogen": {
+            "purchase_price_per_kg": buy,
+            "sale_price_per_kg": sale,
+            "purchase_is_penalty": False,
+        },
+        "grid": {"charge_per_mwh": 0},
+        "blending": {"max_mole_fraction": 0},
+        "carbon": {"price_per_t": 0},
+    }
+    finance = {"life_years": life, "discount_rate": 0, **dict(finance)}
+    return {"hub": hub, "finance": finance, "sizing": {"annual_limits": "none"}, **more}
+
+
+def flat(*prices, kg=20, probability=None):
+    return scenarios_of(
+        probability, price_per_mwh=np.c_[list(prices)] * [1, 1], hydrogen_demand_kg=kg
+    )
+
+
+def windy(wind, price=40):
+    base = scenarios_of(price_per_mwh=price * np.ones_like(wind, float), hydrogen_demand_kg=20)
+    values = np.concatenate([base.values, np.atleast_2d(wind)[:, None]], axis=1)
+    return ScenarioSet(base.names, base.probability, values, (*base.columns, "wind_per_mw"))
+
+
+def wind_of(mw, price=40):
+    return {"wind": {"delivery": "grid", "price_per_mwh": price, "min_mw": mw, "max_mw": mw}}
 
 
 def priced(price, upkeep=0, life=None):

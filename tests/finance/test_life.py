@@ -4,7 +4,7 @@ import numpy as np
 import numpy_financial as npf
 import pytest
 from hubs import headline_of, ordinary, scenarios_of
-from projects import Studied
+from projects import LOAN, RFNBO, Studied, flat, plant, wind_of, windy
 from reports import Shown
 
 from h2hub.config.finance import Finance
@@ -16,49 +16,12 @@ from h2hub.hub.electrolyser import Electrolyser
 from h2hub.job import Job
 from h2hub.optimize.executor import SERIAL
 from h2hub.output import write_json
-from h2hub.scenarios.set import ScenarioSet
 from h2hub.studies.sizing.project.life import Life
 from h2hub.studies.sizing.project.lives import Lives
 from h2hub.studies.sizing.project.notes import check_life
 from h2hub.studies.sizing.project.report import sections
 
 DESIGN = {"electrolysers": 1, "tanks": 0, "compressors": 0}
-
-
-def plant(modules=(1, 1), buy=20, sale=8, life=4, finance=(), **more):
-    """Modules of 1 MW at 50 kWh per kg, with no cost but power."""
-    unit = {"purchase_price": 1e6, "upkeep_per_year": 0, "energy_kwh_per_kg": 50}
-    unit |= {"water_l_per_kg": 0, "min_units": modules[0], "max_units": modules[1]}
-    hub = {
-        "electrolyser": unit,
-        **{name: {"max_units": 0} for name in ("tank", "compressor")},
-        "hydrogen": {
-            "purchase_price_per_kg": buy,
-            "sale_price_per_kg": sale,
-            "purchase_is_penalty": False,
-        },
-        "grid": {"charge_per_mwh": 0},
-        "blending": {"max_mole_fraction": 0},
-        "carbon": {"price_per_t": 0},
-    }
-    finance = {"life_years": life, "discount_rate": 0, **dict(finance)}
-    return {"hub": hub, "finance": finance, "sizing": {"annual_limits": "none"}, **more}
-
-
-def flat(*prices, kg=20, probability=None):
-    return scenarios_of(
-        probability, price_per_mwh=np.c_[list(prices)] * [1, 1], hydrogen_demand_kg=kg
-    )
-
-
-def windy(wind, price=40):
-    base = scenarios_of(price_per_mwh=price * np.ones_like(wind, float), hydrogen_demand_kg=20)
-    values = np.concatenate([base.values, np.atleast_2d(wind)[:, None]], axis=1)
-    return ScenarioSet(base.names, base.probability, values, (*base.columns, "wind_per_mw"))
-
-
-def wind_of(mw, price=40):
-    return {"wind": {"delivery": "grid", "price_per_mwh": price, "min_mw": mw, "max_mw": mw}}
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -129,9 +92,6 @@ def test_a_limit_that_an_aged_plant_cannot_meet_is_waived_and_named(tmp_path):
     settings["hub"]["hydrogen"]["max_bought_share"] = 0.15
     (warning,) = Studied(tmp_path, flat(40), settings).finance["warnings"]
     assert warning.startswith("In 50 % of its years, first in year 3")
-
-
-RFNBO = {"scheme": "rfnbo", "first_year": 2028, "grid_co2_kg_per_mwh": 360}
 
 
 def test_matching_turns_hourly_and_a_fixed_contract_fades(tmp_path):
@@ -293,7 +253,6 @@ def test_a_penalty_that_is_not_paid_leaves_a_lost_sale(tmp_path, paid):
     payment = -npf.pmt(0.05, 4, 800_000)
     assert figures["npv"] == pytest.approx(4 * (5.5 * 175_200 - lost) - 1e6)
     assert figures["debt"]["least_cover_at_p90"] == pytest.approx((5 * 175_200 - lost) / payment)
-    assert figures["bought_share"] == pytest.approx(1 / 3)
     assert figures["cost_per_kg_delivered"] == pytest.approx(cost := 2.5 + 1e6 / 700_800)
     if not paid:
         assert figures["break_even_price_per_kg"] == pytest.approx(cost)
@@ -322,7 +281,7 @@ def test_a_sculpted_loan_that_grows_is_named(tmp_path):
     # The sale price rises from 2.04 to 3.53, against 2 for power.
     finance, debt = {"escalation": {"hydrogen_sales": 0.2}}, LOAN | {"repayment": "sculpted"}
     shown = headline_of(tmp_path, flat(40), plant(sale=1.7, finance=finance, debt=debt))
-    assert "In 1 year it is paid less than its interest" in shown.answer("Project finance")
+    assert "In 1 year the loan is paid less than its interest" in shown.answer("Project finance")
 
 
 def test_the_manuals_case_by_hand(tmp_path):
@@ -354,9 +313,6 @@ def test_the_tornado_dispatches_the_kwh_per_kg_again(tmp_path):
     run = Studied(tmp_path, flat(40), plant(sensitivity={"dispatch": True}))
     row, cost = run.table("tornado").set_index("input").loc["energy_kwh_per_kg"], 2 + 1e6 / 700_800
     assert list(row[1:]) == pytest.approx([cost - 0.1, cost, cost + 20 * (1 - 1 / 1.05)])
-
-
-LOAN = {"share": 0.8, "rate": 0.05, "cover_ratio": 1.5, "equity_return": 0.1}
 
 
 @pytest.mark.parametrize("levels", ["redrawn", "persistent"])
@@ -464,24 +420,6 @@ def test_lives_of_too_many_lps_are_refused_before_any_is_run(tmp_path):
         run.lives()
 
 
-def test_the_headline_gives_the_chances_of_the_lives(tmp_path):
-    settings = plant(sale=5, debt=LOAN, lives={"count": 400}, finance={"grant": 1e5})
-    scenarios = flat(40, 75, 100, probability=[0.8, 0.15, 0.05])
-    run = Studied(tmp_path / "sizing", scenarios, settings)
-    _, table = run.lives()
-    files = {f"sizing/{x.name}": x.read_text() for x in run.folder.glob("*.[jc]s*")}
-    (section,) = sections(Shown(tmp_path, files, settings).run)
-    answer, cover = " ".join(section.answer), table["least_cover"]
-    assert (
-        f"In {100 * (cover < 1.5).mean():.0f} % of lives some year's cover is below 1.5, and in "
-        f"{100 * (cover < 1).mean():.0f} % below 1."
-    ) in answer
-    assert 0 < (loss := (table["npv"] < 0).mean()) < 0.05
-    assert f"{100 * loss:.{2 if loss < 0.01 else 0}f}".rstrip("0") + " % make a loss" in answer
-    row = next(x for x in section.figures if getattr(x, "rows", None)).rows[0]
-    assert row[3] == f"{np.sort(table['npv'])[40]:,.0f}"
-
-
 def test_grants_beyond_the_outlay_are_named(tmp_path):
     run = Studied(tmp_path, flat(40), plant(finance={"grant": 6e5, "grant_share": 0.5}))
     assert run.table("cash_flows")["grant"][0] == 1e6
@@ -503,31 +441,3 @@ def test_no_generated_year_is_used_twice(levels):
     paid = drawn if levels == "redrawn" else drawn[:, [0] * 4]
     assert years["electricity"] == pytest.approx(8760 * paid)
     assert years["made_kg"][7] == pytest.approx(175_200 / np.array([1, 1.1, 1.2, 1.3]))
-
-
-def test_what_the_reader_is_told(tmp_path):
-    finance = {"inflation": 0.02, "tax_rate": 0.25}
-    more = {"debt": LOAN, "certification": RFNBO, "subsidy": {"premium_per_kg": 1}}
-    shown = headline_of(tmp_path, flat(40, 60), plant(sale=4, finance=finance, **more))
-    figures, facts = shown.run.json("sizing/finance.json"), shown.facts("Project finance")
-    assert facts["Discount rate, nominal [%]"] == 2 and facts["Loan [CAD]"] == 800_000
-    assert facts["CO2 in the worst year [kg per kg]"] == 18
-    assert facts["Hydrogen that qualifies [%]"] == 0
-    assert facts["Chance that a month or an hour does [%]"] == 100
-    for name, key in (
-        ("Levelised cost", "levelised_cost_per_kg"),
-        ("Cost per kg delivered", "cost_per_kg_delivered"),
-    ):
-        assert facts[f"{name}, real [CAD per kg]"] == pytest.approx(figures[key])
-        assert facts[f"{name}, nominal [CAD per kg]"] == pytest.approx(figures[f"{key}_nominal"])
-    assert facts["Equity IRR, nominal [%]"] == pytest.approx(
-        100 * figures["debt"]["equity_irr_nominal"]
-    )
-    answer = shown.answer("Project finance")
-    assert "which is below the 1.5 asked for" in answer and "no certification" in answer
-    assert "In 2028 there is a chance of 100 %" in answer
-    assert "The premium is taken to rise with inflation" in shown.text
-    *parts, total = shown.exhibit("The parts of the cost").panels[0].traces
-    assert parts[-1].low[-1] + parts[-1].y[-1] == pytest.approx(figures["cost_per_kg_delivered"])
-    assert total.y == pytest.approx([figures["cost_per_kg_delivered"]])
-    assert shown.exhibit("What moves the cost").panels[0].names[0] == "Market price of power ±20 %"

@@ -253,6 +253,7 @@ US = {"scheme": "45v", "first_year": 2027, "grid_co2_kg_per_mwh": 400}
         ({"ageing": {"battery_fade": 0.02}}, "ageing.battery_fade: .*hub.battery"),
         ({"certification": US | {"max_co2_kg_per_kg": 2}}, "max_co2_kg_per_kg is a rule of rfnbo"),
         ({"certification": US | {"scheme": "rfnbo"}, "reduction": {"weeks": 4}}, "reduction.weeks"),
+        ({"certification": US | {"grid_co2_kg_per_mwh": 4e5}}, "certification.grid_co2_kg_per_mwh"),
         ({"lives": {"price_levels": "persistent"}}, "lives: .*count"),
     ],
 )

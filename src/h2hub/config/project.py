@@ -77,8 +77,9 @@ class Certification(Section):
     """The EU's `rfnbo`, or the US credit of section `45v`."""
     first_year: CalendarYear | None = None
     """The calendar year in which operation starts. A scheme needs it."""
-    grid_co2_kg_per_mwh: NonNegative | None = None
-    """The scheme's factor for grid power that is not matched. A scheme needs it."""
+    grid_co2_kg_per_mwh: Number | None = Field(default=None, ge=0, le=2000)
+    """The scheme's factor for grid power that is not matched: g per kWh, or 3.6 x g per MJ. A
+    scheme needs it."""
     hourly_from_year: CalendarYear = 2030
     """The first year of hourly matching."""
     period_before: Literal["month", "year"] | None = None
@@ -194,6 +195,14 @@ def dispatched_sections(config: Any) -> list[str]:
         "subsidy": config.subsidy.premium_per_kg,
     }
     return [name for name in used if used[name]]
+
+
+def has_contracts(config: Any) -> bool:
+    """Whether any source is paid by the MWh. An owned farm's price per MWh is its variable O&M."""
+    return any(
+        x.price_per_mwh and not (x.capital_per_mw_year or x.purchase_price_per_mw)
+        for x in config.renewables.values()
+    )
 
 
 def years_differ(config: Any) -> bool:

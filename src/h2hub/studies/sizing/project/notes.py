@@ -2,25 +2,28 @@
 
 from collections.abc import Callable, Iterator
 
-from h2hub.config.project import wants_neighbours, years_differ
+from h2hub.config.project import has_contracts, wants_neighbours, years_differ
 from h2hub.config.root import Config
 from h2hub.errors import InputError
 from h2hub.hub.calendar import HOURS_PER_YEAR
 from h2hub.job import Job
 
 _LP_SECONDS = 7
+# In kg of CO2 per MWh. Sweden's factor is 15, and no grid's in kg per kWh reaches this.
+_CLEANEST_GRID = 2
 
 
 def about_settings(config: Config) -> Iterator[str]:
     """The notes that need no result."""
-    finance, rules, sources = config.finance, config.certification, config.renewables.values()
-    # An owned farm's price per MWh is its variable O&M.
-    contracts = any(
-        x.price_per_mwh and not (x.capital_per_mw_year or x.purchase_price_per_mw) for x in sources
-    )
+    finance, rules = config.finance, config.certification
+    if rules.scheme != "none" and 0 < (grid := rules.grid_co2_kg_per_mwh or 0) < _CLEANEST_GRID:
+        yield (
+            f"certification.grid_co2_kg_per_mwh is {grid:g}, at which all grid power passes. If "
+            f"that is in kg per kWh, write {1000 * grid:g}."
+        )
     for stream, name, used in (
         ("subsidy", "The premium", config.subsidy.premium_per_kg),
-        ("power_contracts", "The price of contracted power", contracts),
+        ("power_contracts", "The price of contracted power", has_contracts(config)),
     ):
         if used and finance.inflation and stream not in finance.escalation:
             yield (

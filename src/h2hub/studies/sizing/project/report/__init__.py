@@ -111,7 +111,7 @@ def _qualifiers(run: Run, finance: Part) -> Iterator[str]:
             "Without hub.hydrogen.sale_price_per_kg nothing covers the loan. Set it, or set "
             "lives.count for the price that would."
         )
-    yield from years.qualifiers(run)
+    yield from years.qualifiers(run, finance)
 
 
 def _exhibits(run: Run) -> Iterator[Exhibit | Chart]:

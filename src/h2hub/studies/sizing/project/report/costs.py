@@ -2,12 +2,22 @@
 
 import numpy as np
 
+from h2hub.config.project import has_contracts
 from h2hub.finance.streams import label
 from h2hub.report.blocks import Run
 from h2hub.report.charts import BLUE, GREEN, ORANGE, Chart, Panel, Trace
 from h2hub.studies.sizing.project.report.shared import PARTS, TORNADO
 
 _WIDEST = 12
+
+
+def _names(run: Run) -> dict[str, str]:
+    """An owned farm's price per MWh is its variable O&M, and no contract's."""
+    names = {"contract_market_value": "Contracted power, at market value"}
+    if not has_contracts(run.config):
+        upkeep = "Renewables' variable O&M"
+        return names | dict.fromkeys(("power_contracts", "renewable_energy"), upkeep)
+    return names | {"power_contracts": "Contract price of power"}
 
 
 def _words(key: str) -> str:
@@ -25,7 +35,8 @@ def waterfall(run: Run) -> Chart:
     rows = run.table(PARTS)
     rows = rows.iloc[np.argsort(rows["cost_per_kg"].to_numpy(float) < 0, kind="stable")]
     parts = rows["cost_per_kg"].to_numpy(float)
-    names = [f"{_words(key)}: {x:z,.2f}" for key, x in zip(rows["part"], parts, strict=True)]
+    own, pairs = _names(run), zip(rows["part"], parts, strict=True)
+    names = [f"{own.get(key) or _words(key)}: {x:z,.2f}" for key, x in pairs]
     starts, costs, total = np.cumsum(parts) - parts, int((parts >= 0).sum()), parts.sum()
     traces = [
         Trace("bars", names[part], parts[part], name, colour, low=starts[part])
@@ -45,7 +56,7 @@ def tornado(run: Run) -> Chart:
     """The inputs that move the cost per kg most."""
     rows = run.table(TORNADO)[:_WIDEST]
     moved = zip(rows["input"], rows["moved_by"], strict=True)
-    prices = {"electricity": "Market price of power", "power_contracts": "Contract price of power"}
+    prices = _names(run) | {"electricity": "Market price of power"}
     names = [f"{prices.get(key) or _words(key)} ±{100 * by:g} %" for key, by in moved]
     middle = rows["cost_per_kg"]
     traces = [

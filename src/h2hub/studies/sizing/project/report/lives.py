@@ -85,7 +85,7 @@ def answer(run: Run) -> Iterator[str]:
         yield (
             f"{over}, the business's NPV is {money(lives['npv']['p50'])} at P50 and "
             f"{money(lives['npv']['p90'])} at P90, and "
-            f"{per_cent(lives['chance_of_loss'])} make a loss."
+            f"{per_cent(lives['chance_of_loss'])} make a loss (an NPV below zero)."
         )
     elif cost["p90"] is not None:
         yield (

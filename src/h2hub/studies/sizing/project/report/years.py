@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from h2hub.finance.certification import credit_per_kg, threshold
-from h2hub.report.blocks import Fact, Run
+from h2hub.report.blocks import Fact, Part, Run
 from h2hub.report.charts import BLUE, GREEN, GREY, ORANGE, RED, Chart, Panel, Trace
 from h2hub.studies.sizing.project.report.shared import (
     SOME,
@@ -44,7 +44,7 @@ def facts(run: Run, over: str) -> Iterator[Fact]:
     yield Fact(
         "CO2 in the worst year", years["co2_kg_per_kg"].max(), "kg per kg", 2, note="expected"
     )
-    yield Fact("Hydrogen that qualifies", _qualifying(years), "%", 1)
+    yield Fact("Hydrogen that qualifies", _qualifying(years), "%", 1, note="of what is made")
     yield chance("Chance that a year misses the threshold", years["chance_above_threshold"])
     if run.config.certification.scheme == "rfnbo":
         yield chance("Chance that a month or an hour does", years["chance_of_a_failed_batch"])
@@ -73,10 +73,12 @@ def answer(run: Run) -> Iterator[str]:
         )
     if (earned := _credited(run, years)[1]) is not None:
         top = credit.cash_share * credit_per_kg(0, credit)
-        yield f"The tax credit brings {earned:,.2f} {run.money} per kg, of at most {top:,.2f}."
+        yield (
+            f"The tax credit brings {earned:,.2f} {run.money} per kg, of at most {top:,.2f} (real)."
+        )
 
 
-def qualifiers(run: Run) -> Iterator[str]:
+def qualifiers(run: Run, finance: Part) -> Iterator[str]:
     """What the estimate of a scheme rests on."""
     config = run.config
     years, matching = _certified_years(run), config.matching
@@ -89,6 +91,11 @@ def qualifiers(run: Run) -> Iterator[str]:
                 "The plant is not run to keep below a month's or a year's CO2 threshold. Hold it "
                 "there with renewables, matching.period and matching.min_share."
             )
+    if years is not None and finance["bought_share"] >= SOME and not finance["purchase_is_penalty"]:
+        yield (
+            "The CO2 and the share that qualifies are of the hydrogen made, and leave out the "
+            f"{per_cent(finance['bought_share'])} of the demand that is bought."
+        )
     if config.certification.scheme != "none":
         yield "The share that qualifies is an estimate from a model, and no certification."
 
