@@ -58,6 +58,15 @@ LAYOUTS = {
         "2019-01-01 00:00",
         "DC",
     ),
+    "the legend cut off": (
+        lambda: (
+            "Radiation database:\tSARAH\nNominal power of the PV system (c-Si) (kWp):\t2.5\n"
+            "time,P,G(i),T2m\n" + rows("%Y%m%d:%H11,", 2500, ",3,4")
+        ),
+        {},
+        "2019-01-01 00:00",
+        "DC",
+    ),
     "month, day and hour": (
         lambda: (
             "DC System Size (kW):,4,,,,\nCapacity Factor (%),17,,,,\n"
@@ -150,6 +159,12 @@ def test_a_legend_is_found_after_columns_were_moved_and_renamed(tmp_path):
     text += "".join(f"4,500,20190101:{hour:02}10\n" for hour in range(24))
     found = read(tmp_path, text + "\n,,P: PV system power (W)\n,,T2m: air temperature (C)\n")
     assert set(found.values) == {0.25} and found.values.index[0] == YEAR[0].tz_localize("UTC")
+
+
+def test_a_damaged_stamp_in_a_typical_year_is_refused_by_its_line(tmp_path):
+    text, settings, *_ = LAYOUTS["stamps without a year"]
+    with pytest.raises(InputError, match="line 2 has the value '0' but no time"):
+        read(tmp_path, text().replace('"Jan 01, 12:00 AM"', "start"), **settings)
 
 
 def test_real_profiles(shared):

@@ -30,6 +30,8 @@ _IDLE_PER_MW = 0.05
 _LEAST_MEAN = 0.01
 _PLAIN_YEAR, _LEAP_YEAR = 2001, 2004
 _LEGEND_ROWS = 30
+# PVGIS leaves its clock out of its files, and people cut off the legend below the table.
+_PVGIS = {"time": "(UTC)", "p": "power (W)", "t2m": "temperature", "ws10m": "speed (m/s)"}
 _CAPACITY = re.compile(
     r"(?i)\b(?P<name>(?:dc )?(?:capacity|nominal power|peak power|rated power|system size)"
     r"(?! factor)[^\d:=]{0,50}?)[\"':=\s]+(?P<number>\d+(?:\.\d+|,(?!\d{3}\b)\d+)?)(?![\d.,])"
@@ -132,8 +134,8 @@ def _described(sheet: Sheet) -> Sheet:
             header = (*header, f"({unit[1]})")
         elif meaning := re.search(rf"(?im)^{name}: (.+)", legend):
             header = (*header, meaning[1])
-        elif name.lower() == "time" and "radiation database" in _titles(sheet):
-            header = (*header, "(UTC)")  # PVGIS documents this, and leaves it out of its files.
+        elif whole.lower() in _PVGIS and "radiation database" in _titles(sheet):
+            header = (*header, _PVGIS[whole.lower()])
         headers.append(header)
     return replace(sheet, headers=headers)
 
@@ -164,7 +166,8 @@ def _with_year(sheet: Sheet) -> Sheet:
         return f"{parts[1].replace('. ', ' ')}{between[0] if between else ' '}{year} {parts[2]}"
 
     for index, column in enumerate(sheet.columns):
-        if (cells := column.sample(5)) and all(is_date(dated(cell)) for cell in cells):
+        # Most, not all: a damaged stamp is then refused by its line.
+        if np.mean([is_date(dated(cell)) for cell in column.sample(5)] or 0) > 0.5:
             kept.remove(index)
             levels = Column.of_text([dated(cell) for cell in column.levels.to_pylist()])
             return with_first(names[index], levels.take(column.codes))
