@@ -125,6 +125,10 @@ def test_pasting_what_is_proposed_gives_the_right_prices(tmp_path, case):
     [
         long("Day-ahead price,{w}", "Intraday,{v}"),
         long("Congestion,1", "Energy price,{w}"),
+        long("Carbon price,{w}", "Demand,900"),
+        long("Average price,{w}", "Volume,900"),
+        long("Price,55", "Volume,{w}"),
+        long("Price Hill,{w}", "Load Centre,{v}", header="time,node,price"),
         long("A,1,{v}", header="time,price area,POS,MW"),
         long("{w},{v}", header="time,average price,spot"),
         long("{w},{v}", header="time,price USD,price GBP"),

@@ -31,6 +31,26 @@ def test_a_better_name_does_not_displace_the_prices(tmp_path, name, cell):
     assert f"'MW' (mean {PRICES.mean():g}). Set prices.column" in message
 
 
+@pytest.mark.parametrize(
+    "header", ["Cost (EUR),Use (kWh)", "Turnover EUR,Volume (MWh)", "Gas price (EUR/MWh),Wind"]
+)
+def test_a_bill_or_a_fuel_is_not_taken_for_the_price(tmp_path, header):
+    message = refusal(tmp_path, table(f"time,{header}", "{i},{v},1{v}"), currency="EUR")
+    assert "Set prices.column" in message
+
+
+def test_the_price_of_power_is_read_beside_those_of_gas_and_carbon(tmp_path):
+    text = table("time,Gas price,CO2 price (EUR/t),Power (EUR/MWh)", "{i},1{v},2{v},{v}")
+    assert_same(read(tmp_path, text), PRICES)
+
+
+def test_series_beside_the_axis_of_a_chart(tmp_path):
+    series = [{"name": "Price", "data": list(PRICES)}, {"name": "Volume", "data": list(PRICES * 9)}]
+    axis = {"type": "datetime", "categories": [time.isoformat() for time in PRICES.index]}
+    text = json.dumps({"xAxis": axis, "series": series})
+    assert_same(read(tmp_path, text, where={"name": "Price"}), PRICES)
+
+
 def test_a_flat_price_beside_a_load_is_read(tmp_path):
     assert set(read(tmp_path, table("time,price,load (MW)", "{i},30,{v}")).values) == {30}
 
@@ -93,6 +113,13 @@ def test_a_worksheet_of_one_row_continues_the_others(tmp_path):
         ("Year,b,c,Hour", "{t:%Y,%m,%d,%H}", ["Year", "b", "c", "Hour"]),
         ("month,period,day,hour", "{t:%Y%m},{t.day}{t:%H},{t:%d,%H}", []),
         ("date,interval,source_time", "{t:%F,%H:%M},2024-01-12 14:00", []),
+        ("Jahr,Datum,Zeit", "{t:%Y,%d.%m.,%H:%M}", []),
+        ("Year,Date,Hour", "{t:%Y,%d-%b,%H}", []),
+        ("Year,Time", "{t:%Y,%m/%d %H:%M}", []),
+        ("Year,MMDD,Hour", "{t.year},{t.month}{t:%d,%H}", []),
+        ("YYYYMMDD,HH", "{t:%Y%m%d,%H}", []),
+        ("Date,Hour,Half", "{t:%F,%I,%p}", []),
+        ("Date,Time,Half", "{t:%F,%I:%M,%p}", []),
         ("local,utc,other", "{i},{i},{i}", []),
     ],
 )

@@ -138,7 +138,7 @@ def which_rows(
 ) -> InputError:
     """The error for rows of several series, which the columns `labels` tell apart."""
     levels = {index: sheet.columns[index].as_text() for index in labels}
-    only = {i: _only_fitting(column.levels.to_pylist(), request) for i, column in levels.items()}
+    only = {i: _only_fitting(sheet.names[i], c, values, request) for i, c in levels.items()}
     index = next((index for index in labels if only[index] is not None), labels[0])
     column, name, known = levels[index], sheet.names[index], ~np.isnan(values)
     counts = np.bincount(column.codes[known], minlength=len(column.levels))
@@ -163,7 +163,7 @@ def names_something_else(name: str, quantity: Quantity) -> bool:
         demand = words.POWER(name) and not re.search(r"(?i)power|load.zone|^last$", name)
         other = measured or demand or words.VOLUME(name) or words.TEMPERATURE(name)
         other = other or words.CO2(name)
-        return words.COMPONENT(name) or (other and not money)
+        return words.COMPONENT(name) or _is_other_good(name, quantity) or (other and not money)
     if quantity == "temperature":
         return words.NOT_AIR(name)
     return money or (not _NAMES[quantity](name) and words.TEMPERATURE(name))
@@ -215,8 +215,11 @@ def _fitting(sheet: Sheet, numeric: list[int], quantity: Quantity) -> list[int]:
         cells = [sheet.columns[fitting[0]].cell(row) for row in range(min(len(sheet), 200))]
         whole = all(cell.isdecimal() and len(cell) < 10 for cell in cells)
         serial = whole and set(np.diff([int(cell) for cell in cells])) <= {0, 1}
-        rivals = (i for i in rest if i != fitting[0] and not _is_label(sheet, i, quantity))
+        rivals = [i for i in rest if i != fitting[0] and not _is_label(sheet, i, quantity)]
         if (serial or not _varies(sheet, fitting[0])) and any(_varies(sheet, i) for i in rivals):
+            return []
+        # Nor is it the price only because the money beside it is for something else.
+        if any(_is_other_money(sheet, names[i], quantity) for i in rivals):
             return []
     elif len(fitting) == 1 and quantity == "price" and _holds_all_day(sheet, fitting[0]):
         # A daily mean or a limit has the better name, where the prices stand under a bare MW.
@@ -247,9 +250,12 @@ def _in_currency(sheet: Sheet, fitting: list[int], request: SeriesRequest) -> li
     return unstated or fitting
 
 
-def _only_fitting(labels: list[str], request: SeriesRequest) -> str | None:
+def _only_fitting(
+    name: str, column: Column, values: np.ndarray, request: SeriesRequest
+) -> str | None:
     """The label that names the quantity, if every other names something else."""
-    if len(labels) > _LISTED:
+    labels: list[str] = column.levels.to_pylist()
+    if len(labels) > _LISTED or words.PLACE.whole(name):  # A place may be called anything.
         return None
     parts = any(words.spaced(label) == "congestion" for label in labels)
     wanted = {request.currency or ""}
@@ -260,11 +266,12 @@ def _only_fitting(labels: list[str], request: SeriesRequest) -> str | None:
         and not (parts and "energy" in words.spaced(label).split())
         and not (request.currency and wanted.isdisjoint(currencies(label) or wanted))
     ]
-    if len(fitting) == 1 and (
-        _NAMES[request.quantity](fitting[0]) or wanted & currencies(fitting[0])
-    ):
-        return fitting[0]
-    return None
+    if len(fitting) != 1 or words.AGGREGATE(label := fitting[0]):
+        return None
+    own = values[(column.codes == labels.index(label)) & ~np.isnan(values)]
+    named = _NAMES[request.quantity](label) or wanted & currencies(label)
+    flat = request.quantity == "price" and len(np.unique(own)) < 2
+    return label if named and not flat else None
 
 
 def _mean(sheet: Sheet, index: int, request: SeriesRequest) -> float:
@@ -334,5 +341,22 @@ def _is_label(sheet: Sheet, index: int, quantity: Quantity) -> bool:
     return (whole and labels and "price index" not in name.lower()) or name.endswith("itude")
 
 
+def _is_other_good(name: str, quantity: Quantity) -> bool:
+    return words.CARBON_PRICE(name) or (quantity == "price" and words.FUEL_PRICE(name))
+
+
+def _is_other_money(sheet: Sheet, name: str, quantity: Quantity) -> bool:
+    """The price of another good, or a bill beside the energy that it is for."""
+    if quantity not in ("price", "gas_price"):
+        return False
+    if _is_other_good(name, quantity):
+        return True
+    if not words.AMOUNT(name) or words.PRICE(name) or re.search(r"(?i)/|per\b|wh", name):
+        return False
+    return any(re.search(r"(?i)[kmg]wh", other) and not currencies(other) for other in sheet.names)
+
+
 def _is_something_else(sheet: Sheet, index: int, quantity: Quantity) -> bool:
-    return _is_label(sheet, index, quantity) or names_something_else(sheet.names[index], quantity)
+    name = sheet.names[index]
+    money = _is_other_money(sheet, name, quantity)
+    return money or _is_label(sheet, index, quantity) or names_something_else(name, quantity)

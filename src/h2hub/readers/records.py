@@ -15,6 +15,7 @@ from h2hub.readers.documents import documents
 from h2hub.readers.formats import read_sheets
 from h2hub.readers.header import hour_headers, stacked, with_title_date
 from h2hub.readers.numbers import holds_numbers
+from h2hub.readers.parts import with_parts_joined
 from h2hub.readers.positions import with_positions
 from h2hub.readers.request import Publisher, SeriesRequest, listed
 from h2hub.readers.roles import NoTimeError, data_rows, find_roles
@@ -66,7 +67,7 @@ def _sheets(request: SeriesRequest) -> Iterator[Sheet]:
     known: list[tuple[str, ...]] = []
     for document in documents(request):
         sheets = list(map(request.revise, read_sheets(document, request, None)))
-        sheets = [with_positions(with_title_date(sheet), request) for sheet in sheets]
+        sheets = [with_positions(with_title_date(with_parts_joined(x)), request) for x in sheets]
         failure = InputError(
             f"{request.key}.path: {document.name} is empty or has only a header. Download it again."
         )

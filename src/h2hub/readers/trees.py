@@ -7,7 +7,7 @@ length are the columns of one list. Lists with the same fields are one table, in
 
 import json
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 from xml.etree import ElementTree
@@ -213,7 +213,8 @@ def _zip_arrays(record: Record, times: dict[str, list[str]], name: str, series: 
     for tag, child in record:
         by_tag[tag].append(child)
     arrays = {t: c for t, c in by_tag.items() if len(c) > 1 and all(isinstance(x, str) for x in c)}
-    times = dict([(t, c) for t, c in arrays.items() if _is_time(c[0])][:3]) or times
+    own = dict([(t, c) for t, c in arrays.items() if _is_time(c[0])][:3])
+    times = own or times or _axis(record)
     result: Record = [
         (tag, child if isinstance(child, str) else _zip_arrays(child, times, name, series))
         for tag, child in record
@@ -237,6 +238,18 @@ def _zip_arrays(record: Record, times: dict[str, list[str]], name: str, series: 
         rows = zip(*group.values(), strict=True)
         result += [(tag or next(iter(group)), list(zip(group, row, strict=True))) for row in rows]
     return result
+
+
+def _axis(record: Record) -> dict[str, list[str]]:
+    """An array of times that has a record to itself, as a chart's axis has beside its series."""
+    found = []
+    for _, child in record if len(record) < 20 else ():
+        if not isinstance(child, str) and all(isinstance(cell, str) for _, cell in child):
+            tag, count = (Counter(tag for tag, _ in child).most_common(1) or [("", 0)])[0]
+            cells = [str(cell) for other, cell in child if other == tag]
+            if count > 1 and len(child) < count + 5 and _is_time(cells[0]):
+                found.append({tag: cells})
+    return found[0] if len(found) == 1 else {}
 
 
 def _lists(

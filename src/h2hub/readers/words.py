@@ -51,7 +51,8 @@ MONTH = Words(
 )
 DAY = Words("day dy dd tt doy tag jour dia giorno dag dzien den paiva gun zi день 日 일")
 DATE = Words(
-    "date* *date datum data dato fecha day dt *tag jour dia giorno dag doba paiva tarih дата *日*"
+    "date* *date datum data dato fecha day dt *tag jour dia giorno dag doba paiva tarih дата *日* "
+    "*mmdd"
 )
 HOUR = Words(
     "hour hours *hour hourending hr he hb h hh stunde* std heure* hora horas ora ore uur timme "
@@ -103,6 +104,9 @@ COMPONENT = Words(
     "loss* cong* mcc mlc mec mce mcl mghg component system+energy predispatch or+10 or+30 "
     "reserve regulation forecast* ravg rolling exchange+rate exr fx price+cap price+floor"
 )
+FUEL_PRICE = Words("gas+pri* *gaspr* *gas+preis* prix+du+gaz ttf coal+price* oil+price*")
+CARBON_PRICE = Words("carbon+price* co+2+pr* eua")
+AMOUNT = Words("cost costs *kosten amount *betrag turnover umsatz revenue* charge charges")
 VOLUME = Words("*volume* volumen menge quantity *量*")
 POWER = Words(
     "*demand* load *last *verbrauch* consum* consommation demanda carga carico forbruk power "
