@@ -32,12 +32,20 @@ def follow(workflow: Any, folder: str, seconds: Estimates) -> None:
     if watched:
         tell("case", folder=folder)
         logger.addHandler(_Jobs(workflow, seconds))
-        threading.Thread(target=_end_with_the_command, daemon=True).start()
+        threading.Thread(target=_end_with_the_command, args=[_own_input()], daemon=True).start()
 
 
-def _end_with_the_command() -> None:
+def _own_input() -> int:
+    """On Windows, a waiting read of standard input would hang each job that inherits it."""
+    pipe = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return pipe
+
+
+def _end_with_the_command(pipe: int) -> None:
     """Else killing the command would leave Snakemake to hold the results folder."""
-    while os.read(0, 1):
+    while os.read(pipe, 1):
         pass
     os._exit(1)
 
