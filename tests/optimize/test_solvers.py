@@ -7,12 +7,15 @@ import re
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from hubs import case_of, ordinary
 from scipy.sparse import csc_array
 
 from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError, InputError, OutOfTimeError
 from h2hub.optimize import backend, plugins
 from h2hub.optimize.highs import Highs, LinearProgram
+from h2hub.studies.sizing.extensive import PyomoSizing
+from h2hub.studies.sizing.problem import BendersSizing
 
 CONSTANT = 1000
 
@@ -82,7 +85,8 @@ def test_the_optimum_is_that_of_brute_force(name, count, monkeypatch, capfd):
         "gurobi": rf"using up to {count} threads",
         "cplex": rf"CPXPARAM_Threads +{count}",
         "xpress": rf"THREADS = {count}",
-        "cbc": "elapsed" if count == 1 else "threads was changed from 0 to 102",
+        # Some builds of CBC have no threads.
+        "cbc": "elapsed" if count == 1 else "threads was changed from 0 to 102|No match for thr",
     }
     assert re.search(said.get(name, ""), capfd.readouterr().out)
 
@@ -96,6 +100,14 @@ def test_an_infeasible_model_is_called_so(name, cause):
     box = (np.zeros(8), np.zeros(8)) if cause == "fixed design" else None
     with pytest.raises(InfeasibleError):
         solved(model, Solver(name=name, time_limit_seconds=60), box)
+
+
+@pytest.mark.parametrize("method", ["ef", "ph"])
+def test_sizing_finds_the_optimum_of_benders(name, method):
+    """Small enough for the free editions."""
+    case = case_of(ordinary(2, 24), sizing={"method": method})
+    found = PyomoSizing(case, Solver(name=name, gap=0)).solve()
+    assert found.cost == pytest.approx(BendersSizing(case, Solver(gap=0)).solve().cost, rel=1e-6)
 
 
 def test_worker_processes_share_the_threads(monkeypatch):

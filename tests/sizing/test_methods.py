@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -106,16 +105,6 @@ def test_threads_change_nothing():
     case = case_of(ordinary(25))
     one, three = (BendersSizing(case, Solver(), Executor(n)).solve() for n in (1, 3))
     assert one.progress == three.progress
-
-
-@pytest.mark.parametrize("name", ["cbc", "glpk"])
-def test_other_solvers(name):
-    if not shutil.which({"cbc": "cbc", "glpk": "glpsol"}[name]):
-        pytest.skip(f"{name} is not installed")
-    for method in ("ef", "ph"):
-        case = case_of(ordinary(2, 24), sizing={"method": method})
-        found = PyomoSizing(case, Solver(name=name, gap=0)).solve()
-        assert found.cost == pytest.approx(BendersSizing(case, EXACT).solve().cost, rel=1e-6)
 
 
 @pytest.mark.parametrize("method", ["benders", "ef", "ph"])
