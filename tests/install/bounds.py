@@ -17,7 +17,9 @@ UV = [sys.executable, "-m", "uv"]
 NEEDS = [ROOT / "pyproject.toml", "--extra", "mpi"]
 # With the run below, these reach every library.
 TESTS = [
-    "tests/reading",
+    "tests/reading/test_formats.py",
+    "tests/reading/test_nested.py",
+    "tests/reading/test_yaml.py",
     "tests/data",
     "tests/workflow/test_arguments.py",
     "tests/workflow/test_ranks.py::test_progressive_hedging[2]",
@@ -42,8 +44,9 @@ def lower_bounds():
 
 @pytest.mark.parametrize("resolution", ["lowest-direct", "highest"])
 def test_the_versions_at_each_end(tmp_path, resolution):
-    call(*UV, "venv", "--python", sys.executable, tmp_path / "env")
-    python = tmp_path / "env/bin/python"
+    # With a space, as under Program Files.
+    call(*UV, "venv", "--python", sys.executable, tmp_path / "an env")
+    python = tmp_path / "an env/bin/python"
     install = [*UV, "pip", "install", "--python", python]
     call(*install, "--resolution", resolution, "-r", *NEEDS)
     call(*install, "--no-deps", ROOT)
@@ -66,3 +69,9 @@ def test_other_systems_need_no_compiler(system):
     wheels = ["--only-binary", ":all:", "--no-binary", "connection-pool"]
     pins = call(*UV, "pip", "compile", *NEEDS, "--python-platform", system, *wheels)
     assert ("\nmpich==" in pins) == ("windows" not in system)
+
+
+@pytest.mark.parametrize("system", ["win32", "darwin"])
+def test_other_systems_have_all_that_we_call(system, tmp_path):
+    """The standard library's type stubs say which system has which module and function."""
+    call(sys.executable, "-m", "mypy", "--platform", system, "--cache-dir", tmp_path)
