@@ -26,12 +26,18 @@ from reading.test_formats import DIALECTS, cells, zipped
 from reading.test_nested import FORMS, as_json, document
 from reading.test_nested import period as points
 from reading.test_yaml import TYPED
+from transition.test_import import MATPOWER
 
 from h2hub.config.files import SeriesFile, TableFile
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
 from h2hub.readers.series import read_events, read_series
 from h2hub.scenarios.table import read_scenario_table
+from h2hub.studies.transition.importers.matpower import read_matpower
+from h2hub.studies.transition.importers.network import region_tables
+from h2hub.studies.transition.importers.pypsa import read_pypsa
+from h2hub.studies.transition.reading import read_region
+from h2hub.studies.transition.sources import open_tables
 
 MEMORY_BYTES = 2 * 2**30
 CPU_SECONDS = 20
@@ -62,6 +68,25 @@ def scenarios(path):
     read_scenario_table(TableFile(path=path), lambda name, hours: np.zeros(hours))
 
 
+def matpower(path):
+    network = read_matpower(path)
+    region_tables(network, {bus: bus for bus in network.buses.index})
+
+
+def pypsa(path):
+    (folder := path.with_name("grid")).mkdir(exist_ok=True)
+    (folder / "buses.csv").write_text("name\na\n")
+    (folder / "loads.csv").write_text("name,bus,p_set\nl,a,5\n")
+    path.replace(folder / "generators.csv")
+    region_tables(read_pypsa(folder), {"a": "a"})
+
+
+def region(path):
+    tables = {"case": "three-zones", "tables": {"generation": {"path": path}}}
+    settings = load_config({"transition": tables}).transition
+    read_region(open_tables(settings).tables, settings)
+
+
 def samples():
     """Good files, by the function that reads them."""
     day = known(days=1)
@@ -73,6 +98,7 @@ def samples():
         lines("time,zone,price", PRICES, lambda t, v: f"{t.isoformat()},A,{v} €/MWh"),
         lines("Month;Day;Time;Price", PRICES, lambda t, v: f"{t:%Y%m;%d;%H:%M};{v}"),
         lines("Year,Day of year,Hour,Interval,Price", day, lambda t, v: f"{t:%Y,%j,%H},1,{v}"),
+        lines("Year,Date,Time,Half,Price", day, lambda t, v: f"{t:%Y,%d.%m.,%I:%M,%p},{v}"),
         "\n".join(["Issued 12/01/2024;13/01/2024", *wide]),
         document(points(day, omit=(2, 24)), points(PRICES[:3])),
     ]
@@ -89,6 +115,9 @@ def samples():
         (scenarios, ["\n".join(",".join(map(str, r)) for r in table), workbook({"A": table})]),
         (scenarios, [json.dumps(table)]),
         (load_config, [TYPED]),
+        (matpower, [MATPOWER]),
+        (pypsa, ["name,bus,p_nom,marginal_cost,efficiency\ng,a,10,20.5,0.5\nh,a,5,0,1\n"]),
+        (region, ["zone,name,max_mw,co2_t_per_mwh,last_year\nDam,a,400,0,\nCity,b,9.5,0.4,2031\n"]),
     ]
 
 

@@ -75,9 +75,9 @@ def _answer(summary: Part) -> Iterator[str]:
         )
     if "violation_together" in summary:
         yield (
-            f"The chance of a higher cost is {100 * summary['violation_probability']:.2f} % if "
-            f"prices are independent, and {100 * summary['violation_together']:.2f} % if they move "
-            "together."
+            "The chance of a higher cost is at most about "
+            f"{100 * summary['violation_probability']:.2f} % if prices are independent, and "
+            f"{100 * summary['violation_together']:.2f} % if they move together."
         )
     yield f"A plan that ignored uncertainty would carry {summary['deterministic']['vehicles']:,}."
     price = summary["break_even_price_per_kg"]

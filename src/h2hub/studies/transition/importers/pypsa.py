@@ -150,7 +150,7 @@ def _passive(branches: _Components, buses: _Components) -> pd.DataFrame:
             "n.calculate_dependent_values() before the export."
         )
     if branches.path.stem == "lines":
-        base = ends["bus0"].map(buses.number("v_nom", 1)) ** 2
+        base = ends["bus0"].map(buses.number("v_nom", 1)).astype(float) ** 2
     else:
         base = branches.number("s_nom", 0) / branches.number("tap_ratio", 1)
     limit = branches.size("s_nom") * branches.number("s_max_pu", 1)
