@@ -274,6 +274,7 @@ def _plain(text: str) -> str:
     )
     text = re.sub(r"(?<=[a-z])Per(?=[A-Z])", "/", text)
     plain = words.fold(text).lower().replace("_", " ")
-
+    # Tools that tidy names turn kWh into k_wh.
+    plain = re.sub(r"\b([kmg]) (wh?)\b", r"\1\2", plain)
     plain = re.sub(r"\b(kg|t|nm3|gj|mmbtu|dth) (h|hr|d|day)\b", r"\1/\2", plain)
     return re.sub(r" (?:per|pro|par|por) ", "/", plain)
