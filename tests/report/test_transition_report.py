@@ -227,6 +227,6 @@ def test_the_limit_the_tonnes_and_both_chances(tmp_path):
     for sentence in (
         f"It is limited by {limit}.",
         "It saves 5,500 t of CO2 from petrol, and the region's power plants emit 13,800 t more: IT",
-        "4.53 % if prices are independent, and 20.60 % if they move together.",
+        "0.12 % if prices are independent (its theoretical bound is 4.53 %), and 20.60 % if they",
     ):
         assert sentence in shown.answer("Transition")

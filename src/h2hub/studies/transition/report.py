@@ -30,6 +30,7 @@ _BINDS = {
     "supply": "generation and imports ({gain} with twice as much)",
     "several": "several limits at once ({gain} with all of them eased)",
 }
+_CHANCES = ("simulated_violation", "violation_probability", "violation_together")
 _MOST_ZONES = 10
 
 
@@ -74,10 +75,11 @@ def _answer(summary: Part) -> Iterator[str]:
             + (": IT RAISES CO2." if added > saved + 0.5 else ".")
         )
     if "violation_together" in summary:
+        # The bound alone can exceed the last figure, as if prices that move together were safer.
+        apart, bound, together = (f"{100 * summary[key]:.2f} %" for key in _CHANCES)
         yield (
-            "The chance of a higher cost is at most about "
-            f"{100 * summary['violation_probability']:.2f} % if prices are independent, and "
-            f"{100 * summary['violation_together']:.2f} % if they move together."
+            f"The chance of a higher cost is {apart} if prices are independent (its theoretical "
+            f"bound is {bound}), and {together} if they move together."
         )
     yield f"A plan that ignored uncertainty would carry {summary['deterministic']['vehicles']:,}."
     price = summary["break_even_price_per_kg"]
