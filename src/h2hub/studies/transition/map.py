@@ -34,7 +34,9 @@ def draw(run: Run, figure: Figure) -> None:
         taken[start].append(leaving - np.arctan(2 * bend))
         taken[end].append(leaving + np.pi + np.arctan(2 * bend))
         ax.annotate("", b, a, arrowprops=shape | ends | style, zorder=1)
-        middle = (a + b) / 2 + bend / 2 * np.array([b[1] - a[1], a[0] - b[0]])
+        # A parallel line's label stands off its middle, where it would cover the first line's.
+        t = 0.3 if bend and colour != GREEN else 0.5
+        middle = a + t * (b - a) + 2 * t * (1 - t) * bend * np.array([b[1] - a[1], a[0] - b[0]])
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         ax.annotate(text, tuple(middle), color=colour, size=8, ha="center", va="center", bbox=box)
 
