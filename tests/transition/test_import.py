@@ -49,6 +49,7 @@ mpc.gencost = [
 mpc.genfuel = {'coal'; 'other % kind'; 'ng'};
 mpc.dcline = [1 4 1 0 0 0 0 1 1 -10 20 0 0 0 0 0 0];
 """
+CAPACITOR = MATPOWER.replace("0.25", "-0.25")
 PYPSA = {
     "snapshots": ",snapshot,objective,generators\n0,2030-01-01 03:00:00,9,1\n"
     "1,2030-01-01 12:00:00,9,5\n2,2030-01-01 23:00:00,9,3",
@@ -129,6 +130,18 @@ def test_buses_join_in_zones(tmp_path):
     assert output == pytest.approx([130, 5.65], abs=0.01)
 
 
+def test_names_match_as_they_are_typed_and_a_lone_bus_is_named(tmp_path):
+    folder = {name: text.replace("isle", "i\u0302le\u00a0A") for name, text in PYPSA.items()}
+    case, notes = imported(tmp_path, folder, "bus,zone\nNA,West\n01,WEST\nlow,west\nîle A,West.")
+    assert case.region.names == ["West", "West."] and "the zone 'West.' has one bus" in notes
+
+
+def test_the_buses_of_a_series_capacitor_share_a_zone(tmp_path):
+    case, notes = imported(tmp_path, CAPACITOR)
+    assert [zone.name for zone in case.region.zones] == ["1", "2", "3"]
+    assert case.region.load_mw[0][0] == [0, 40, 95] and "1 branch(es) have a negative" in notes
+
+
 def test_a_mat_file(tmp_path):
     bus, gen = [[7, 3, 30, *[0] * 10]], [[7, *[0] * 6, 1, 80, 0]]
     savemat(tmp_path / "one.mat", {"mpc": {"baseMVA": 100, "bus": bus, "gen": gen}})
@@ -171,6 +184,14 @@ def test_a_pypsa_folder_that_a_spreadsheet_saved_again(tmp_path, saved):
     assert case.region == imported(tmp_path / "plain", PYPSA)[0].region
 
 
+def test_a_pypsa_folder_without_lines(tmp_path):
+    folder = {"buses": "name\na", "loads": "name,bus,p_set\nl,a,5"}
+    units = "name,bus,p_nom,marginal_cost\nwind,a,9,0\noil,a,9,90\ngas,a,9,70"
+    case, notes = imported(tmp_path, folder | {"generators": units})
+    assert "prices.csv 70 per MWh" in notes
+    assert case.region.load_mw[0][0] == [5] and not case.region.lines
+
+
 def test_an_older_pypsa_folder_and_no_emissions(tmp_path):
     older = {
         "snapshots": "name,weightings\nfirst,1\nsecond,1\nthird,2",
@@ -192,7 +213,7 @@ def test_an_older_pypsa_folder_and_no_emissions(tmp_path):
         (MATPOWER.replace("1e2", "NaN"), None, "row 3 of bus has no PD"),
         (MATPOWER.replace("  5 4", "  3 4"), None, "the bus 3 stands twice"),
         (MATPOWER.replace("3 2 0.02", "3 8 0.02"), None, "row 3 of branch names a bus"),
-        (MATPOWER.replace("0.25", "-0.25"), None, "'3' to '4' has a negative reactance"),
+        (CAPACITOR, "bus,zone\n1,A\n2,A\n3,A\n4,B", "'A' to 'B' has a negative reactance"),
         (MATPOWER.replace("1 0 0 3", "1 0 0 4"), None, "row 2 of gencost is no cost curve"),
         ("date,price", None, "no MATPOWER case"),
         (MATPOWER, "bus,zone\n1,a\n2,a\n3,b", "no zone for the bus '4'"),

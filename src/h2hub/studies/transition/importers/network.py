@@ -101,10 +101,13 @@ def _generation(network: Network, zone_of: dict[str, str], load: pd.Series) -> p
 
 
 def _marginal_cost(units: pd.DataFrame, load_mw: float) -> float:
-    """Of the last generator that the load needs, in order of cost and with no lines."""
+    """Of the last generator that the load needs, in order of cost and with no lines.
+
+    If that one is free, of the next that is not: a mean surplus of wind is no price for all hours.
+    """
     ordered = units.dropna(subset="cost_per_mwh").sort_values("cost_per_mwh")
     made = units["min_mw"].sum() + (ordered["max_mw"] - ordered["min_mw"]).cumsum()
-    enough = ordered["cost_per_mwh"][made >= load_mw]
+    enough = ordered["cost_per_mwh"][(made >= load_mw) & (ordered["cost_per_mwh"] > 0)]
     return float(enough.iloc[0]) if len(enough) else _PRICE_PER_MWH
 
 

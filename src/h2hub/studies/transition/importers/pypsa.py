@@ -11,6 +11,7 @@ from h2hub.config.files import TableFile
 from h2hub.errors import InputError
 from h2hub.readers.documents import Document, find_encoding
 from h2hub.readers.request import Request, listed, shown
+from h2hub.readers.sheet import trim
 from h2hub.studies.transition.case import BASE_MVA
 from h2hub.studies.transition.importers.network import OFF_PEAK_HOURS, Network, dc_branches
 
@@ -199,7 +200,9 @@ def _read(path: Path, *, series: bool = False) -> pd.DataFrame:
     table = table.loc[filled.any(axis=1), filled.any() | (table.columns == 0)]
     if table.empty:
         return pd.DataFrame(index=pd.Index([], dtype=str))
-    names = pd.Index(table.iloc[0])
+    if not series:  # As in the table of zones, whose names must match these.
+        table = table.map(trim)
+    names = pd.Index(table.iloc[0].map(trim))
     table = table[1:].set_axis(names if series else names.str.lower().str.replace(" ", "_"), axis=1)
     if separator == ";":
         table = table.replace(r"^(-?\d+),(\d+(?:[eE][-+]?\d+)?)$", r"\1.\2", regex=True)
