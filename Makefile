@@ -57,6 +57,7 @@ benchmark: .venv/installed
 	$(BIN)/python benchmarks/markets.py
 	$(BIN)/python benchmarks/transition.py
 	$(BIN)/python benchmarks/plant.py
+	$(BIN)/python benchmarks/bids.py
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("h2hub needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
