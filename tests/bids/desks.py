@@ -35,6 +35,11 @@ PLANT = {
 }
 
 
+def sized(**sizes):
+    """The plant's design, with these sizes added or changed."""
+    return {"design": PLANT["bids"]["design"] | sizes}
+
+
 def series(day=DAY, before=40, after=4, minutes=60):
     """Columns by local time. `two` is 20 until noon and 100 after; `noisy` follows the wind."""
     ends = (pd.Timestamp(day + timedelta(n), tz=ZONE) for n in (-before, after))

@@ -5,10 +5,11 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from bids.desks import DAY, backtested, desk_of, priced, saved, series, settings, solved
+from bids.desks import DAY, backtested, desk_of, priced, saved, series, settings, sized, solved
 
 from h2hub.studies.bids.backtest import operate
 from h2hub.studies.bids.forecast import forecast
+from h2hub.studies.bids.inputs import PRICE
 
 
 @pytest.mark.parametrize("informed", [False, True], ids=["prices alone", "with forecasts"])
@@ -20,7 +21,7 @@ def test_nothing_after_gate_closure_changes_a_days_bids(tmp_path, informed):
             wind = {"profile": profile, "delivery": "on_site", "max_mw": 9}
             own = {"wind": saved(tmp_path / "ahead.csv", expected[["wind"]], column="wind")}
             price = priced(tmp_path / "own.csv", expected["noisy"])
-            more = {"design": {"wind_mw": 1}, "forecasts": own, "price_forecast": price}
+            more = sized(wind_mw=1) | {"forecasts": own, "price_forecast": price}
             more = {"renewables": {"wind": wind}, "bids": more}
         desk = desk_of(settings(tmp_path, table["noisy"], more, days=2))
         records = operate(desk)[0]
@@ -50,7 +51,7 @@ def test_a_weekly_pattern_is_learnt():
 def test_skill_by_hand(tmp_path):
     times = series().index
     # Prices rise by 2 a day, and the user's forecast is 1 too high.
-    prices = pd.Series(50.0 + 2 * times.dayofyear + times.hour, times)
+    prices = pd.Series(50.0 + 2 * times.day_of_year + times.hour, times)
     more = {"bids": {"price_forecast": priced(tmp_path / "own.csv", prices + 1), "scenarios": 2}}
     config = settings(tmp_path, prices, more, days=2)
     expected = {"error_per_mwh": 1, "yesterday_error_per_mwh": 2, "week_ago_error_per_mwh": 14}
@@ -87,3 +88,14 @@ def test_an_ensembles_members_are_the_scenarios(tmp_path):
     more = {"bids": {"price_ensemble": saved(tmp_path / "members.csv", members, unit="EUR/MWh")}}
     desk = desk_of(settings(tmp_path, prices, more))
     assert desk.outlook(desk.inputs.first).prices(24) == pytest.approx(members.to_numpy().T)
+
+
+def test_the_bids_expect_as_much_of_a_surprise_to_last_as_has_done(tmp_path):
+    times, rng, levels = series(before=380).index, np.random.default_rng(0), [0.0]
+    for shock in rng.normal(0, 8, 383):
+        levels.append(0.6 * levels[-1] + shock)
+    prices = pd.Series(80 + np.array(levels)[pd.factorize(times.date)[0]], times)
+    desk = desk_of(settings(tmp_path, prices))
+    days = np.array([x.series[PRICE][:72:24] for x in desk.outlook(desk.inputs.first).for_bids])
+    slopes, missed, *_ = np.polyfit(days[:, 0], days[:, 1:], 1, full=True)
+    assert slopes[0] == pytest.approx([0.6, 0.36], abs=0.12) and missed.max() < 1e-6

@@ -52,7 +52,7 @@ class Desk:
     def bid(self, day: int, state: State, values: np.ndarray, *, fixed: bool = False) -> Bid:
         """Curves from the scenarios, or a `fixed` schedule from the forecast."""
         outlook, horizon = self.outlook(day), self.count(day, self.settings.horizon_days)
-        windows = [outlook.centre] if fixed else outlook.scenarios
+        windows = [outlook.centre] if fixed else outlook.for_bids
         return self.model.bid(
             state, [self._ready(x[:horizon]) for x in windows], self.count(day), values
         )

@@ -26,10 +26,29 @@ class Outlook:
     centre: Window
     scenarios: list[Window]
     """Equally likely, from the cheapest first day to the dearest."""
+    for_bids: list[Window]
+    """The same, with later prices as they would be expected after each one's first day. With their
+    own, a few scenarios' chance would set each step of a curve."""
 
     def prices(self, steps: int) -> np.ndarray:
         """Scenario x step."""
         return np.array([window.series[PRICE][:steps] for window in self.scenarios])
+
+
+def _given_the_first_day(paths: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """Scenario x day x slot, with the later days at their mean plus what a regression of past
+    errors makes of the first day's level and of its last hours."""
+
+    def terms(days: np.ndarray) -> np.ndarray:
+        first = days[:, 0]
+        found = np.c_[first.mean(axis=1), first[:, -first.shape[1] // 6 :].mean(axis=1)]
+        return found - found.mean(axis=0)
+
+    x = terms(errors)
+    # The 1 keeps errors of next to nothing from giving any slope at all.
+    slopes = np.linalg.solve(x.T @ x + np.eye(2), x.T @ errors[:, 1:].reshape(len(x), -1))
+    later = paths[:, 1:].mean(axis=0) + (terms(paths) @ slopes).reshape(paths[:, 1:].shape)
+    return np.concatenate([paths[:, :1], later], axis=1)
 
 
 class Outlooks:
@@ -59,10 +78,14 @@ class Outlooks:
         paths = {}
         for name, own in forecasts.items():
             paths[name] = own.centre + own.errors[chosen] - np.median(own.errors[chosen], axis=0)
+        given = np.zeros(paths[PRICE].shape[1:], bool)
         if len(self._members):
             members = self._ahead(self._members, day)
             members = members[np.argsort(members[:, 0].mean(axis=1), kind="stable")]
-            paths[PRICE] = np.where(np.isfinite(members).all(axis=0), members, paths[PRICE])
+            given = np.isfinite(members).all(axis=0)
+            paths[PRICE] = np.where(given, members, paths[PRICE])
+        expected = _given_the_first_day(paths[PRICE], forecasts[PRICE].errors[known])
+        expected = np.where(given, paths[PRICE], expected)
 
         def window(series: dict[str, np.ndarray]) -> Window:
             limits = {PRICE: (bids.market.price_floor_per_mwh, bids.market.price_cap_per_mwh)}
@@ -71,8 +94,12 @@ class Outlooks:
             }
             return self.inputs.window[days.steps(day, WEEK)].with_series(steps)
 
-        scenarios = [window({name: x[s] for name, x in paths.items()}) for s in range(count)]
-        return Outlook(window({name: x.centre for name, x in forecasts.items()}), scenarios)
+        scenarios, for_bids = (
+            [window({name: x[s] for name, x in own.items()}) for s in range(count)]
+            for own in (paths, paths | {PRICE: expected})
+        )
+        centre = window({name: x.centre for name, x in forecasts.items()})
+        return Outlook(centre, scenarios, for_bids)
 
     def price(self, day: int, days: int) -> Forecast:
         """The forecast of so many days. The prices of the day before cleared a day earlier."""
