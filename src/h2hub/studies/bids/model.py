@@ -256,6 +256,17 @@ class Model:
     ) -> Point:
         """Fix the modules wherever no whole number of them fits the load, until none is left."""
         unit, columns, today = self.plant.hub.electrolyser, np.concatenate(modules), len(modules[0])
+
+        def bought(at: Point) -> np.ndarray:
+            return np.repeat([run.year["bought_kg"].at(at.values).sum() for run in runs], today)
+
+        def held(which: np.ndarray, low: np.ndarray, high: np.ndarray) -> Point | None:
+            highs.bound(columns[which], [low[which], high[which]])
+            try:
+                return self._solve(highs)
+            except InfeasibleError:
+                return None
+
         while len(columns):
             occupied, energy = (
                 np.concatenate([run.year[name][:today].at(point.values) for run in runs])
@@ -266,12 +277,17 @@ class Model:
             if not (wrong := up > down).any():
                 break
             nearer = np.where(up * unit.min_load - energy < occupied - down, up, down)
-            highs.bound(columns[wrong], [nearer[wrong]] * 2)
-            try:
-                point = self._solve(highs)
-            except InfeasibleError:  # Less can always be made.
+            before, found = bought(point), held(wrong, nearer, nearer)
+            # Where a scenario now buys hydrogen, one more module may be cheaper.
+            if (
+                found
+                and (short := wrong & (nearer < up) & (bought(found) > before + _NUDGE_KG)).any()
+            ):
+                more = held(short, up, up)
+                found = more if more and more.cost < found.cost else held(short, nearer, nearer)
+            if not found:  # Less can always be made.
                 highs.bound(columns[wrong], [0 * down[wrong], down[wrong]])
-                point = self._solve(highs)
+            point = found or self._solve(highs)
         return point
 
     def _run_below(self, limits: np.ndarray, prices: np.ndarray, loads: np.ndarray) -> np.ndarray:
