@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from bids.desks import DAY, ZONE, backtested, desk_of, saved, series, settings
+from bids.desks import DAY, ZONE, backtested, desk_of, saved, series, settings, sized
 
 from h2hub.config.load import load_config, read_yaml
 from h2hub.studies.bids.backtest import OPERATORS
@@ -65,7 +65,7 @@ def test_the_costs_follow_from_the_days(tmp_path):
 PARTS = {
     "battery and export": {
         "hub": {"battery": {"max_mw": 9}, "grid": {"max_export_mw": 2}},
-        "bids": {"design": {"battery_mw": 1}},
+        "bids": sized(wind_mw=3, battery_mw=1),
     },
     "part load and least load": {
         "hub": {
@@ -94,7 +94,7 @@ def test_nobody_beats_perfect_foresight_across_a_months_end(tmp_path, parts):
     profile = saved(tmp_path / "wind.csv", table[["wind"]], column="wind")
     more = {
         "renewables": {"wind": {"profile": profile, "delivery": "on_site", "max_mw": 9}},
-        "bids": {"design": {"wind_mw": 3}, "scenarios": 4},
+        "bids": sized(wind_mw=3) | {"scenarios": 2},
     }
     config = settings(tmp_path, table["noisy"], more, parts, day=day, days=2)
     found, rows = backtested(tmp_path, config)

@@ -16,6 +16,7 @@ from bids.desks import (
     saved,
     series,
     settings,
+    sized,
     solved,
 )
 
@@ -119,7 +120,7 @@ def contracted(folder, table, matching, **bids):
     """With 2 MW of wind through the grid, at no charge."""
     profile = saved(folder / "wind.csv", table[["wind"]], column="wind")
     wind = {"profile": profile, "delivery": "grid", "max_mw": 9, "price_per_mwh": 0}
-    bids |= {"design": {"wind_mw": 2}}
+    bids |= sized(wind_mw=2)
     return {"renewables": {"wind": wind}, "matching": matching, "bids": bids}
 
 
@@ -164,9 +165,10 @@ def without(prices, day):
         (None, {"battery_mwh": 1}, "battery holds 0"),
         (None, {"matching_position_mwh": 5}, "only counts with matching.period"),
         (None, {"positions": {"x": 5}}, "positions.x is no limit"),
-        (None, {"design": {"wind_mw": 5}}, "design.wind_mw: unknown size"),
-        (None, {"design": {"tanks": 1.5}}, "tanks is 1.5; give a whole number"),
-        (None, {"design": {"electrolysers": 0}}, "no electrolyser"),
+        (None, sized(wind_mw=5), "design.wind_mw: unknown size"),
+        (None, sized(tanks=1.5), "tanks is 1.5; give a whole number"),
+        (None, sized(electrolysers=0), "no electrolyser"),
+        (None, {"design": {"tanks": 1}}, "design lacks electrolysers"),
         (None, {"market": {"price_floor_per_mwh": 4000}}, "below price_cap_per_mwh"),
     ],
 )

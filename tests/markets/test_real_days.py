@@ -18,21 +18,22 @@ BARE = NO_CONVERSION | {"boilers": {}, "electricity_load": {"peak_mw": 0}}
 BARE |= {"heat_load": {"peak_mw": 0}}
 
 
-def solved(shared, market, day, **settings):
-    """With the paper's defaults."""
+def solved(shared, market, day, budget, **settings):
+    """With the paper's defaults and three scenarios."""
+    settings["scenarios"] = {"keep": 3}
     example = read_yaml(EXAMPLES / f"markets-{market}.yaml")["markets"]
     for key in ("day_ahead_prices", "real_time_prices"):
         path = shared / "data/markets" / Path(example[key]["path"]).name
         settings[key] = example[key] | {"path": path}
     config = load_config({"currency": "USD", "markets": settings})
     case = Inputs(config.markets, "USD").case(day, config.seed)
-    return sweep(case, EXACT, [config.markets.regulation.budget_hours]).popitem()[1]
+    return sweep(case, EXACT, [budget])[budget]
 
 
 def test_a_large_load_in_new_york_is_shed_only_for_the_regulation_limit(shared):
     hub = {"electricity_load": {"peak_mw": 40}, "connection": {"max_import_mw": 80}}
-    hub |= NO_CONVERSION | {"scenarios": {"keep": 3}}
-    solution, operation = solved(shared, "new-york", date(2019, 2, 14), **hub)
+    hub |= NO_CONVERSION
+    solution, operation = solved(shared, "new-york", date(2019, 2, 14), 0, **hub)
     assert solution.cost == pytest.approx(70_973.64, abs=0.01)
     assert np.minimum(operation.plan.slack[:3], operation.plan.slack[3:6]).max() < 1e-9
     assert any("max_regulation_mw" in cause for cause in tables.causes(operation))
@@ -40,6 +41,6 @@ def test_a_large_load_in_new_york_is_shed_only_for_the_regulation_limit(shared):
 
 @pytest.mark.parametrize("min_mw", [0, 0.4])
 def test_in_houstons_storm_the_electrolyser_is_off(shared, min_mw):
-    hub = BARE | {"electrolysers": {"electrolyser": {"min_mw": min_mw}}}
-    solution, _ = solved(shared, "houston", date(2021, 2, 17), **hub)
+    hub = BARE | {"electrolysers": {"electrolyser": {"min_mw": min_mw}}, "slot_minutes": 15}
+    solution, _ = solved(shared, "houston", date(2021, 2, 17), 6, **hub)
     assert solution.cost == pytest.approx(8177, abs=1)
