@@ -52,6 +52,14 @@ def test_with_empty_tanks_demand_is_bid_for_until_buying_hydrogen_is_cheaper():
     assert mw_at(bid, 60, 61, 499, 501) == [3, 1, 1, 0]
 
 
+def test_no_hour_bids_its_full_load_far_above_the_scenarios():
+    # The stock lasts four of today's eight hours, and power costs 50 after them.
+    scenarios = [window([10 + x + hour for hour in range(8)] + [50] * 4) for x in range(8)]
+    bid = model_of().bid(State(80), scenarios, 8, VALUE)
+    assert bid.curves.cleared(np.full(8, 400.0)).tolist() == [0.5] * 8
+    assert (bid.run_below < 61).all()
+
+
 def test_the_grid_charge_and_compression_move_the_bid():
     hub = {"grid": {"charge_per_mwh": 100}, "compressor": {"energy_kwh_per_kg": 5}}
     bid = model_of(hub).bid(State(0), [window([x - 100]) for x in EIGHT], 1, VALUE)

@@ -42,7 +42,13 @@ def step_of(limits: np.ndarray, prices: np.ndarray) -> np.ndarray:
 
 def limits_between(prices: np.ndarray, ranks: np.ndarray, market: Market) -> np.ndarray:
     """Product x limit: the ticks midway below the scenarios' prices of these ranks."""
-    ranked, tick = np.sort(prices, axis=0), market.tick_per_mwh
-    ticks = np.ceil((ranked[ranks - 1] + ranked[ranks]).T / 2 / tick - 1e-9)
+    ranked = np.sort(prices, axis=0)
+    return on_ticks((ranked[ranks - 1] + ranked[ranks]).T / 2, market)
+
+
+def on_ticks(prices: np.ndarray, market: Market) -> np.ndarray:
+    """Rounded up to prices at which a step can end."""
+    tick = market.tick_per_mwh
+    ticks = np.ceil(prices / tick - 1e-9)
     lowest, highest = market.price_floor_per_mwh / tick, market.price_cap_per_mwh / tick - 1
     return (tick * ticks.clip(np.ceil(lowest - 1e-9), np.floor(highest + 1e-9))).round(9)

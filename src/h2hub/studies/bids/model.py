@@ -15,7 +15,7 @@ from h2hub.optimize.highs import Highs, Point
 from h2hub.optimize.linear import Builder, Linear
 from h2hub.optimize.solution import deadline_of, out_of_time, relative_gap, status_of
 from h2hub.studies.bids.config import Bids
-from h2hub.studies.bids.curves import Curves, limits_between, step_of
+from h2hub.studies.bids.curves import Curves, limits_between, on_ticks, step_of
 from h2hub.studies.bids.plant import Plant, Run, State, Window, stores
 
 Flows = dict[str, np.ndarray]
@@ -24,7 +24,9 @@ _STOCK_LEVELS = 8
 _PER_STEP = 4
 # Extreme days shape the curves beyond the scenarios' prices, and count for next to nothing. These
 # are their distances from the scenarios, in halves of their range.
-_BELOW, _ABOVE, _EXTREME = (1.5, 0.5), (0.5, 1.5, 4), 1e-4
+_BELOW, _ABOVE, _EXTREME = (1.5, 0.5), (0.5, 1.5), 1e-4
+# From this distance on, a curve holds only what the plant cannot do without.
+_FAR = 2.75
 _SMALL, _NUDGE_KG = 1e-6, 1e-3
 
 
@@ -90,6 +92,9 @@ class Model:
         weights = np.where(np.arange(len(windows)) < count, 1.0, _EXTREME * count)
         prices = np.array([window.series["price_per_mwh"][:today] for window in windows])
         limits = limits_between(prices, ranks, market)
+        if count > 1:
+            far = prices[:count].max(axis=0) + _FAR * _half_range(prices[:count])
+            limits[:, -2] = np.minimum(limits[:, -2], on_ticks(far, market))
         own = np.arange(today) * (len(ranks) + 1) + step_of(limits, prices)
 
         lp = Builder()
@@ -107,6 +112,11 @@ class Model:
         if count > 1:
             cost = self._with_risk(lp, cost, totals[:count])
             cost += count * self._protection(lp, runs[:count], prices[:count])
+            # On a day that is dear throughout, the purchase is spread evenly. Else a few hours
+            # would bid their full load at any price.
+            peak = lp.variables(1)
+            lp.require(runs[-2].position[:today] <= peak)
+            cost += peak * (weights[-2] * 1e-3 * np.abs(prices[-2]).sum() / plant.per_hour)
         modules = [self._modules(lp, run, today) for run in runs]
         highs = Highs(lp.program(cost))
         point = self._solve(highs)
@@ -195,8 +205,7 @@ class Model:
         plant, market, first = self.plant, self.settings.market, scenarios[0]
         mean = {name: np.mean([x.series[name] for x in scenarios], axis=0) for name in first.series}
         prices = np.array([window.series["price_per_mwh"][:today] for window in scenarios])
-        low, high = prices.min(axis=0), prices.max(axis=0)
-        half = np.maximum((high - low) / 2, 1 + np.abs(high) / 20)
+        low, high, half = prices.min(axis=0), prices.max(axis=0), _half_range(prices)
         days = [*(low - half * far for far in _BELOW), *(high + half * far for far in _ABOVE)]
         even = plant.hub.hydrogen.purchase_price_per_kg * plant.kg_per_mwh
         even -= plant.hub.grid.charge(first.series["hour"][:today])
@@ -314,6 +323,11 @@ class Model:
                 "bids.due_kg against hub.hydrogen.max_delivery_kg_per_hour."
             )
         return point
+
+
+def _half_range(prices: np.ndarray) -> np.ndarray:
+    """Of each product's scenarios, and never next to nothing."""
+    return np.maximum(np.ptp(prices, axis=0) / 2, 1 + np.abs(prices.max(axis=0)) / 20)
 
 
 def _total(parts: Sequence[Linear]) -> Linear:
