@@ -52,8 +52,11 @@ def test_any_day_buys_its_demand_in_the_cheap_hours(tmp_path, day, hours, minute
     assert not rows["cleared_mw"][today.to_numpy() == 100].any()
     cleared, left = summary["cleared"], summary["cleared"]["next"]["stock_kg"]
     assert rows["demand_kg"].sum() == pytest.approx(20 * hours)
-    assert 20 * cleared["mwh"] == pytest.approx(20 * hours + left - 100)
-    assert cleared["cost"] == pytest.approx(20 * cleared["mwh"])
+    taken = rows["taken_mw"].sum() * minutes / 60
+    assert 20 * taken == pytest.approx(20 * hours + left - 100)
+    # Lots leave up to 0.05 MW in each cheap hour.
+    assert abs(taken - cleared["mwh"]) - 1e-4 <= cleared["imbalance_mwh"] <= 0.05 * 13
+    assert cleared["cost"] == pytest.approx(20 * taken + 30 * cleared["imbalance_mwh"])
     assert summary["expected_cost"] == pytest.approx(cleared["cost"])
 
 
@@ -185,6 +188,13 @@ def test_a_file_of_another_day_is_refused(tmp_path, key):
     other = {"bids": {key: priced(tmp_path / "other.csv", prices["2024-02-13"])}}
     with pytest.raises(InputError, match=f"bids.{key} has no value for 2024-02-14 00:00"):
         solved(tmp_path, settings(tmp_path, prices, other))
+
+
+def test_a_missing_cleared_price_is_not_filled(tmp_path):
+    prices = series()["two"]
+    result = priced(tmp_path / "result.csv", prices[str(DAY)].drop(prices[str(DAY)].index[5]))
+    with pytest.raises(InputError, match="cleared_prices has no value for 2024-02-14 05:00"):
+        solved(tmp_path, settings(tmp_path, prices, {"bids": {"cleared_prices": result}}))
 
 
 def test_a_filled_hour_is_named(tmp_path):

@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 from bids.desks import DAY, backtested, desk_of, priced, saved, series, settings, sized, solved
 
+from h2hub.errors import InputError
 from h2hub.studies.bids.backtest import operate
 from h2hub.studies.bids.forecast import forecast
-from h2hub.studies.bids.inputs import PRICE
+from h2hub.studies.bids.inputs import PRICE, Inputs
 
 
 @pytest.mark.parametrize("informed", [False, True], ids=["prices alone", "with forecasts"])
@@ -88,6 +89,17 @@ def test_an_ensembles_members_are_the_scenarios(tmp_path):
     more = {"bids": {"price_ensemble": saved(tmp_path / "members.csv", members, unit="EUR/MWh")}}
     desk = desk_of(settings(tmp_path, prices, more))
     assert desk.outlook(desk.inputs.first).prices(24) == pytest.approx(members.to_numpy().T)
+
+
+def test_a_faulty_cell_hides_no_member_and_a_counter_is_none(tmp_path):
+    prices = series()["two"]
+    members = pd.DataFrame({name: prices[str(DAY)] for name in "abc"}).assign(row=range(24))
+    more = {"bids": {"price_ensemble": saved(tmp_path / "members.csv", members, unit="EUR/MWh")}}
+    config = settings(tmp_path, prices, more)
+    assert Inputs(config, {}).notes["bids.price_ensemble"]["members"] == ["a", "b", "c"]
+    saved(tmp_path / "members.csv", members.assign(a=["#DIV/0!", *members["a"][1:]]))
+    with pytest.raises(InputError, match="line 2: '#DIV/0!' in 'a'"):
+        Inputs(config, {})
 
 
 def test_the_bids_expect_as_much_of_a_surprise_to_last_as_has_done(tmp_path):

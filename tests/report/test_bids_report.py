@@ -122,3 +122,10 @@ def test_after_the_auction_and_a_backtest(tmp_path):
         "Perfect foresight": [40, 80],
         "Bid curves, as promised": [45, 90],
     }
+
+
+def test_an_ensembles_columns_and_an_assumed_day_are_named(tmp_path):
+    read = SUMMARY["read"] | {"bids.price_ensemble": {"members": [*"abcdefgh"]}}
+    answer = shown(tmp_path, FILES | {"bids/summary.json": SUMMARY | {"read": read}}).answer("Bids")
+    assert "8 columns of bids.price_ensemble: a, b, c, ..., g, h." in answer
+    assert "delivery on 2024-02-14, the day after the last prices" in answer

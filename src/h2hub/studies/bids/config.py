@@ -40,7 +40,7 @@ class Ensemble(SeriesFile):
     """Your own price scenarios, equally likely, with a column for each."""
 
     members: list[Text] = Field(default=[], max_length=200)
-    """Their columns. Unset: every column of numbers that is not among `time_columns`."""
+    """Their columns. Unset: every column of numbers but those of the time and the rows' count."""
 
 
 class BidsBacktest(Section):

@@ -1,7 +1,6 @@
 """Read the study's series onto its days, and refuse days that they do not cover."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
 
@@ -11,9 +10,10 @@ import pandas as pd
 from h2hub.config.files import SeriesFile
 from h2hub.config.root import Config
 from h2hub.errors import InputError
+from h2hub.readers.numbers import is_number
 from h2hub.readers.profiles import read_profile
 from h2hub.readers.series import read_events, read_intervals, read_series
-from h2hub.readers.table import read_table
+from h2hub.readers.table import Table, read_table
 from h2hub.scenarios import refuelling
 from h2hub.studies.bids.days import Days
 from h2hub.studies.bids.forecast import FEWEST_DAYS, MOST_DAYS, WEEK
@@ -23,6 +23,17 @@ from h2hub.timeseries.prepare import Prepared, Raw
 from h2hub.timeseries.profiles import prepare_profile
 
 PRICE = "price_per_mwh"
+
+
+def _has_prices(table: Table, column: str) -> bool:
+    """Whether a column holds numbers that do not just count its rows."""
+    try:
+        values = table.numbers(column)
+    except InputError:  # A faulty cell must not hide a member. A number may have a unit after it.
+        cells = (cell.split() for cell in table.text(column))
+        return any(len(words) in (1, 2) and is_number(words[0]) for words in cells)
+    counts = values[0] in (0, 1) and (np.diff(values) == 1).all()
+    return bool(np.isfinite(values).any() and not counts)
 
 
 class Inputs:
@@ -47,7 +58,9 @@ class Inputs:
         price = self._prices(prices.values, prices.notes, config.prices, "prices")
         if bids.cleared_prices.path and not backtest:
             today = days.steps(self.first)
-            cleared = self._read_prices(bids.cleared_prices, "bids.cleared_prices")
+            # An auction's result is never guessed.
+            source = bids.cleared_prices.model_copy(update={"max_gap_hours": 0})
+            cleared = self._read_prices(source, "bids.cleared_prices")
             price[today] = self._covering(cleared, "bids.cleared_prices")[today]
         self._check_prices(price, filled)
         self.actual = {PRICE: price} | self._weather(prices)
@@ -100,7 +113,7 @@ class Inputs:
         if moment := self._lacking(values, self.first, self.last):
             raise InputError(
                 f"{key} has no value for {moment}. It must cover each day that is bid for; add "
-                f"that day, or change {self._key}."
+                f"what is missing, or change {self._key}."
             )
         return values
 
@@ -192,10 +205,8 @@ class Inputs:
             return self._read_prices(source.model_copy(update={"column": column}), key)
 
         if not (members := source.members):
-            table, members = read_table(source, key), []
-            for column in table.columns:
-                with suppress(InputError):
-                    members += [column] * bool(np.isfinite(table.numbers(column)).any())
+            table = read_table(source, key)
+            members = [column for column in table.columns if _has_prices(table, column)]
             if members:
                 member(members[-1])
                 members = [x for x in members if x not in self.notes[key]["time_columns"]]

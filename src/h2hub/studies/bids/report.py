@@ -83,6 +83,7 @@ def _qualifiers(run: Run, summary: Part) -> Iterator[str]:
             "The bids keep neither sizing.annual_limits nor sizing.hook."
         )
     phrases = {
+        "bids.day": f"delivery on {summary['day']}, the day after the last prices",
         "bids.stock_kg": f"a stock of {start['stock_kg']:,.0f} kg",
         "bids.imbalance_cost_per_mwh": f"imbalance at {imbalance:g} per MWh",
         "bids.market": f"products of {market.step_minutes} minutes in lots of {market.lot_mw:g} MW",
@@ -105,6 +106,9 @@ def _qualifiers(run: Run, summary: Part) -> Iterator[str]:
         rules.pop("grid_co2.kg_per_mwh", None)
     if left := [f"{text} ({k})" for k, text in (rules | prices).items() if k not in run.given]:
         yield f"You did not set these, so the bids assume {'; '.join(left)}."
+    if members := summary["read"].get("bids.price_ensemble", {}).get("members"):
+        listed = ", ".join(members if len(members) < 7 else [*members[:3], "...", *members[-2:]])
+        yield f"The scenarios are {len(members)} columns of bids.price_ensemble: {listed}."
     yield from defaults.wrong_money(config)
 
 

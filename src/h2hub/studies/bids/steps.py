@@ -63,7 +63,7 @@ def solve(job: Job) -> None:
     job.write_table("outlook", day.outlook())
     job.write_table("schedule", day.schedule)
     figures, following = day.figures(), day.next_settings()
-    text = f"# The prices of {figures['day']} are not known yet. Run again when they are.\n"
+    text = f"# No prices yet. When they are known, run again with bids.day: {figures['day']}.\n"
     if following:
         text = yaml.safe_dump({"bids": following}, allow_unicode=True, sort_keys=False)
     write_text(job.output("next"), text)
