@@ -2,8 +2,8 @@
 
 Most of a small job's time goes into imports. So each pytest worker starts one `server.py`, which
 makes them once and forks for every command that `client.py` hands it. Snakemake's jobs go the same
-way, and so can MPICH's ranks. Forks share their imports and their hash seed, and are not their
-caller's children: a test of any of these, or of signals, takes `sys.executable`.
+way. Forks share their imports and their hash seed, and are not their caller's children: a test of
+any of these, or of signals or MPI, takes `sys.executable`.
 """
 
 import shlex

@@ -15,9 +15,7 @@ server = _socket.socket(_socket.AF_UNIX)
 server.connect("socket")
 posix.chdir(here)
 
-# An MPI rank also has a line to its launcher.
-numbers = [0, 1, 2, *map(int, posix.environ.get(b"PMI_FD", b"").split())]
-streams = b"".join(number.to_bytes(4, sys.byteorder) for number in numbers)
+streams = b"".join(number.to_bytes(4, sys.byteorder) for number in range(3))
 server.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, streams)])
 server.sendall(marshal.dumps((arguments, here, posix.environ)))
 answer = server.recv(16)

@@ -86,7 +86,7 @@ def serve(listener):
         if listener not in ready:
             continue
         client, _ = listener.accept()
-        _, streams, _, _ = socket.recv_fds(client, 1, 4)
+        _, streams, _, _ = socket.recv_fds(client, 1, 3)
         with client.makefile("rb") as file:
             arguments, folder, environment = marshal.load(file)
         if not can_fork(arguments, environment):
@@ -106,7 +106,7 @@ def serve(listener):
 
 def become(streams, arguments, folder, environment):
     """Do what the interpreter would with these arguments."""
-    for number, stream in enumerate(streams[:3]):
+    for number, stream in enumerate(streams):
         os.dup2(stream, number)
         os.close(stream)
     # The old objects remember whether they could seek.
@@ -117,8 +117,6 @@ def become(streams, arguments, folder, environment):
     os.chdir(folder)
     os.environb.clear()
     os.environb.update(environment)
-    if streams[3:]:
-        os.environ["PMI_FD"] = str(streams[3])
     tempfile.tempdir = None
     if arguments[0] not in ("-m", "-c"):
         # A job keeps the real interpreter, beside which it looks for mpiexec.
@@ -152,8 +150,6 @@ def main():
     # The interpreter's own exit, short of freeing every module.
     threading._shutdown()
     atexit._run_exitfuncs()
-    if (mpi := sys.modules.get("mpi4py.MPI")) and not status and not mpi.Is_finalized():
-        mpi.Finalize()
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(status)

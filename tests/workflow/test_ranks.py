@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import pytest
-import warm
 from hubs import EXACT, case_of, ordinary, scenarios_of
 
 from h2hub.config.files import TableFile
@@ -22,13 +21,6 @@ from h2hub.scenarios.set import write_scenarios
 from h2hub.scenarios.table import read_scenario_table
 from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.steps import solve
-
-
-@pytest.fixture
-def forked_ranks(monkeypatch):
-    """Still processes of their own under mpiexec, but with their imports made."""
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), os.pathsep)
-    monkeypatch.setattr(sys, "executable", warm.python())
 
 
 def solved(folder, scenarios, **sizing):
@@ -47,9 +39,7 @@ def assert_brackets(found, optimum):
 
 
 @pytest.mark.parametrize("ranks", [2, 3])
-def test_progressive_hedging(tmp_path, ranks, request):
-    if ranks == 3:
-        request.getfixturevalue("forked_ranks")
+def test_progressive_hedging(tmp_path, ranks):
     scenarios = ordinary(4)
     found = solved(tmp_path, scenarios, method="ph", ranks=ranks)
     assert found["ranks"] == ranks
@@ -57,7 +47,7 @@ def test_progressive_hedging(tmp_path, ranks, request):
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])
-def test_progressive_hedging_on_the_reference_case(shared, tmp_path, ranks, forked_ranks):
+def test_progressive_hedging_on_the_reference_case(shared, tmp_path, ranks):
     scenarios, _ = read_scenario_table(TableFile(path=shared / "reference/sizing-small.csv"), None)
     expected = json.loads((shared / "reference/expected.json").read_text())["sizing-small.csv"]
     found = solved(tmp_path, scenarios, method="ph", ranks=ranks)
@@ -65,13 +55,13 @@ def test_progressive_hedging_on_the_reference_case(shared, tmp_path, ranks, fork
 
 
 @pytest.mark.parametrize("limits", ["each_scenario", "on_average"])
-def test_benders_gives_the_same_on_any_number_of_ranks(tmp_path, limits, forked_ranks):
+def test_benders_gives_the_same_on_any_number_of_ranks(tmp_path, limits):
     alone, spread = (solved(tmp_path, ordinary(3), ranks=n, annual_limits=limits) for n in (1, 5))
     assert spread == alone | {"ranks": 3}
 
 
 @pytest.mark.parametrize("method", ["benders", "ph"])
-def test_a_scenario_that_is_infeasible_on_one_rank_is_named(tmp_path, method, forked_ranks):
+def test_a_scenario_that_is_infeasible_on_one_rank_is_named(tmp_path, method):
     scenarios = scenarios_of(gas_demand_mmbtu=[[900] * 4, [0] * 4])
     with pytest.raises(InfeasibleError, match="in scenario s1"):
         solved(tmp_path, scenarios, method=method, ranks=2)
