@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 from hubs import design_of, headline_of, scenarios_of
 
+from h2hub.report.blocks import Run
+from h2hub.studies.sizing.headline import Headline
+
 FACTOR = (1 - 1.08**-20) / 0.08
 
 
@@ -126,7 +129,7 @@ def test_a_storm_that_only_foresight_survives_is_in_the_headline(tmp_path):
     assert (
         f"Seeing only 1 hour ahead, it has a loss of {(0.75 * calm + 0.25 * storm) / 1e6:.2f} "
         "million CAD a year, which adds 56.00 CAD per kg, and a loss of "
-        f"{storm / 1e6:.2f} million CAD in scenario s1."
+        f"{storm / 1e6:.2f} million CAD in the worst scenario, s1."
     ) in shown.answer("Sizing")
     shown = headline_of(tmp_path / "real", scenarios, settings_of(40, replay=replay))
     npv = FACTOR * (175_200 * 40 - calm - 175_200 * 9 - 0.25 * 87_600 * 38)
@@ -156,7 +159,7 @@ def test_one_year_gives_no_risk_and_an_end_value_is_named(tmp_path):
     finance = {"life_years": 5, "discount_rate": 0, "charge_rate": 0}
     shown = headline_of(tmp_path, flat(40), settings_of(hub=hub, finance=finance))
     answer, facts = shown.answer("Sizing"), shown.facts("Sizing")
-    assert "pays back in 10.0 years, which is beyond its life of 5." in answer
+    assert "pays back in 10.0 years, which is beyond its end in year 5." in answer
     assert "end value of 6.40 million CAD in year 5; without it, it is -4.00 million CAD" in answer
     assert shown.run.json("sizing/operation.json")["costs"]["upkeep"] == 76_000
     assert "One scenario gives no figure of risk" in answer and "gains nothing" not in answer
@@ -220,3 +223,36 @@ def test_another_discount_rate_leaves_outlay_and_irr_and_says_what_it_does_not_m
     assert found[2]["npv"] == pytest.approx(
         -shown.run.json("sizing/summary.json")["rp"] * (1 - 1.12**-20) / 0.12
     )
+
+
+def test_the_history_is_named_where_the_generated_years_cost_otherwise(tmp_path):
+    run = headline_of(tmp_path, flat(20, 60), settings_of()).run
+    parts = [run.json(f"sizing/{name}.json") for name in ("summary", "finance", "operation")]
+    file = tmp_path / "scenarios/validation.csv"
+
+    def answer(history):
+        file.write_text(
+            f"statistic,history,generated\noperating_cost_before_sales,{history},350400"
+        )
+        own = Run(run.config, [file, tmp_path / "sizing/accounts.csv"], [])
+        return " ".join(Headline(own, *parts[:2], parts[2]["expected_year"]).answer())
+
+    for more, word in ((-200_000, "less"), (200_000, "more")):
+        npv = FACTOR * (175_200 * 5 - 120_000 - more)
+        assert (
+            f"it costs 200,000 CAD a year {word} than on the generated ones; its NPV against "
+            f"buying is then {npv / 1e6:.2f} million CAD."
+        ) in answer(350_400 + more)
+    assert "history" not in answer(360_000)
+
+
+def test_rates_and_years_say_how_they_are_counted(tmp_path):
+    finance = {"inflation": 0.02, "tax_rate": 0.2, "construction_years": 2, "life_years": 2}
+    finance["escalation"] = {"electricity": 0.01}
+    hub = {"electrolyser": {"purchase_price": 1e6, "life_years": 25}}
+    shown = headline_of(tmp_path, flat(40), settings_of(hub=hub, finance=finance))
+    answer = shown.answer("Sizing")
+    assert 2 < shown.run.json("sizing/finance.json")["above_buying"]["payback_years"] < 4
+    assert "beyond its end" not in answer and "CAD in year 4; without it" in answer
+    assert "% (real, after tax), and" in answer and "delivered (real, after tax), and" in answer
+    assert "those of the new plant at today's prices" in answer

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from h2hub.config.project import years_differ
 from h2hub.finance.cash_flows import equipment
 from h2hub.hub.accounts import gross_cost, shares
 from h2hub.report import blocks, defaults
@@ -11,6 +12,8 @@ from h2hub.studies.sizing.checks.report import sizes
 
 # The replay is named if it costs this share of the cost before sales more, or of the hub's worth.
 _MATERIAL_COST, _MATERIAL_WORTH = 0.01, 0.1
+# Generated years never match the history exactly, so they get more room.
+_UNLIKE_HISTORY = 0.05
 _NOTHING, _CURTAILED = 5e-5, 0.05
 
 
@@ -61,8 +64,14 @@ class Headline:
             outcome = self._outcome(self.summary["expected_cost"])
             sale = self._price(self.hydrogen.sale_price_per_kg)
             yield f"With hydrogen sold at {sale}, the business makes {outcome} a year{margin}."
+        if self.built and years_differ(self.run.config):
+            yield (
+                "Figures for a year are those of the new plant at today's prices, before any "
+                "subsidy for a term. The NPV and the cost per kg cover its whole life."
+            )
         yield from self._range() if self.built else ()
         yield from self._replay()
+        yield from self._history() if self.built else ()
         yield from self._uncertainty() if self.built else ()
 
     def _money(self, value: float) -> str:
@@ -70,6 +79,28 @@ class Headline:
 
     def _price(self, value: float) -> str:
         return f"{value:z,.2f} {self.run.money} per kg"
+
+    @property
+    def _terms(self) -> str:
+        """For a rate or a cost per kg, where inflation or tax leaves a doubt."""
+        finance = self.run.config.finance
+        terms = ["real"] * bool(finance.inflation) + ["after tax"] * bool(finance.tax_rate)
+        return f" ({', '.join(terms)})" if terms else ""
+
+    def _present(self, yearly: float) -> float:
+        """Dated, escalated and taxed as the power bill is."""
+        nothing = equipment([], self.run.config.finance).under(tax_losses="offset")
+        return float(nothing.with_yearly(electricity=yearly).npv())
+
+    def _moves_the_npv(self, yearly: float) -> bool:
+        npv = self.finance["above_buying"]["npv"]
+        return bool(self.against_buying and self._present(yearly) > _MATERIAL_WORTH * abs(npv) + 1)
+
+    def _npv_after(self, lost: float) -> str:
+        if not self.against_buying:
+            return ""
+        npv = self.finance["above_buying"]["npv"] - self._present(lost)
+        return f"; its NPV against buying is then {self._money(npv)}"
 
     def _outcome(self, cost: float) -> str:
         if not self.hydrogen.sale_price_per_kg:
@@ -81,7 +112,8 @@ class Headline:
         return f"{listed(self.run, self.summary['design'])}, for an outlay (CAPEX) of {outlay}"
 
     def _against_buying(self) -> Iterator[str]:
-        above, life = self.finance["above_buying"], self.run.config.finance.life_years
+        above, settings = self.finance["above_buying"], self.run.config.finance
+        last = settings.construction_years + settings.life_years
         buying = f"buying the hydrogen at {self._price(self.hydrogen.purchase_price_per_kg)}"
         if not self.built:
             yield f"Build nothing: no hub does better than {buying}, so building is worth 0."
@@ -93,23 +125,23 @@ class Headline:
         else:
             yield f"Build {self._hub()}: it is worth {self._money(above['npv'])} more {than} (NPV)."
         rate = (
-            "no rate of return"
+            "no single rate of return"
             if above["irr"] is None
-            else f"an IRR of {100 * above['irr']:z.1f} %"
+            else f"an IRR of {100 * above['irr']:z.1f} %{self._terms}"
         )
         if (years := above["payback_years"]) is None:
             yield f"Against buying it has {rate}, and never pays back."
         else:
-            late = f", which is beyond its life of {life}" if years > life else ""
+            late = f", which is beyond its end in year {last}" if years > last else ""
             yield f"Against buying it has {rate}, and pays back in {years:.1f} years{late}."
         if above["end_value"]:
             yield (
                 f"That NPV counts an end value of {self._money(above['end_value'])} in year "
-                f"{life}; without it, it is {self._money(above['npv_without_end_value'])}."
+                f"{last}; without it, it is {self._money(above['npv_without_end_value'])}."
             )
         if (cost := self.finance["cost_per_kg_delivered"]) is not None:
             rest = self._bought(self.finance["bought_share"])
-            yield f"Hydrogen costs {self._price(cost)} delivered, and {rest}."
+            yield f"Hydrogen costs {self._price(cost)} delivered{self._terms}, and {rest}."
 
     def _bought(self, share: float) -> str:
         if share < _NOTHING:
@@ -121,15 +153,16 @@ class Headline:
             self.finance["cost_per_kg_delivered"],
             self.finance["bought_share"] >= _NOTHING,
         )
-        rest = self._bought(self.finance["bought_share"])
+        rest, terms = self._bought(self.finance["bought_share"]), self._terms
         caps = [x["key"] for x in self.summary["binding"] if x["at_most"]]
         if cost is None or not self.built:
             yield f"No hub was found that is worth building, and {rest}."
         elif short and self.penalty and caps:
             yield f"The hub cannot meet the demand within {' and '.join(caps)}: {rest}."
-            yield f"It has {self._hub()}, and what it delivers costs {self._price(cost)}."
+            yield f"It has {self._hub()}, and what it delivers costs {self._price(cost)}{terms}."
         else:
-            yield f"Build {self._hub()}: hydrogen costs {self._price(cost)} delivered, and {rest}."
+            delivered = f"{self._price(cost)} delivered{terms}"
+            yield f"Build {self._hub()}: hydrogen costs {delivered}, and {rest}."
         if self.penalty and short:
             penalty = self._price(self.hydrogen.purchase_price_per_kg)
             yield (
@@ -176,14 +209,10 @@ class Headline:
     def _replay(self) -> Iterator[str]:
         if "sizing/replay.json" not in self.run:
             return
-        replay, npv = self.run.json("sizing/replay.json"), self.finance["above_buying"]["npv"]
+        replay = self.run.json("sizing/replay.json")
         lost, before_sales = replay["overstated_profit"], gross_cost(self.year)
-        # Dated, escalated and taxed as the power bill is.
-        nothing = equipment([], self.run.config.finance).under(tax_losses="offset")
-        present = float(nothing.with_yearly(electricity=lost).npv())
         unmet = self.penalty and replay["bought_share"] > self.finance["bought_share"] + _NOTHING
-        telling = self.against_buying and present > _MATERIAL_WORTH * abs(npv) + 1
-        if lost > _MATERIAL_COST * abs(before_sales) or telling or unmet:
+        if lost > _MATERIAL_COST * abs(before_sales) or self._moves_the_npv(lost) or unmet:
             text = (
                 f"Those figures need each year to be known in advance. Seeing only "
                 f"{counted(replay['look_ahead_hours'], 'hour')} ahead, it has "
@@ -193,10 +222,22 @@ class Headline:
                 text += f", which adds {self._price(lost / kg)}"
             if replay["scenarios"] > 1:
                 worst = self._outcome(replay["worst_cost"])
-                text += f", and {worst} in scenario {replay['worst_scenario']}"
-            if self.against_buying:
-                text += f"; its NPV against buying is then {self._money(npv - present)}"
+                text += f", and {worst} in the worst scenario, {replay['worst_scenario']}"
+            text += self._npv_after(lost)
             yield text + (f"; then {self._bought(replay['bought_share'])}." if unmet else ".")
+
+    def _history(self) -> Iterator[str]:
+        """A generator keeps the mean price, but may spread one storm's over many weeks."""
+        if (file := "scenarios/validation.csv") not in self.run:
+            return
+        costs = self.run.table(file).set_index("statistic").loc["operating_cost_before_sales"]
+        more = costs["history"] - costs["generated"]
+        if abs(more) > _UNLIKE_HISTORY * abs(gross_cost(self.year)) or self._moves_the_npv(more):
+            yield (
+                f"On the years of the history it costs {self._money(abs(more))} a year "
+                f"{'more' if more > 0 else 'less'} than on the generated ones"
+                f"{self._npv_after(more)}. To size on those years, set scenarios.source: history."
+            )
 
     def _uncertainty(self) -> Iterator[str]:
         summary = self.summary
