@@ -1,4 +1,4 @@
-# Today's equipment on Germany's day-ahead market; docs/tutorial.md follows this case.
+# A refuelling depot on Germany's day-ahead market, with each cost given by hand.
 # Export a year or more of wholesale prices from SMARD into downloads/.
 name: germany
 studies: [sizing]
