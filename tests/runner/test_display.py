@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from h2hub.runner import display
 from h2hub.runner.display import Progress, Step, watch
 from h2hub.runner.estimate import in_words
 from h2hub.runner.events import MARK
@@ -35,6 +36,14 @@ def test_without_a_terminal_each_step_gets_a_line_and_the_rest_goes_to_the_log(t
     assert first.startswith("1/2, about 5 s left  solve took") and second.startswith("2/2  report")
     assert (outcome.status, outcome.steps, outcome.errors) == (0, 2, [])
     assert (tmp_path / "out/logs/snakemake.log").read_text() == "Snakemake's own words\n"
+
+
+def test_without_a_terminal_a_long_step_is_named_once(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(display, "_LONG_SECONDS", 0)
+    monkeypatch.setattr(display, "_TICK_SECONDS", 0.01)
+    watched(tmp_path, PLANNED, then="time.sleep(0.5)")
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("0/2, about") and line.endswith("solve is still running")
 
 
 def test_a_terminal_has_one_line_with_the_gap_and_keeps_none(tmp_path, monkeypatch):

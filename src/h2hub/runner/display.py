@@ -20,8 +20,8 @@ from h2hub.runner.estimate import STEP_SECONDS, in_words
 from h2hub.runner.events import MARK, WATCHED
 
 _TICK_SECONDS = 0.25
-# Without a terminal, a long step gets a line this often.
-_STILL_SECONDS = 30
+# Without a terminal, a step that has run this long is named once before it ends.
+_LONG_SECONDS = 30
 # The estimates count as this much evidence of the machine's speed.
 _PRIOR_SECONDS = 5
 # A count that has just begun may be that of a small part of a step.
@@ -132,7 +132,8 @@ class _Watcher:
         self.said: list[str] = []
         self.faults: list[str] = []
         self.log: TextIO | None = None
-        self.told, self.drawn = time.monotonic(), 0
+        self.named: set[str] = set()
+        self.drawn = 0
 
     def hear(self, line: str) -> None:
         text, mark, event = line.partition(MARK)
@@ -176,7 +177,6 @@ class _Watcher:
         return (self.outcome.folder or self.base) / "logs" / f"{name}.log"
 
     def _plain(self, text: str) -> None:
-        self.told = time.monotonic()
         if self.each_step and not self.live:
             print(f"{self.title}{text}", file=self.screen, flush=True)
 
@@ -191,8 +191,10 @@ class _Watcher:
         if self.live:
             full = _BAR * len(self.progress.done) // len(steps)
             self.draw(f"{self.title}[{'#' * full:-<{_BAR}}] {self.progress.line(now)}")
-        elif now - self.told > _STILL_SECONDS:
-            self._plain(self.progress.line(now))
+        for step in self.progress.running:
+            if now - (step.started or 0) > _LONG_SECONDS and step.name not in self.named:
+                self.named.add(step.name)
+                self._plain(f"{self.progress.count(now)}  {step.name} is still running")
 
     def draw(self, text: str) -> None:
         """By carriage return alone, which every console knows."""
