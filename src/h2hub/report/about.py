@@ -31,10 +31,10 @@ _HUB_SETTINGS = (
     "finance.life_years",
 )
 _LEFT_OUT = (
-    "Electricity costs the market price plus hub.grid.charge_per_mwh; network fees, levies and "
-    "other charges count only if they are entered there. The hub's accounts leave out minimum "
-    "load and ramp limits, and count tax, inflation and ageing only where they are set. Default "
-    "costs are {1} {0}, and are never converted."
+    "Electricity costs the market price plus the charges under hub.grid; network fees and levies "
+    "count only if they are entered there. Minimum load and ramp limits shape no design, and tax, "
+    "inflation and ageing count only where they are set. Default costs are {1} {0}, and are never "
+    "converted."
 )
 
 
