@@ -69,6 +69,16 @@ def test_a_column_of_panels_with_a_band_and_steps():
     assert (upper["titles"], lower["titles"]) == (["Hour", "MW"], ["Hour", "kg"])
 
 
+def test_panels_share_a_legend_only_where_a_colour_means_one_thing():
+    def legends(*names):
+        axes = drawn(*(Panel("", "", [Trace("bars", [1], [1], name)]) for name in names))[0]
+        found = [*axes[0].figure.legends, *filter(None, (ax.get_legend() for ax in axes))]
+        return [[text.get_text() for text in legend.texts] for legend in found]
+
+    assert legends("Made", "Made") == [["Made"]]
+    assert legends("Made", "", "Bought") == [["Made"], ["Bought"]]
+
+
 def test_series_differ_by_more_than_colour():
     kinds = ["bars", "line", "dots"]
     traces = [Trace(kind, [1], [1], f"{kind} {n}") for kind in kinds for n in range(5)]

@@ -38,20 +38,31 @@ def draw(job: Job) -> None:
 
 
 def figure_of(chart: Chart) -> Figure:
-    """A chart's panels, under its title and note, with one legend."""
+    """A chart's panels, under its title and note, with one legend if they can share it."""
     rows = max(-(-len(chart.panels) // chart.across), 1)
     listed = max((len(panel.names) for panel in chart.panels if panel.horizontal), default=0)
     width, height = min(7.5 + 3 * chart.across, 16), max(1.2 + 2.4 * rows, 2 + listed / 4, 5)
     figure = Figure((width, height), layout="constrained")
     figure.suptitle("\n".join([chart.title, *textwrap.wrap(chart.note, int(10 * width))]))
-    legend: dict[str, Any] = {}
+    drawn = []
     for place, panel in enumerate(chart.panels, 1):
         shared = figure.axes[0] if chart.across == 1 and place > 1 else None
-        legend |= _panel(figure.add_subplot(rows, chart.across, place, sharex=shared), panel)
-    legend.pop("", None)
-    if legend:
+        drawn.append(_panel(figure.add_subplot(rows, chart.across, place, sharex=shared), panel))
+        drawn[-1].pop("", None)
+    if not _share_a_legend(chart):
+        for ax, own in zip(figure.axes, drawn, strict=True):
+            if own:
+                ax.legend(own.values(), own, loc="center left", bbox_to_anchor=(1, 0.5))
+    elif legend := {name: x for own in drawn for name, x in own.items()}:
         figure.legend(legend.values(), legend, loc="outside right center")
     return figure
+
+
+def _share_a_legend(chart: Chart) -> bool:
+    """Whether each name has one look in all panels, and each look one name."""
+    traces = [x for panel in chart.panels for x in panel.coloured if x.name]
+    pairs = {(x.name, (x.kind, x.colour, x.dotted)) for x in traces}
+    return len(chart.panels) < 2 or all(len({*x}) == len(pairs) for x in zip(*pairs, strict=True))
 
 
 def _panel(ax: Any, panel: Panel) -> dict[str, Any]:
