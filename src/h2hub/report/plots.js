@@ -107,10 +107,12 @@ class Chart {
       if (layout.dragmode && width < 500) layout.height += 70;
       if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;  // A finger scrolls.
       place.style.height = `${layout.height}px`;
-      Plotly.react(place, data, { ...layout, width }, {
+      // Resized in place, a plot finds its margins only later, which is too late for printing.
+      const resized = width !== place.drawnAt;
+      Plotly[resized ? "newPlot" : "react"](place, data, { ...layout, width }, {
         typesetMath: false, displayModeBar: false, showTips: false, doubleClick: false,
       });
-      if (!place.drawnAt && layout.dragmode) this.follow(place);
+      if (resized && layout.dragmode) this.follow(place);
       place.drawnAt = width;
     });
     if (this.controls) {
