@@ -9,7 +9,7 @@ from plants import by_hand, fixed, with_weather
 from reports import Shown
 
 import h2hub
-from h2hub.report.brief import as_text
+from h2hub.report.brief import as_text, once_for_all
 
 WIND = {"wind": {"price_per_mwh": 0, "min_mw": 4, "max_mw": 4}}
 
@@ -104,16 +104,27 @@ def test_what_flows_into_a_bus_flows_out(tmp_path, grid):
 def test_the_answer_in_brief_keeps_the_decision_and_counts_what_it_leaves_out():
     remarks = [f"Remark {number}." for number in range(40)]
     figure = {"name": "Cost", "text": "5 EUR", "note": "4 to 6"}
-    answer = ["Build it.", *remarks, "It is NOT PROVEN OPTIMAL."]
+    answer = ["Build it.", *remarks, "It is NOT PROVEN OPTIMAL.", "A bound binds."]
     sections = [
         {"title": "One", "data": "sample", "answer": answer, "key_figures": [figure]},
         {"title": "Two", "data": "", "answer": ["Bid."]},
     ]
+    sections[0]["qualifiers"] = answer[-1:]
     text = as_text({"sections": sections, "notes": ["Mind this."]})
-    assert len(text.splitlines()) == 24
+    assert len(text.splitlines()) == 24 and text.count("A bound binds.") == 1
     for part in ("SAMPLE DATA", "Build it.", "NOT PROVEN", "Cost  5 EUR (4 to 6)", "Bid.", "Mind"):
         assert part in text
     assert f"has {40 - text.count('Remark')} more" in text
+
+
+def test_a_note_on_several_sources_stands_once():
+    alike = [f"a.{name}.b has one year." for name in ("wind", "solar", "wind_2")]
+    others = ["wind is 3 % short.", "solar is 4 % short.", "wind before solar", "solar before wind"]
+    assert once_for_all([*alike, *others], ["wind", "solar", "wind_2"]) == [
+        "a.wind.b has one year. The same holds for solar and wind_2.",
+        *others,
+    ]
+    assert once_for_all(alike, []) == alike
 
 
 def test_results_come_by_name(tmp_path):

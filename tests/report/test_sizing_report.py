@@ -201,7 +201,7 @@ def test_the_facts(shown):
     }
     assert shown.facts("Scenarios") == {"Scenarios made": 12, "Scenarios kept": 3}
     section = shown.headline("Sizing")
-    assert list(section) == ["title", "data", "answer", "facts", "key_figures"]
+    assert list(section) == ["title", "data", "answer", "facts", "key_figures", "qualifiers"]
     assert list(section["facts"][0]) == ["name", "value", "unit", "decimals", "reason", "note"]
     assert "<dd>1,424,000 <small>EUR a year</small>" in shown.html
     assert "over 3 scenarios of 1,200 hours" in shown.html

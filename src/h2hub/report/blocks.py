@@ -1,7 +1,7 @@
 """What a study's report is made of, and how numbers are worded. All text is plain."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import pandas as pd
 from h2hub.config.root import Config
 from h2hub.job import Job
 from h2hub.output import read_csv, read_json
-from h2hub.report.brief import CAVEATS, UNPROVEN
+from h2hub.report.brief import CAVEATS, UNPROVEN, once_for_all
 from h2hub.report.charts import Chart
 from h2hub.report.diagram import Diagram
 from h2hub.studies import STUDIES
@@ -55,7 +55,11 @@ class Run:
     def sections(self) -> list["Section"]:
         """Those of each study that ran."""
         modules = (f"h2hub.studies.{n}.report" for n in STUDIES if n in self.config.studies)
-        return [section for module in modules for section in import_module(module).sections(self)]
+        return [
+            replace(one, qualifiers=once_for_all(one.qualifiers, self.config.renewables))
+            for module in modules
+            for one in import_module(module).sections(self)
+        ]
 
 
 @dataclass(frozen=True)
@@ -138,7 +142,7 @@ class Section:
 def notes_of(job: Job, files: Iterable[Path]) -> list[str]:
     """The warnings in JSON results, and those of the run as a whole."""
     notes = [w for f in files if f.suffix == ".json" for w in read_json(f).get("warnings", [])]
-    return list(dict.fromkeys([*notes, *job.inputs["skipped"]]))
+    return once_for_all([*notes, *job.inputs["skipped"]], job.config.renewables)
 
 
 def unsaid(notes: Iterable[str], sections: Sequence[Section]) -> list[str]:

@@ -1,7 +1,8 @@
 """The answer in a few lines, from headline.json: for the end of a run, and for a notebook."""
 
+import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from itertools import zip_longest
 from typing import Any
@@ -18,6 +19,20 @@ Headline = Mapping[str, Any]
 def caveat(data: str) -> str:
     """The warning for a key of CAVEATS."""
     return f"{CAVEATS[data][0].upper()}: do not decide on {CAVEATS[data][1]}"
+
+
+def once_for_all(notes: Iterable[str], sources: Iterable[str]) -> list[str]:
+    """Notes that differ only in the source that they name become one."""
+    named = re.compile(rf"\b({'|'.join(map(re.escape, sources)) or '(?!)'})\b")
+    alike: dict[str, tuple[str, list[str]]] = {}
+    for note in dict.fromkeys(notes):
+        names = set(named.findall(note))
+        form = named.sub("\0", note) if len(names) == 1 else note
+        alike.setdefault(form, (note, []))[1].append(min(names, default=""))
+    return [
+        note + f" The same holds for {' and '.join(others)}." * bool(others)
+        for note, (_, *others) in alike.values()
+    ]
 
 
 def _answered(headline: Headline) -> list[Headline]:
@@ -49,12 +64,15 @@ def as_text(headline: Headline, width: int = 100, most_lines: int = 24) -> str:
         figures = section.get("key_figures", [])
         column = max((len(fact["name"]) for fact in figures), default=0) + 2
         lines = [wrapped(_figure(x), f"    {x['name']:<{column}}") for x in figures]
-        lines += [wrapped(text, "  - ") for text in others if UNPROVEN not in text]
+        against = section.get("qualifiers", [])
+        lines += [wrapped(x, "  - ") for x in others if UNPROVEN not in x and x not in against]
+        blocks.append(below := [])
         waiting.append([(block, more) for more in lines])
+        waiting.append([(below, wrapped(x, "  - ")) for x in against if UNPROVEN not in x])
     said = {text for section in headline["sections"] for text in section.get("answer", [])}
     blocks.append(notes := [])
     waiting.append([(notes, wrapped(x, "Note: ")) for x in headline["notes"] if x not in said])
-    # The first study's key figures, and then each study's next sentence in turn.
+    # The first study's key figures, and then each study's next sentence and qualifier in turn.
     count = len(next(iter(_answered(headline)), {}).get("key_figures", []))
     first_ones, waiting[0] = waiting[0][:count], waiting[0][count:]
     turns = [*first_ones, *(x for turn in zip_longest(*waiting) for x in turn if x)]

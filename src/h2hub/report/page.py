@@ -32,7 +32,7 @@ def report(job: Job) -> None:
     parts = [
         {"title": one.title, "data": one.data, "answer": [*one.answer, *one.qualifiers]}
         | {"facts": [{key: getattr(fact, key) for key in _FACT_KEYS} for fact in one.facts]}
-        | {"key_figures": [*map(_in_brief, one.key_figures)]}
+        | {"key_figures": [*map(_in_brief, one.key_figures)], "qualifiers": [*one.qualifiers]}
         for one in sections
     ]
     sample = any(section.data == "sample" for section in sections)

@@ -8,6 +8,7 @@ from h2hub.config.root import Config
 from h2hub.job import Job
 from h2hub.output import read_json, write_text
 from h2hub.report.blocks import notes_of
+from h2hub.report.brief import once_for_all
 from h2hub.report.defaults import wrong_money
 from h2hub.report.profiles import described
 from h2hub.report.rows import Rows, counted, row, wrap
@@ -32,7 +33,7 @@ def check(job: Job) -> None:
     if any(STUDIES[name].uses_hub for name in job.config.studies):
         notes += wrong_money(job.config)
     lines = [f"h2hub: {job.config.name}", "", *(row(label, text) for label, text in rows), ""]
-    lines += [wrap(note, "Note: ") for note in dict.fromkeys(notes)]
+    lines += [wrap(note, "Note: ") for note in once_for_all(notes, job.config.renewables)]
     lines += ["The configuration and the data are usable. Nothing was solved.\n"]
     write_text(job.output("text"), "\n".join(lines))
 

@@ -16,6 +16,7 @@ from h2hub.config.series import Profile, kind_of
 from h2hub.config.yaml_text import read_values
 from h2hub.errors import InputError
 from h2hub.output import write_text
+from h2hub.report.brief import once_for_all
 from h2hub.report.profiles import described
 from h2hub.report.rows import Rows, row, wrap
 from h2hub.runner.launch import CONFIG_NAME
@@ -116,7 +117,7 @@ def _read(start: Start, settings: dict[str, Any]) -> tuple[dict[str, Any], list[
             config = load_config(nested(_with_plant(tried)))
             notes: list[str] = []
             lines = [row(*line, 18) for line in _understood(config, notes)]
-            return tried, [*lines, *(wrap(note, "Note: ") for note in dict.fromkeys(notes))]
+            return tried, [*lines, *(wrap(note, "Note: ") for note in once_for_all(notes, SOURCES))]
         except InputError as error:
             faults.append(str(error))
     raise InputError(_as_options(faults[0]))
