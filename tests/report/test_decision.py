@@ -104,14 +104,24 @@ def test_what_flows_into_a_bus_flows_out(tmp_path, grid):
 def test_the_answer_in_brief_keeps_the_decision_and_counts_what_it_leaves_out():
     remarks = [f"Remark {number}." for number in range(40)]
     figure = {"name": "Cost", "text": "5 EUR", "note": "4 to 6"}
-    answer = ["Build it.", *remarks, "It is NOT PROVEN OPTIMAL.", "A bound binds."]
+    answer = [
+        "Build it.",
+        *remarks,
+        "Your design x.",
+        "It is NOT PROVEN OPTIMAL.",
+        "A bound binds.",
+    ]
     sections = [
         {"title": "One", "data": "sample", "answer": answer, "key_figures": [figure]},
         {"title": "Two", "data": "", "answer": ["Bid."]},
     ]
     sections[0]["qualifiers"] = answer[-1:]
     text = as_text({"sections": sections, "notes": ["Mind this."]})
-    assert len(text.splitlines()) == 24 and text.count("A bound binds.") == 1
+    assert (
+        len(text.splitlines()) == 26
+        and "Your design x." in text
+        and text.count("A bound binds.") == 1
+    )
     for part in ("SAMPLE DATA", "Build it.", "NOT PROVEN", "Cost  5 EUR (4 to 6)", "Bid.", "Mind"):
         assert part in text
     assert f"has {40 - text.count('Remark')} more" in text

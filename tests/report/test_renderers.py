@@ -79,6 +79,15 @@ def test_panels_share_a_legend_only_where_a_colour_means_one_thing():
     assert legends("Made", "", "Bought") == [["Made"], ["Bought"]]
 
 
+@pytest.mark.parametrize(
+    ("kind", "values", "step"),
+    [("dots", [20, 21], 1), ("dots", [1, 1.5], None), ("bars", [90], None)],
+)
+def test_whole_numbers_have_whole_ticks(kind, values, step):
+    (plot,) = plots_of(Chart("", "", [], [Panel("", "", [Trace(kind, values, values)])]))
+    assert plot["layout"]["yaxis"].get("dtick") == step
+
+
 def test_series_differ_by_more_than_colour():
     kinds = ["bars", "line", "dots"]
     traces = [Trace(kind, [1], [1], f"{kind} {n}") for kind in kinds for n in range(5)]

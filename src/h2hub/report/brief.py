@@ -8,6 +8,8 @@ from itertools import zip_longest
 from typing import Any
 
 UNPROVEN = "NOT PROVEN OPTIMAL"
+# How the answer opens on what the user asked for by name.
+_ASKED = "Your design"
 CAVEATS = {
     "sample": ("Sample data", "synthetic prices"),
     "reconstruction": ("A reconstruction", "a grid with assumed figures"),
@@ -47,7 +49,7 @@ def _figure(fact: Headline) -> str:
     return f"{fact['text']} ({fact['note']})" if fact["note"] else fact["text"]
 
 
-def as_text(headline: Headline, width: int = 100, most_lines: int = 24) -> str:
+def as_text(headline: Headline, width: int = 100, most_lines: int = 26) -> str:
     """Each study's decision, and as much of what qualifies it as fits. What does not is counted."""
 
     def wrapped(text: str, lead: str = "  ") -> list[str]:
@@ -58,6 +60,7 @@ def as_text(headline: Headline, width: int = 100, most_lines: int = 24) -> str:
     waiting: list[list[tuple[list[str], list[str]]]] = []
     for section in _answered(headline):
         first, *others = section["answer"]
+        others.sort(key=lambda text: not text.startswith(_ASKED))
         blocks.append(block := [*wrapped(_title(section), ""), *wrapped(first)])
         for text in (text for text in others if UNPROVEN in text):
             block += wrapped(text)

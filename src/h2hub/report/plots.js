@@ -105,6 +105,10 @@ class Chart {
         layout.bargap = 0;
       } else if (this.range) axis.range = [...this.range];
       if (layout.dragmode && width < 500) layout.height += 70;
+      if (plot.along === "y" && width < 500) {  // The names leave the axis little room.
+        axis.title.text = axis.title.text.replace(/(\S.{0,14}\S|\S+)( |$)/g, (_, x, more) => x + (more && "<br>"));
+        layout.height += 30;
+      }
       if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;  // A finger scrolls.
       place.style.height = `${layout.height}px`;
       // Resized in place, a plot finds its margins only later, which is too late for printing.

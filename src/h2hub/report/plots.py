@@ -56,9 +56,19 @@ def _plot(panel: Panel, x_title: str, zoomed: bool) -> dict[str, Any]:
         "hoverlabel": {"namelength": -1},
         "barmode": "relative" if panel.stacked else "group",
         f"{along}axis": _axis(panel.x_title, fixedrange=not zoomed, **names, **down),
-        f"{up}axis": _axis(y_title, **({"type": "log", "dtick": 1} if panel.log else {})),
+        f"{up}axis": _axis(y_title, **_scale(panel, data, up)),
     }
     return {"data": data, "layout": layout, "along": along, "up": up, "titles": [x_title, y_title]}
+
+
+def _scale(panel: Panel, data: Sequence[dict[str, Any]], up: str) -> dict[str, Any]:
+    """A few whole numbers, such as of compressors, get no ticks between them."""
+    if panel.log:
+        return {"type": "log", "dtick": 1}
+    values = [y for one in data for y in one[up] if y is not None]
+    values += [0] * any(one["type"] == "bar" for one in data)
+    few = any(values) and max(values) - min(values) < 5 and not any(y % 1 for y in values)
+    return {"dtick": 1} if few else {}
 
 
 def _marks(traces: Sequence[Trace]) -> Iterator[dict[str, str]]:
