@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import subprocess
 import sys
 
 import pytest
@@ -75,6 +76,18 @@ def test_a_failure_has_one_cause(tmp_path, capsys, ending, message):
     outcome = watched(tmp_path, PLANNED + ending, status=1)
     (error,) = outcome.errors
     assert outcome.status == 1 and error.startswith(message) and not capsys.readouterr().err
+
+
+def test_a_terminated_command_ends_though_snakemake_hangs(tmp_path):
+    deaf = "import os, signal as s; s.signal(15, s.SIG_IGN); os.write(2, b'\\n'); os.read(0, 1)"
+    script = f"""import os, pathlib, signal, sys
+from h2hub.runner import display
+display._GRACE_SECONDS = 0.1
+display._Watcher.hear = lambda *_: os.kill(os.getpid(), signal.SIGTERM)
+display.watch([sys.executable, "-IS", "-c", {deaf!r}], os.environ, pathlib.Path())"""
+    assert (
+        subprocess.run([sys.executable, "-c", script], cwd=tmp_path, timeout=60).returncode == 143
+    )
 
 
 def test_the_time_left_follows_the_pace_so_far():

@@ -26,6 +26,7 @@ _LONG_SECONDS = 30
 _PRIOR_SECONDS = 5
 # A count that has just begun may be that of a small part of a step.
 _TELLING_SHARE = 0.25
+_GRACE_SECONDS = 4
 _BAR = 16
 _COUNT = re.compile(r"^[\d:]+ ([A-Z][\w ]*): (\d+) of (\d+)$")
 _BOUNDS = re.compile(r"bound (-?[\d.]+), best (-?[\d.]+)")
@@ -233,11 +234,22 @@ def _passing_on_termination(process: subprocess.Popen) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, lambda *_: process.terminate())
+    # Snakemake can hang if its jobs got the signal too, and would keep the results locked.
+    last_resort = threading.Timer(_GRACE_SECONDS, process.kill)
+
+    def terminate(*_: Any) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        process.terminate()
+        last_resort.start()
+
+    before = signal.signal(signal.SIGTERM, terminate)
     try:
         yield
     finally:
+        last_resort.cancel()
         signal.signal(signal.SIGTERM, before or signal.SIG_DFL)
+    if last_resort.ident:  # No further case or point may start.
+        sys.exit(128 + signal.SIGTERM)
 
 
 def watch(
