@@ -253,6 +253,7 @@ def test_a_penalty_that_is_not_paid_leaves_a_lost_sale(tmp_path, paid):
     payment = -npf.pmt(0.05, 4, 800_000)
     assert figures["npv"] == pytest.approx(4 * (5.5 * 175_200 - lost) - 1e6)
     assert figures["debt"]["least_cover_at_p90"] == pytest.approx((5 * 175_200 - lost) / payment)
+    assert figures["bought_share"] == pytest.approx(1 / 3)
     assert figures["cost_per_kg_delivered"] == pytest.approx(cost := 2.5 + 1e6 / 700_800)
     if not paid:
         assert figures["break_even_price_per_kg"] == pytest.approx(cost)

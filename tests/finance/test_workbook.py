@@ -120,7 +120,7 @@ def test_it_gives_our_figures_before_and_after_inputs_change(tmp_path):
     assert runs["after"].finance["npv"] != pytest.approx(runs["before"].finance["npv"], rel=0.01)
     assert runs["after"].finance["debt"]["share"] < 0.95
     assert all(runs[name].finance["debt"]["largest_loan_at_p90"] for name in ("before", "after"))
-    assert runs["penalty"].finance["purchase_is_penalty"]
+    assert runs["penalty"].finance["purchase_is_penalty"] and runs["unpaid"].finance["bought_share"]
     assert max(column(books[0]["Tax"], "Losses carried forward")) > 1e6
 
 

@@ -243,15 +243,15 @@ def test_the_closing_table(shown):
       Electrolysis 7.5 MW; Electrolysers: 3; Tanks: 1; Compressors: 2
       Outlay 8,760,000 EUR (CAPEX)
       Net present value against buying 1,230,000 EUR
-      Internal rate of return against buying 10.4 %
+      Internal rate of return against buying 10.4 % (real)
       Discounted payback against buying 13.7 years
-      Cost per kg delivered 4.32 EUR per kg; Demand bought: 5.26 %
-      Levelised cost 3.21 EUR per kg (of what is made)
+      Cost per kg delivered 4.32 EUR per kg (real); Demand bought: 5.26 %
+      Levelised cost 3.21 EUR per kg (real, per kg made)
       Expected profit 2,340,000 EUR a year (with the margin on resale)
       Profit in the worst 20 % of years (CVaR) 1,424,000 EUR a year
       Risk-weighted cost (RP) -2,111,000 EUR a year
       Net present value 5,430,000 EUR (of the whole business, with the margin on resale)
-      Internal rate of return 17.2 % (of the whole business, with the margin on resale)
+      Internal rate of return 17.2 % (real, of the whole business, with the margin on resale)
       Discounted payback 6.4 years (of the whole business, with the margin on resale)
       Break-even price 4.56 EUR per kg
       Price to pay back in 8 years 5.67 EUR per kg

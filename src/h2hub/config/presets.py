@@ -55,7 +55,7 @@ def preset_for(given: Mapping[str, Any]) -> dict[str, Any]:
         "currency": MONEY[name][0],
         "hub": hub,
         "renewables": sources,
-        "finance": {"charge_rate": 0.08},
+        "finance": {"charge_rate": 0.08, "penalty_is_paid": False},
         "ageing": _ageing(name, given),
         "alternatives": {"within": 0.01},
         "sensitivity": {"dispatch": True},

@@ -86,7 +86,6 @@ def finance(job: Job) -> None:
 
 
 def _delivered(project: Project) -> dict[str, Any]:
-    demand, bought = (np.sum(project.years[name]) for name in ("demand_kg", "bought_kg"))
     costs = {
         "cost_per_kg_delivered": known(project.cost_per_kg()),
         "cost_per_kg_delivered_nominal": known(project.cost_per_kg("fixed")),
@@ -95,7 +94,7 @@ def _delivered(project: Project) -> dict[str, Any]:
         "purchase_is_penalty": project.penalty,
         "buying_is_an_alternative": buying_is_an_alternative(project),
         **costs,
-        "bought_share": bought / demand if demand else 0.0,
+        "bought_share": project.not_made_share,
         "reasons": {name: "No hydrogen is delivered." for name, x in costs.items() if x is None},
     }
 
@@ -149,6 +148,7 @@ def _years(config: Config, project: Project, scenarios: Year) -> dict[str, Any]:
     )
     shown = ("made_kg", "bought_kg", "operating_hours", "energy_rise", "subsidy", "tax_credit")
     columns = {"operating_year": number, **{name: years[name] for name in shown}}
+    columns["bought_kg"] = project.not_made_kg
     columns["energy_kwh_per_kg"] = 1000 * years["energy_mwh"] / made
     if rules.scheme == "none":
         return columns

@@ -274,6 +274,7 @@ class Headline:
         config, year, hub = self.run.config, self.year, self.run.config.hub
         yield from (bound["text"] for bound in self.summary["binding"])
         yield from self._connection()
+        yield from blocks.terms(self.run)
         delivery = hub.delivery
         if not (delivery.energy_kwh_per_kg or delivery.purchase_price or delivery.capital_per_year):
             yield "No energy or equipment for delivery, such as dispensers, counts (hub.delivery)."

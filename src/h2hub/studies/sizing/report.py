@@ -66,9 +66,12 @@ def _figures(run: Run, summary: Part, finance: Part, operation: Part) -> Figures
     if finance["buying_is_an_alternative"]:
         yield from _worth(finance["above_buying"], money, " against buying")
     share = Fact.of(f"Demand {'not met' if penalty else 'bought'}", finance, "bought_share", "%", 2)
-    yield [Fact.of("Cost per kg delivered", finance, "cost_per_kg_delivered", per_kg, 2), share]
     yield [
-        Fact.of("Levelised cost", finance, "levelised_cost_per_kg", per_kg, 2, "of what is made")
+        Fact.of("Cost per kg delivered", finance, "cost_per_kg_delivered", per_kg, 2, "real"),
+        share,
+    ]
+    yield [
+        Fact.of("Levelised cost", finance, "levelised_cost_per_kg", per_kg, 2, "real, per kg made")
     ]
     if "profit_on_power_per_kg" in finance:
         yield [
@@ -93,9 +96,13 @@ def _figures(run: Run, summary: Part, finance: Part, operation: Part) -> Figures
     yield [Fact(worst, risk, yearly, reason=summary["reasons"].get("cvar", ""))]
     if summary["risk"]["weight"]:
         yield [Fact.of("Risk-weighted cost (RP)", summary, "rp", yearly)]
+    paid = run.config.finance.penalty_is_paid
     if sold and any(design.values()):
+        note = note if paid or not penalty else "without penalties"
         yield from _worth(finance, money, "", f"of the whole business, {note}")
-    if not (penalty and finance["bought_share"]):  # Else they are prices for paying penalties.
+    if not (
+        penalty and paid and finance["bought_share"]
+    ):  # Else they are prices for paying penalties.
         yield [Fact.of("Break-even price", finance, "break_even_price_per_kg", per_kg, 2)]
         for target in finance["premium"][: 3 if sold and any(design.values()) else 0]:
             name = f"Price to pay back in {target['years']} years"
@@ -114,8 +121,9 @@ def _figures(run: Run, summary: Part, finance: Part, operation: Part) -> Figures
 
 
 def _worth(part: Part, money: str, against: str, note: str = "") -> Figures:
+    real = f"real, {note}".removesuffix(", ")
     yield [Fact.of(f"Net present value{against}", part, "npv", money, note=note)]
-    yield [Fact.of(f"Internal rate of return{against}", part, "irr", "%", 1, note)]
+    yield [Fact.of(f"Internal rate of return{against}", part, "irr", "%", 1, real)]
     yield [Fact.of(f"Discounted payback{against}", part, "payback_years", "years", 1, note)]
 
 

@@ -180,7 +180,7 @@ def certificate(run: Run) -> Chart:
     for values, title in (
         (outcome(run)[1] * years["cost"] / 1e6, f"{outcome(run)[0]}, million {money} a year"),
         (years["npv_if_every_year_alike"] / 1e6, f"NPV if every year were alike, million {money}"),
-        (years["levelised_cost_per_kg"], f"Levelised cost, {money} per kg"),
+        (years["levelised_cost_per_kg"], f"Levelised cost, real {money} per kg"),
     ):
         panels.append(histogram(title, "Years", {name: values[x] for name, x in groups.items()}))
     for key, (heading, _) in _headings(run).items():
