@@ -1,11 +1,11 @@
 import re
 import runpy
 import subprocess
-import sys
 from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
+import warm
 from days import day_of
 from hubs import case_of, ordinary
 from transition.regions import random_case
@@ -19,6 +19,14 @@ from h2hub.studies.transition import model as transition
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "config/README.md"]
+EVERY_RULE = """
+studies: [sizing, pricing, bids, markets, transition]
+hub: {electrolyser: {min_load: 0.1}}
+alternatives: {within: 0.01}
+subsidy: {premium_per_kg: 1}
+lives: {count: 100}
+bids: {backtest: {first_day: 2013-06-01, last_day: 2013-06-02}}
+"""
 
 
 def test_the_configuration_reference_is_current():
@@ -50,7 +58,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_drawn_rule_graph_is_part_of_the_real_one(tmp_path):
-    command = [sys.executable, "-m", "h2hub", "run", "--rulegraph", "mermaid-js"]
+    (tmp_path / "all.yaml").write_text(EVERY_RULE)
+    command = [warm.python(), "-m", "h2hub", "run", "all.yaml", "--rulegraph", "mermaid-js"]
     real = subprocess.run(command, cwd=tmp_path, text=True, capture_output=True, check=True).stdout
     names = dict(re.findall(r"(id\d+)\[(\w+)\]", real))
     edges = {(names[a], names[b]) for a, b in re.findall(r"(id\d+) --> (id\d+)", real)}

@@ -25,7 +25,7 @@ from reports import Shown, series
 
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
-from h2hub.studies.sizing.report import week
+from h2hub.studies.sizing.week import week
 
 years = scenarios_of([0.95, 0.05], price_per_mwh=1000, hydrogen_demand_kg=[[40.5] * 2, [100] * 2])
 hub = {"reformer": {}, "electrolyser": {"min_units": 0}, "carbon": {"price_per_t": 0}}
@@ -34,11 +34,13 @@ for method in ("ef", "ph", "benders"):
     settings = {"hub": hub, "sizing": {"method": method, "annual_limits": "none"}}
     run_steps(folder, years, settings)
 
-files = {f"sizing/{f.name}": f.read_text() for f in folder.iterdir() if f.suffix != ".parquet"}
-files["scenarios/all.json"] = {"source": "file", "scenarios": 2, "sample": False}
+texts = [f for f in folder.iterdir() if f.suffix in (".json", ".csv")]
+files = {f"sizing/{f.name}": f.read_text() for f in texts}
+files["scenarios/all.json"] = {"source": "file", "scenarios": 2, "sample": False, "configured": []}
 files["scenarios/reduction.json"] = {"kept": 2}
 files["scenarios/fan.csv"] = "by,position"
-shown = Shown(Path("shown"), files, settings | {"studies": ["sizing"]})
+table = {"studies": ["sizing"], "scenarios": {"source": "file", "path": "years.csv"}}
+shown = Shown(Path("shown"), files, settings | table)
 seen = {"text": shown.text, "answer": shown.answer("Sizing"), "facts": shown.facts("Sizing")}
 seen["costs"] = series(shown.exhibit("Revenues and costs").panels[0])[1]
 seen["supplied"] = series(week(shown.run).panels[1])[0][2]

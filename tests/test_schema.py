@@ -12,11 +12,7 @@ from h2hub.errors import InputError
 
 ROOT = Path(__file__).parents[1]
 EDITOR = Draft202012Validator(json_schema())
-FILES = [
-    *ROOT.glob("config/**/*.yaml"),
-    ROOT / ".test/config/config.yaml",
-    ROOT / "src/h2hub/runner/start.yaml",
-]
+FILES = [*ROOT.glob("config/**/*.yaml"), ROOT / ".test/config/config.yaml"]
 
 
 def test_no_type_overrides_the_bounds_of_a_key():

@@ -72,9 +72,9 @@ def test_the_returns_and_the_cover_in_the_year_of_new_stacks(tmp_path):
     real = np.array([-1e6, 0, 350_400, 350_400 - 150_000, 350_400, 350_400])
     nominal, payment = real * 1.1 ** np.arange(6), -npf.pmt(0.05, 4, 840_000)
     equity = npf.irr(nominal + np.r_[800_000, 0, [-payment] * 4])
-    assert npf.npv(0.05, real) == pytest.approx(53_759, abs=1)
+    assert npf.npv(0.05, real) == pytest.approx(53_759, abs=0.5)
     assert section.answer == [
-        "Over its life the whole business has an NPV of 53,800 EUR before tax at 5 % real, and an "
+        "Over its life the whole business has an NPV of 53,759 EUR before tax at 5 % real, and an "
         f"IRR of {100 * npf.irr(real):.1f} % real ({100 * npf.irr(nominal):.1f} % nominal). With "
         f"the loan, its owners have an IRR of {100 * ((1 + equity) / 1.1 - 1):.1f} % real "
         f"({100 * equity:.1f} % nominal).",

@@ -1,5 +1,6 @@
 """The model against hand-solved days, a second formulation and the adversary's own problem."""
 
+import shutil
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
@@ -242,10 +243,11 @@ def test_hedging_that_stops_early_keeps_only_its_commitment(seed):
     assert solution.status == ("optimal" if solution.gap < 1e-9 else "gap_not_closed")
 
 
+@pytest.mark.skipif(not shutil.which("cbc"), reason="cbc is not installed")
 def test_another_solver_plugin_keeps_set_points_continuous(monkeypatch):
-    case = random_day(3)
+    case, cbc = random_day(3), Solver(name="cbc", gap=0)
     best = solved(case, 1)[0]
-    monkeypatch.setattr(backend, "program", lambda *given: backend.PluginProgram(*given[:3]))
+    monkeypatch.setattr(backend, "program", lambda *given: backend.PluginProgram(*given[:2], cbc))
     assert solved(case, 1)[0] == pytest.approx(best)
 
 

@@ -12,8 +12,8 @@ from h2hub.config.finance import Cost
 from h2hub.config.load import load_config
 from h2hub.errors import InputError
 from h2hub.finance.cash_flows import equipment
+from h2hub.finance.totals import gross_cost
 from h2hub.hub import realgas
-from h2hub.hub.accounts import gross_cost
 from h2hub.studies.pricing.dynamic import solve_dynamic
 from h2hub.studies.pricing.mechanisms import operate
 from h2hub.studies.pricing.model import solve_milp

@@ -9,7 +9,8 @@ from h2hub.config.load import load_config
 from h2hub.config.series import Prices, Profile, kind_of
 from h2hub.errors import InputError
 from h2hub.readers.profiles import read_profile
-from h2hub.report.profiles import UNLINKED, described
+from h2hub.report.profiles import described
+from h2hub.report.rows import UNLINKED
 from h2hub.timeseries.prepare import Prepared, prepare_prices
 from h2hub.timeseries.profiles import on_hours, prepare_profile, with_mean
 

@@ -86,7 +86,7 @@ def test_from_the_decision_to_an_hour_by_keyboard_and_on_paper(tmp_path):
     if shutil.which("pdftotext"):
         printed = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], text=True)
         first, *others = printed.split("\f")
-        assert "yearly flows" in first and "Hour of the scenario" in "".join(others)
+        assert "yearly flows" in first and "Stock, kg" in "".join(others)
         assert "Whole year" not in printed and all(sheet.strip() for sheet in others[:-1])
 
 

@@ -67,6 +67,13 @@ def test_the_hub_is_weighed_against_buying(tmp_path):
     )
 
 
+def test_a_hub_that_costs_nothing_is_not_said_never_to_pay_back(tmp_path):
+    free = {"capital_per_year": 0, "upkeep_per_year": 0}
+    hub = dict.fromkeys(("electrolyser", "tank", "compressor"), free)
+    answer = headline_of(tmp_path, flat(40), settings_of(hub=hub)).answer("Sizing")
+    assert "With no outlay" in answer and "never pays back" not in answer
+
+
 def test_a_forced_module_that_only_resells_is_no_success(tmp_path):
     shown = headline_of(tmp_path, flat(200, 300), settings_of())
     assert shown.run.json("sizing/finance.json")["npv"] > 0

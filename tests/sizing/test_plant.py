@@ -10,6 +10,7 @@ from h2hub.errors import InfeasibleError, InputError
 from h2hub.studies.sizing.case import expected
 from h2hub.studies.sizing.problem import BendersSizing, sizing_problem
 from h2hub.studies.sizing.recourse import route_of
+from h2hub.studies.sizing.week import week
 
 YEAR = 8760
 
@@ -127,7 +128,7 @@ def test_power_is_shown_apart_from_hydrogen(tmp_path):
     )
     assert "Export is at its limit in 50 % of hours (hub.grid.max_export_mw)." in answer
     assert "The grid connection costs nothing" in answer
-    power = {x.name: x.y.to_list() for x in shown.exhibit("A week").panels[1].traces}
+    power = {x.name: x.y.to_list() for x in week(shown.run).panels[1].traces}
     assert power == {
         "Generated on site": [2, 0.4],
         "Imported": [0, 0.6],
@@ -153,7 +154,7 @@ def test_the_week_shown_is_the_calmest(tmp_path):
     wind = np.where((np.arange(480) >= 240) & (np.arange(480) < 408), 0.1, 0.9)
     settings = by_hand() | {"renewables": {"wind": {"price_per_mwh": 1, "max_mw": 1}}}
     shown = headline_of(tmp_path, hours_of(np.full(480, 50), wind=wind), settings)
-    assert shown.exhibit("A week").panels[0].traces[0].x.to_list() == list(range(240, 408))
+    assert week(shown.run).panels[0].traces[0].x.to_list() == list(range(240, 408))
     assert "No rule ties the electrolysers" in shown.answer("Sizing")
 
 

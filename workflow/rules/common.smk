@@ -133,7 +133,7 @@ def show_summary():
     summary = Path(OUT, "summary.txt")
     made = [file for file in (summary, Path(OUT, "report.html")) if file.exists()]
     fresh = summary in made and max(file.stat().st_mtime for file in made) >= STARTED
-    if fresh and not events.watched:
+    if fresh and not events.watched():
         print_any_character()
         print("", summary.read_text("utf-8"), sep="\n", flush=True)
 

@@ -9,7 +9,7 @@ import numpy as np
 from h2hub.config.finance import DEFAULT_CHARGE_RATE, Finance, Premium
 from h2hub.finance.cash_flows import CashFlows, annuity_factor, rates_of_return, zero_of
 from h2hub.finance.streams import COSTS, PRODUCTION, REVENUES, SUPPORT
-from h2hub.hub.accounts import equipment_cost
+from h2hub.finance.totals import equipment_cost
 from h2hub.hub.hub import Hub
 
 Year = Mapping[str, Any]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from h2hub.finance.cash_flows import UnitCost
+from h2hub.finance.totals import equipment_cost
 from h2hub.hub.calendar import HOURS_PER_YEAR
 from h2hub.hub.component import Line
 
@@ -38,25 +39,3 @@ def annual(
     year["cost"] = totals["production"] + totals["cost"] - totals["revenue"]
     year["capacity_factor"] = year["energy_mwh"] / HOURS_PER_YEAR / (capacity_mw or np.inf)
     return ordered(year | {"production_cost": totals["production"], "revenue": totals["revenue"]})
-
-
-def gross_cost(year: Mapping[str, Any]) -> Any:
-    """The cost before the hydrogen's customers pay."""
-    return year["cost"] + year["vehicle_sales"]
-
-
-def equipment_cost(year: Mapping[str, Any]) -> Any:
-    """What owning the equipment costs in a year."""
-    return year["capital"] + year["upkeep"] + year["replacements"] - year["end_value"]
-
-
-def shares(year: Any) -> dict[str, Any]:
-    """From one year's accounts or a table of them: the share of the electrolysers' energy that is
-    matched, and that of the output on site which is curtailed."""
-    found = {}
-    if "matched_mwh" in year:
-        found["matched_share"] = year["matched_mwh"] / np.maximum(year["energy_mwh"], 1e-9)
-    if "curtailed_mwh" in year:
-        available = np.maximum(year["curtailed_mwh"] + year["generated_mwh"], 1e-9)
-        found["curtailed_share"] = year["curtailed_mwh"] / available
-    return found

@@ -3,11 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-# A note with one of these phrases stands beside the answer of a plant with renewables.
-UNLINKED = "the link between weather and price is lost"
-ONE_YEAR = "only one year of weather"
-CRISIS = "Prices were in crisis"
-
 
 def described(notes: Mapping[str, Any]) -> str:
     """From the notes of a prepared profile."""

@@ -82,7 +82,8 @@ def write_sweep(name: str, points: Sequence[Point], folder: Path, width: int = 1
     notes = [*failures, *_notes(points)]
     write_text(folder / FILES[1], render(f"{name}: what if", [section], notes))
 
-    lines = [caveat(data)] * bool(data) + [_as_text([*keys, *headings], cells, len(keys), width)]
+    lines = [caveat(data)] if data else []
+    lines.append(_as_text([*keys, *headings], cells, len(keys), width))
     lines += [textwrap.fill(text, width) for text in failures]
     if more := len(notes) - len(failures):
         lines.append(f"The page has {more} note(s) on these results.")

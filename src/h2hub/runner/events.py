@@ -8,6 +8,7 @@ import logging
 import os
 import threading
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +16,17 @@ WATCHED = "H2HUB_WATCHED"
 MARK = "\x1e"
 Estimates = Callable[[int], Mapping[str, float]]
 """Seconds by rule, for a number of cores."""
-# Taken out of the environment, so that no job, here or on a cluster, speaks for the run.
-watched = bool(os.environ.pop(WATCHED, ""))
+
+
+@cache
+def watched() -> bool:
+    """Taken out of the environment, so that no job, here or on a cluster, speaks for the run."""
+    return bool(os.environ.pop(WATCHED, ""))
 
 
 def tell(event: str, **content: Any) -> None:
     """Send an event, if the command listens."""
-    if watched:
+    if watched():
         os.write(2, f"{MARK}{json.dumps({'event': event, **content})}\n".encode())
 
 
@@ -29,7 +34,7 @@ def follow(workflow: Any, folder: str, seconds: Estimates) -> None:
     """Report this workflow's jobs, each with its rule's estimate, and end with the command."""
     from snakemake.logging import logger
 
-    if watched:
+    if watched():
         tell("case", folder=folder)
         logger.addHandler(_Jobs(workflow, seconds))
         threading.Thread(target=_end_with_the_command, args=[_own_input()], daemon=True).start()

@@ -8,8 +8,8 @@ import pandas as pd
 
 from h2hub.report.blocks import Exhibit, Fact, Part, Run, Section, amount, number, origin, words
 from h2hub.report.charts import BLUE, GREY, SKY, Chart, Panel, Trace
-from h2hub.report.profiles import CRISIS, ONE_YEAR, UNLINKED, described
-from h2hub.report.rows import counted
+from h2hub.report.profiles import described
+from h2hub.report.rows import CRISIS, ONE_YEAR, UNLINKED, counted
 
 _ORIGINS = {
     "generated": "Years drawn by the {generator} generator, which was fitted to the history.",

@@ -10,7 +10,7 @@ from h2hub.errors import InputError
 from h2hub.hub.renewables import profile_columns
 from h2hub.job import Job
 from h2hub.readers.series import read_events
-from h2hub.report.profiles import UNLINKED
+from h2hub.report.rows import UNLINKED
 from h2hub.scenarios import refuelling as fills
 from h2hub.scenarios.generate import PRICE, Generator, History, level_factor, sample_history
 from h2hub.scenarios.prices import PriceModel, fit_prices

@@ -9,7 +9,7 @@ import scipy
 
 from h2hub.config.scenarios import Scenarios
 from h2hub.hub.calendar import MONTHS
-from h2hub.report.profiles import CRISIS, ONE_YEAR
+from h2hub.report.rows import CRISIS, ONE_YEAR, joined
 from h2hub.scenarios.set import COLUMNS, ScenarioSet
 from h2hub.timeseries.years import MONTH_OF_DAY
 
@@ -109,7 +109,7 @@ def crises(prices: np.ndarray, first_years: Sequence[int], settings: Scenarios) 
         # A level alone scales all years alike, and leaves the crisis as far above the others.
         remedies.append("scenarios.price_level_per_mwh with price_spread_per_mwh")
     yield (
-        f"{CRISIS} in {' and '.join(peaks)}, against {usual:,.0f} per MWh in the median month. "
+        f"{CRISIS} in {joined(peaks)}, against {usual:,.0f} per MWh in the median month. "
         f"The scenarios repeat {repeated} in {len(dear)} of every {len(prices)} years."
         + (f" If you do not expect that, set {', or '.join(remedies)}." if remedies else "")
     )

@@ -9,7 +9,7 @@ from h2hub.errors import InputError
 from h2hub.job import Job
 from h2hub.readers.profiles import read_profile
 from h2hub.readers.zones import standard_zone
-from h2hub.report.profiles import UNLINKED
+from h2hub.report.rows import UNLINKED
 from h2hub.timeseries.prepare import Prepared
 from h2hub.timeseries.sample_profiles import sample_profile
 from h2hub.timeseries.stored import read_hourly, with_time

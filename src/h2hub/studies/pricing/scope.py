@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from h2hub.config.finance import Cost
-from h2hub.hub.hub import Hub
 
 # The bounds of sizing's search are among these, since a fixed hub has no use for them.
 _UNIT = {*Cost.model_fields, "technology", "min_units", "max_units"}
@@ -24,9 +23,9 @@ _KNOWN = {
 }
 
 
-def priced_hub(hub: Hub) -> Hub:
+def priced_hub(hub: Any) -> Any:
     """The hub with the default for all that pricing does not count."""
-    plain = Hub()
+    plain = type(hub)()  # Importing it would tie the report to the model's code.
     parts = {
         name: getattr(plain, name).model_copy(
             update={key: value for key, value in getattr(hub, name) if key in keys}
@@ -53,7 +52,7 @@ def left_out(config: Any) -> list[str]:
     return [f"Pricing leaves out {', '.join(keys)}, which only sizing counts."] * bool(keys)
 
 
-def _changed(hub: Hub) -> Iterator[str]:
+def _changed(hub: Any) -> Iterator[str]:
     for name, priced in priced_hub(hub):
         own = getattr(hub, name)
         if name in _KNOWN:

@@ -13,8 +13,8 @@ from h2hub.finance.cash_flows import unit_cost
 from h2hub.finance.certification import threshold
 from h2hub.finance.debt import Loan, cash_for_debt, largest_loan
 from h2hub.finance.project import Project
+from h2hub.finance.totals import equipment_cost
 from h2hub.finance.workbook import Cases, write_workbook
-from h2hub.hub.accounts import equipment_cost
 from h2hub.hub.component import Design
 from h2hub.job import Job
 from h2hub.optimize.executor import Executor

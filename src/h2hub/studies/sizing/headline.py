@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from h2hub.config.project import years_differ
 from h2hub.finance.cash_flows import equipment
-from h2hub.hub.accounts import gross_cost, shares
+from h2hub.finance.totals import gross_cost, shares
 from h2hub.report import blocks, defaults
 from h2hub.report.blocks import Part, Run, amount
-from h2hub.report.rows import counted
+from h2hub.report.rows import counted, joined
 from h2hub.studies.sizing.checks.report import sizes
 
 # The replay is named if it costs this share of the cost before sales more, or of the hub's worth.
@@ -38,7 +38,7 @@ def listed(run: Run, design: Part) -> str:
             items.append(
                 f"{size.text} {name.removesuffix('s') if size.value == 1 else name}{power}"
             )
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return joined(items)
 
 
 class Headline:
@@ -129,7 +129,9 @@ class Headline:
             if above["irr"] is None
             else f"an IRR of {100 * above['irr']:z.1f} %{self._terms}"
         )
-        if (years := above["payback_years"]) is None:
+        if above["outlay"] <= 0:
+            yield "With no outlay, it has no rate of return and no payback."
+        elif (years := above["payback_years"]) is None:
             yield f"Against buying it has {rate}, and never pays back."
         else:
             late = f", which is beyond its end in year {last}" if years > last else ""
@@ -158,7 +160,7 @@ class Headline:
         if cost is None or not self.built:
             yield f"No hub was found that is worth building, and {rest}."
         elif short and self.penalty and caps:
-            yield f"The hub cannot meet the demand within {' and '.join(caps)}: {rest}."
+            yield f"The hub cannot meet the demand within {joined(caps)}: {rest}."
             yield f"It has {self._hub()}, and what it delivers costs {self._price(cost)}{terms}."
         else:
             delivered = f"{self._price(cost)} delivered{terms}"

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from h2hub.config.root import dump_sections, from_sections
 from h2hub.errors import SolveError
-from h2hub.hub.accounts import shares
+from h2hub.finance.totals import shares
 from h2hub.hub.component import Design
 from h2hub.job import Job, start_logging
 from h2hub.optimize.executor import Executor

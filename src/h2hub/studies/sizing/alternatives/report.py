@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from h2hub.report import blocks
 from h2hub.report.blocks import Exhibit, Run
+from h2hub.report.rows import joined
 from h2hub.studies.sizing.checks.report import sizes
 
 SUMMARY = "sizing/alternatives.json"
@@ -33,7 +34,7 @@ def answer(run: Run) -> Iterator[str]:
     if ranges:
         yield (
             f"Designs within {100 * found['within']:g} % of the least cost have "
-            f"{' and '.join(filter(None, [', '.join(ranges[:-1]), ranges[-1]]))}, "
+            f"{joined(ranges)}, "
             "each with the other sizes to suit."
         )
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from h2hub.config.solver import Solver
 from h2hub.errors import InfeasibleError
-from h2hub.hub.accounts import gross_cost
+from h2hub.finance.totals import gross_cost
 from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.optimize.risk import NEUTRAL

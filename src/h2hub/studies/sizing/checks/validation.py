@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from h2hub.hub.accounts import equipment_cost, gross_cost
+from h2hub.finance.totals import equipment_cost, gross_cost
 from h2hub.hub.component import Design
 from h2hub.optimize.executor import SERIAL, Executor
 from h2hub.scenarios.set import ScenarioSet

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from h2hub.hub.accounts import gross_cost
+from h2hub.finance.totals import gross_cost
 from h2hub.hub.commitment import Commitment
 from h2hub.hub.component import Design
 from h2hub.job import Job

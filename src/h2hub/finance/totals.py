@@ -1,0 +1,28 @@
+"""Totals and shares of a finished account, for the steps and the report alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+
+def gross_cost(year: Mapping[str, Any]) -> Any:
+    """The cost before the hydrogen's customers pay."""
+    return year["cost"] + year["vehicle_sales"]
+
+
+def equipment_cost(year: Mapping[str, Any]) -> Any:
+    """What owning the equipment costs in a year."""
+    return year["capital"] + year["upkeep"] + year["replacements"] - year["end_value"]
+
+
+def shares(year: Any) -> dict[str, Any]:
+    """From one year's accounts or a table of them: the share of the electrolysers' energy that is
+    matched, and that of the output on site which is curtailed."""
+    found = {}
+    if "matched_mwh" in year:
+        found["matched_share"] = year["matched_mwh"] / np.maximum(year["energy_mwh"], 1e-9)
+    if "curtailed_mwh" in year:
+        available = np.maximum(year["curtailed_mwh"] + year["generated_mwh"], 1e-9)
+        found["curtailed_share"] = year["curtailed_mwh"] / available
+    return found
