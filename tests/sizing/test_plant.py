@@ -158,6 +158,19 @@ def test_the_week_shown_is_the_calmest(tmp_path):
     assert "No rule ties the electrolysers" in shown.answer("Sizing")
 
 
+def test_without_export_a_longer_period_gains_nothing_and_the_answer_says_so(tmp_path):
+    costs, said = [], []
+    for number, (period, export) in enumerate([("hour", 0), ("year", 0), ("year", 1)]):
+        settings = by_hand(electrolyser=fixed(1), grid={"max_export_mw": export})
+        settings["matching"] = {"period": period}
+        settings["renewables"] = {"wind": {"price_per_mwh": 1, "max_mw": 2}}
+        shown = headline_of(tmp_path / str(number), hours_of([10, 10], wind=[1, 0]), settings)
+        costs.append(shown.run.json("sizing/summary.json")["rp"])
+        said.append("as strict as by the hour" in shown.answer("Sizing"))
+    assert costs[0] == pytest.approx(costs[1]) and costs[2] < costs[0]
+    assert said == [False, True, False]
+
+
 def test_the_months_in_which_matching_binds_are_counted(tmp_path):
     wind = np.repeat([0.5, 1], [744, 6])
     settings = by_hand(tank=fixed(0)) | {"matching": {"period": "month"}}

@@ -61,9 +61,9 @@ def test_its_commands_lead_to_a_decision_and_a_workbook(tmp_path):
     assert len(run.stdout.splitlines()) < 30 and run.stdout.endswith("report.html\n")
     assert all(" took " in line or "still running" in line for line in run.stderr.splitlines())
 
-    monthly, hourly = pd.read_csv(results.folder / "sweep.csv")["Cost per kg delivered, EUR per kg"]
-    assert monthly < hourly and f"{hourly:.2f}" == f"{cost:.2f}"
-    assert "Point 2" not in sweep.stderr and "prepare_prices" not in sweep.stderr
+    none, some = pd.read_csv(results.folder / "sweep.csv")["Cost per kg delivered, EUR per kg"]
+    assert some < none and f"{none:.2f}" == f"{cost:.2f}"
+    assert "Point 1" not in sweep.stderr and "prepare_prices" not in sweep.stderr
     assert "solve took" not in offer.stderr and "Your design offer costs" in offer.stdout
     assert results.table("alternatives").set_index("name").loc["offer", "electrolysers"] == 40
     (workbook,) = re.findall(r"`(\S+\.xlsx)`", PAGE)

@@ -194,7 +194,7 @@ class CashFlows:
         written = {"depreciation": self.depreciation(lines)} if self.finance.tax_rate else {}
         columns = {"year": np.arange(len(net)), **{name: lines.pop(name) for name in EQUIPMENT}}
         for total, names in (("operating_cost", PRODUCTION | COSTS), ("revenue", REVENUES)):
-            columns[total] = sum((lines.pop(name, 0) for name in names), np.zeros(len(net)))
+            columns[total] = sum((lines.pop(x) for x in names if x in lines), np.zeros(len(net)))
         cumulative = np.cumsum(discounted := self.discounted(net))
         totals = {"net": net, "discounted": discounted, "cumulative_discounted": cumulative}
         real = {"net_real": self.real(net)} if self.finance.inflation else {}

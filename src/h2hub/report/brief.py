@@ -69,11 +69,13 @@ def as_text(headline: Headline, width: int = 100, most_lines: int = 26) -> str:
         lines = [wrapped(_figure(x), f"    {x['name']:<{column}}") for x in figures]
         against = section.get("qualifiers", [])
         lines += [wrapped(x, "  - ") for x in others if UNPROVEN not in x and x not in against]
-        blocks.append(below := [])
+        below: list[str] = []
+        blocks.append(below)
         waiting.append([(block, more) for more in lines])
         waiting.append([(below, wrapped(x, "  - ")) for x in against if UNPROVEN not in x])
     said = {text for section in headline["sections"] for text in section.get("answer", [])}
-    blocks.append(notes := [])
+    notes: list[str] = []
+    blocks.append(notes)
     waiting.append([(notes, wrapped(x, "Note: ")) for x in headline["notes"] if x not in said])
     # The first study's key figures, and then each study's next sentence and qualifier in turn.
     count = len(next(iter(_answered(headline)), {}).get("key_figures", []))

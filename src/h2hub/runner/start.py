@@ -54,7 +54,8 @@ def init(start: Start) -> None:
     folder, file = start.folder, start.folder / CONFIG_NAME
     if file.exists() or file.is_symlink():
         raise InputError(f"{file} exists, and is left as it is. Edit it, or name another folder.")
-    settings, understood = _settings(start), []
+    settings = _settings(start)
+    understood: list[str] = []
     if start.prices or start.wind or start.solar:
         settings, understood = _read(start, settings)
     text = configuration(_from(folder, settings))

@@ -129,11 +129,12 @@ def _years(run: Run) -> Chart:
     panels, labels = [], _output_labels(names)
     for key in keys:
         (title, factor, _), traces = labels[key], []
-        for years, kind, colour in (("generated", "line", BLUE), ("history", "dots", GREY)):
+        for years, colour in (("generated", BLUE), ("history", GREY)):
             own = rows[rows["years"] == years].dropna(subset=key).sort_values(key)
             below = 100 * (np.arange(len(own)) + 0.5) / max(len(own), 1)
             named = list(own["scenario"].astype(str)) if years == "history" else []
-            traces.append(Trace(kind, factor * own[key], below, words(years), colour, labels=named))
+            shown = factor * own[key], below, words(years), colour
+            traces.append(Trace("dots" if named else "line", *shown, labels=named))
         panels.append(Panel(title, "Years below, %", traces))
     note = "Each dot is a year of the history. They should lie along the line of generated years."
     return Chart("Output, year by year", note, [file], panels, 2)

@@ -28,7 +28,8 @@ def sources_of(scenarios: ScenarioSet) -> list[str]:
 
 def total_output(scenarios: ScenarioSet, design: Mapping[str, float]) -> np.ndarray:
     """A design's MW by scenario and hour."""
-    return sum(design[f"{x}_mw"] * scenarios[f"{x}_per_mw"] for x in sources_of(scenarios))
+    each = (design[f"{x}_mw"] * scenarios[f"{x}_per_mw"] for x in sources_of(scenarios))
+    return sum(each, np.zeros((len(scenarios), scenarios.hours)))
 
 
 def deepest_deficits(output: np.ndarray, steady: float, days: int) -> np.ndarray:
@@ -97,8 +98,8 @@ def crises(prices: np.ndarray, first_years: Sequence[int], settings: Scenarios) 
     month = MONTH_OF_DAY.repeat(24) - 1
     means = np.array([np.bincount(month, year) / np.bincount(month) for year in prices])
     usual = np.median(means)
-    dear = np.flatnonzero(means.max(axis=1) > _CRISIS * usual)
-    if usual <= 0 or not len(dear):
+    dear = np.flatnonzero(means.max(axis=1) > _CRISIS * usual).tolist()
+    if usual <= 0 or not dear:
         return
     peaks = (f"{first_years[y]} ({MONTHS[means[y].argmax()]}: {means[y].max():,.0f})" for y in dear)
     remedies = [f"prices.skip_years: {[first_years[y] for y in dear]}"] * (len(dear) < len(prices))

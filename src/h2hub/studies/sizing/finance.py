@@ -61,7 +61,7 @@ def finance(job: Job) -> None:
     cautious = None
     if config.debt.share:
         one = summary["scenarios"] == 1 and "One scenario gives no P90 year."
-        why_not = one or job.read("made").get("no_risk")
+        why_not = one or job.read("made").get("no_risk") or ""
         cautious = None if why_not else project.at_p90(scenarios)
         summary["debt"], columns = _debt(Loan.on(flows, config.debt), project, cautious, why_not)
         job.write_table("debt", pd.DataFrame(columns))

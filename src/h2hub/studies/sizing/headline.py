@@ -270,6 +270,13 @@ class Headline:
             )
         if config.matching.period == "none":
             yield "No rule ties the electrolysers to the renewables' output (matching.period)."
+        elif config.matching.period != "hour" and not (
+            grid.max_export_mw or config.hub.battery or "contracted_mwh" in year
+        ):
+            yield (
+                "With no export and no contract, there is no surplus to set against grid power, so "
+                f"matching by the {config.matching.period} is as strict as by the hour."
+            )
 
     def qualifiers(self) -> Iterator[str]:
         """The bounds that bind, what is left out, and the defaults that decide."""

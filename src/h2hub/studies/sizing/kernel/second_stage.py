@@ -129,10 +129,12 @@ class KernelRecourse(Recourse):
         def plan(
             first: int, stop: int, horizon: int, multipliers: np.ndarray, worth: np.ndarray | None
         ) -> Flows:
-            seen = (np.ascontiguousarray(x[:, first:horizon]) for x in (series, self.tariff))
+            seen, tariff = (
+                np.ascontiguousarray(x[:, first:horizon]) for x in (series, self.tariff)
+            )
             wanted = np.array([[np.inf, size[kernel.START]]]) if worth is None else worth
             done = kernel.schedule(
-                *seen, self.plant, size, self.prices(multipliers), stocks[first], wanted
+                seen, tariff, self.plant, size, self.prices(multipliers), stocks[first], wanted
             )
             flows = self._named(done[:, : stop - first], stocks[first])
             stocks[stop] = min(flows["stock_kg"][-1], size[kernel.STORAGE])
