@@ -3,20 +3,29 @@
 SETTINGS is a configuration file.
 """
 
+import gc
 import json
 import os
+import re
 import resource
 import sys
 from pathlib import Path
 
-from h2hub.config.load import load_config
-from h2hub.scenarios.set import read_scenarios
-from h2hub.studies.sizing.case import Case
-
 GAP = 1e-4
 
 
+def peak_mb():
+    """On Linux, `ru_maxrss` starts at the parent's memory."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
 def main(method, scenarios, settings, answer):
+    from h2hub.config.load import load_config
+    from h2hub.scenarios.set import read_scenarios
+    from h2hub.studies.sizing.case import Case
+
     ours = "ef" if method == "pypsa" else method
     config = load_config(Path(settings), {"sizing": {"method": ours}, "solver": {"gap": GAP}})
     case = Case.of(config, read_scenarios(Path(scenarios)))
@@ -37,11 +46,11 @@ def main(method, scenarios, settings, answer):
         design, cost, gap = solution.design, solution.cost, solution.gap
         if executor.comm is not None and executor.comm.rank:
             return
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    found = {"design": list(design.values()), "cost": cost, "gap": gap}
-    found["mb"] = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    found = {"design": list(design.values()), "cost": cost, "gap": gap, "mb": peak_mb()}
     Path(answer).write_text(json.dumps(found))
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)  # Both as in workflow/scripts/step.py.
     main(*sys.argv[1:])
+    gc.freeze()
