@@ -66,8 +66,14 @@ def test_unmet_demand_is_neither_delivered_nor_paid_for(tmp_path):
     years["cost"] += 0.1 * 175_200 * years.index
     files = {name: file.read_text() for name, file in shown.run.files.items()}
     files["sizing/certificate_years.csv"] = years.to_csv(index=False)
-    fresh = Shown(tmp_path, files, shown.config.model_dump(exclude_unset=True)).run
-    assert fresh.sections()[0].key_figures[1].note == "1.35 to 3.15 in nine years of ten"
+    settings = shown.config.model_dump(exclude_unset=True) | {"offtake": {"kg_per_day": 720}}
+    # A cost from the real years has their range, whatever the generator makes of them.
+    for source, note in (
+        ("generated", "1.35 to 3.15 in nine years of ten"),
+        ("history", "1.25 to 2.50 over 2 scenarios"),
+    ):
+        fresh = Shown(tmp_path, files, settings | {"scenarios": {"source": source}}).run
+        assert fresh.sections()[0].key_figures[1].note == note
 
 
 @pytest.mark.parametrize("grid", [{"max_export_mw": 1}, {"max_mw": 0}])

@@ -51,6 +51,19 @@ def test_the_files_currency_chooses_the_preset_unless_one_is_named(capsys):
     assert load_config("site/config.yaml").preset == "us-2025"
 
 
+@pytest.mark.parametrize(
+    ("options", "generator"),
+    [
+        ([], "conditional"),
+        (["--preset", "ontario-2012"], "persistent"),
+        (["--set", "scenarios.generator=bootstrap"], "bootstrap"),
+    ],
+)
+def test_a_new_case_on_prices_alone_keeps_its_storms_whole(options, generator):
+    assert init({"price": PRICES}, *options) == 0
+    assert load_config("site/config.yaml").scenarios.generator == generator
+
+
 def test_a_file_in_doubt_names_the_option_and_writes_nothing(capsys):
     columns = {"North [EUR/MWh]": PRICES, "South [EUR/MWh]": PRICES + 7}
     assert init(columns) == 1 and not Path("site").exists()

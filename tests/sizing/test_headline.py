@@ -250,7 +250,7 @@ def test_the_history_is_named_where_the_generated_years_cost_otherwise(tmp_path)
             f"it costs 200,000 CAD a year {word} than on the generated ones; its NPV against "
             f"buying is then {npv / 1e6:.2f} million CAD."
         ) in answer(350_400 + more)
-    assert "history" not in answer(360_000)
+    assert "generator: conditional" in answer(100_000) and "history" not in answer(360_000)
 
 
 def test_rates_and_years_say_how_they_are_counted(tmp_path):

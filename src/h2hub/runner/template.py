@@ -73,6 +73,8 @@ def _assumed(given: Mapping[str, Any]) -> Iterator[tuple[str, _Line]]:
         yield f"renewables.{name}.max_mw", _Line(most, "The most that the site can take. Assumed.")
     if named:
         yield "matching.period", _Line("hour", "The EU's rule from 2030; or month, year, none.")
+    if today and not named:
+        yield "scenarios.generator", _Line("conditional", "Keeps a week of scarcity as it was.")
     if today:
         yield (
             "hub.grid.charge_per_mwh",

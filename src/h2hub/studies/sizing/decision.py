@@ -9,7 +9,7 @@ from h2hub.report import blocks
 from h2hub.report.blocks import Fact, Part, Run
 from h2hub.report.rows import counted
 from h2hub.studies.sizing.checks.report import sizes
-from h2hub.studies.sizing.headline import megawatts
+from h2hub.studies.sizing.headline import megawatts, sized_on_generated_years
 
 _FRESH, _SIZED_ON = "sizing/certificate_years.csv", "sizing/accounts.csv"
 _COST, _VALUE = "Cost per kg delivered", "Value against buying (NPV)"
@@ -44,7 +44,8 @@ def _range(run: Run, summary: Part, finance: Part, year: Part) -> str:
     """The headline cost, moved by as much as single years differ from the expected one."""
     if summary["cvar"] is None:
         return "no range: these scenarios give no figure of risk"
-    years = run.table(_FRESH if _FRESH in run else _SIZED_ON)
+    fresh = _FRESH in run and sized_on_generated_years(run)
+    years = run.table(_FRESH if fresh else _SIZED_ON)
     if "demand_kg" not in years:
         return ""
     penalty, price = finance["purchase_is_penalty"], run.config.hub.carbon.price_per_t
@@ -59,8 +60,8 @@ def _range(run: Run, summary: Part, finance: Part, year: Part) -> str:
         return cost / np.where(kg > 0, kg, np.nan)
 
     costs = (finance["cost_per_kg_delivered"] + per_kg(years) - per_kg(year)).dropna()
-    low, high = costs.quantile([0.05, 0.95] if _FRESH in run else [0, 1])
-    over = "in nine years of ten" if _FRESH in run else f"over {counted(len(costs), 'scenario')}"
+    low, high = costs.quantile([0.05, 0.95] if fresh else [0, 1])
+    over = "in nine years of ten" if fresh else f"over {counted(len(costs), 'scenario')}"
     return f"{low:z,.2f} to {high:z,.2f} {over}"
 
 

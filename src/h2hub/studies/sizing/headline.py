@@ -22,6 +22,11 @@ def megawatts(run: Run, design: Part) -> float:
     return design.get("electrolysers", 0) * run.config.hub.electrolyser.module_mw
 
 
+def sized_on_generated_years(run: Run) -> bool:
+    """Only then are fresh years the spread around the expected figures."""
+    return run.config.scenarios.source == "generated"
+
+
 def listed(run: Run, design: Part) -> str:
     """A design in words."""
     items = []
@@ -187,21 +192,21 @@ class Headline:
         run = self.run
         if self.summary["cvar"] is None:
             yield self.summary["reasons"]["cvar"]
-        elif "sizing/certificate.json" in run:
-            checked = run.json("sizing/certificate.json")
+            return
+        checked = run.json(file) if (file := "sizing/certificate.json") in run else {}
+        if checked and sized_on_generated_years(run):
             low, high = self._ends(checked["annual_cost"]["q05"], checked["annual_cost"]["q95"])
             yield f"Nine years in ten lie between {low} and {high}."
             if self.against_buying and (
                 worse := checked["saving_against_buying"]["share_below_zero"]
             ):
                 yield f"In {100 * worse:.0f} % of years buying would have been cheaper."
-            if unmet := checked["years_with_unmet_limits"]:
-                years = f"{unmet} of {checked['fresh_years']} years"
-                yield f"In {years} it cannot meet an annual limit."
         else:
             costs = run.table("sizing/accounts.csv")["cost"]
             low, high = self._ends(costs.min(), costs.max())
             yield f"Its scenarios range from {low} to {high}."
+        if unmet := checked.get("years_with_unmet_limits"):
+            yield f"In {unmet} of {checked['fresh_years']} years it cannot meet an annual limit."
 
     def _ends(self, cheapest: float, dearest: float) -> list[str]:
         """The lower figure first: a cost, or else a profit."""
@@ -240,6 +245,8 @@ class Headline:
                 f"{'more' if more > 0 else 'less'} than on the generated ones"
                 f"{self._npv_after(more)}. To size on those years, set scenarios.source: history."
             )
+            if self.run.config.scenarios.fits_distributions:
+                yield "With scenarios.generator: conditional, a week of scarcity stays as it was."
 
     def _uncertainty(self) -> Iterator[str]:
         summary = self.summary
