@@ -151,7 +151,7 @@ def test_a_plant_with_its_life_and_its_bids_gives_the_local_result(slurm, tmp_pa
     settings = {
         "preset": "europe-2025",
         "studies": ["sizing", "bids"],
-        "prices": {"years": [2013, 2013]},
+        "prices": {"years": [2012, 2013]},
         "scenarios": {"source": "history"},
         "offtake": {"kg_per_day": 500},
         "renewables": {"wind": {"max_mw": 5}},
