@@ -13,7 +13,7 @@ def test_the_example_runs_offline_and_another_day_keeps_its_backtest(project):
     summary, tested = project.json("bids/summary.json"), project.json("bids/backtest.json")
     assert "SAMPLE DATA" in output and summary["sample"] and tested["days"] == 2
     page = (project.results / "report.html").read_text("utf-8")
-    assert f"the bids cleared {summary['cleared']['mwh']:.1f} MWh" in page
+    assert f"the bids cleared a net purchase of {summary['cleared']['mwh']:.1f} MWh" in page
     assert len(list(project.results.glob("bids/*.png"))) == 2
     again = project.would_run(EXAMPLE | {"bids": bids | {"day": "2013-07-16"}})
     assert "bids_solve" in again and not again & {"bids_backtest", "solve"}

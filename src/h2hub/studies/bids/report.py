@@ -44,18 +44,22 @@ def sections(run: Run) -> list[Section]:
     return [own]
 
 
+def _net(mwh: float) -> str:
+    return f"a net {'sale' if mwh < 0 else 'purchase'} of {abs(mwh):,.1f} MWh"
+
+
 def _answer(run: Run, summary: Part) -> Iterator[str]:
     day, limits = summary["day"], run.table(_OUTLOOK)["run_below_per_mwh"]
     if cleared := summary["cleared"]:
         yield (
-            f"On {day} the bids cleared {cleared['mwh']:z,.1f} MWh. The day costs "
+            f"On {day} the bids cleared {_net(cleared['mwh'])}. The day costs "
             f"{amount(cleared['cost'], run.money)}, and the stock goes from "
             f"{summary['start']['stock_kg']:,.0f} to {cleared['next']['stock_kg']:,.0f} kg."
         )
     else:
         yield (
-            f"For {day}, enter the curves of {_BIDS}. They are expected to buy "
-            f"{summary['expected_mwh']:z,.1f} MWh, and the day to cost "
+            f"For {day}, enter the curves of {_BIDS}. They are expected to clear "
+            f"{_net(summary['expected_mwh'])}, and the day to cost "
             f"{amount(summary['expected_cost'], run.money)}."
         )
     if limits.notna().any():
