@@ -105,8 +105,10 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker takes all readers of the shared runs, and the short tests come last."""
+    """One worker takes all readers of the shared runs, which compile the kernels. The other starts
+    with tests that need none, so as not to compile them too. The short tests come last."""
     shared = {item for item in items if {"sample_run", "compared_runs"} & set(item.fixturenames)}
     for item in shared:
         item.add_marker(pytest.mark.xdist_group("shared_runs"))
-    items.sort(key=lambda item: (item not in shared, item.path.parent.name != "workflow"))
+    order = {"markets": 0, "reading": 0, "transition": 0, "workflow": 1}
+    items.sort(key=lambda item: (item not in shared, order.get(item.path.parent.name, 2)))

@@ -38,10 +38,10 @@ def assert_brackets(found, optimum):
     assert found["gap"] < 0.005
 
 
-@pytest.mark.parametrize("ranks", [2, 3])
-def test_progressive_hedging(tmp_path, ranks):
+@pytest.mark.parametrize(("ranks", "launcher"), [(2, "mpiexec -genv A 1"), (3, None)])
+def test_progressive_hedging(tmp_path, ranks, launcher):
     scenarios = ordinary(4)
-    found = solved(tmp_path, scenarios, method="ph", ranks=ranks)
+    found = solved(tmp_path, scenarios, method="ph", ranks=ranks, mpi_launcher=launcher)
     assert found["ranks"] == ranks
     assert_brackets(found, BendersSizing(case_of(scenarios), EXACT).solve().cost)
 
@@ -116,8 +116,7 @@ def test_unconnected_copies_of_rank_0_are_refused(tmp_path):
     assert not (tmp_path / "solution").exists()
 
 
-def test_a_launcher_may_have_options(tmp_path):
-    assert solved(tmp_path, ordinary(2), ranks=2, mpi_launcher="mpiexec -genv A 1")["ranks"] == 2
+def test_a_launchers_options_must_close_their_quotes(tmp_path):
     with pytest.raises(InputError, match="open quote"):
         solved(tmp_path, ordinary(2), ranks=2, mpi_launcher="mpiexec 'a")
 

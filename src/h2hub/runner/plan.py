@@ -162,19 +162,24 @@ def code_of(*modules: str) -> set[Path]:
 
     The configuration's classes are left out: a step sees them as its settings.
     """
-    found: set[Path] = set()
-    pending = [f"h2hub.{module}" for module in modules]
+    names, pending = set[str](), {f"h2hub.{module}" for module in modules}
     while pending:
-        parts = pending.pop().split(".")
-        path = _PACKAGE.joinpath(*parts[1:])
-        path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
-        if parts[1:] and "config" not in parts and path not in found and path.is_file():
-            found |= set(path.parent.glob(f"{path.stem}.*"))
-            pending += _imports(path)
-    return found
+        names |= pending
+        pending = {other for name in pending for other in _module(name)[1]} - names
+    return {file for name in names for file in _module(name)[0]}
 
 
 @cache
+def _module(name: str) -> tuple[list[Path], list[str]]:
+    """Its files, and the names that it imports. A name that is no module has neither."""
+    parts = name.split(".")
+    path = _PACKAGE.joinpath(*parts[1:])
+    path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+    if not parts[1:] or "config" in parts or not path.is_file():
+        return [], []
+    return list(path.parent.glob(f"{path.stem}.*")), _imports(path)
+
+
 def _imports(path: Path) -> list[str]:
     """By pattern, since parsing every module would delay each start of Snakemake."""
     return [
