@@ -11,13 +11,17 @@ ifneq ($(wildcard ../shared/reference),)
 export H2HUB_TEST_DATA ?= $(abspath ../shared)
 endif
 
-.PHONY: run test test-install test-bounds test-solvers test-cluster lint generated benchmark
+.PHONY: run test test-processes test-install test-bounds test-solvers test-cluster lint generated benchmark
 
 run: .venv/installed
 	@$(BIN)/h2hub run $${CONFIG:+"$$CONFIG"} --cores $(CORES)
 
 test: .venv/installed
-	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder -m "not processes"
+
+# MPI ranks and killed runs. Ranks wait by spinning, which slows any test beside them.
+test-processes: .venv/installed
+	$(BIN)/pytest -m processes
 
 generated: .venv/installed
 	$(BIN)/python docs/write_config_reference.py

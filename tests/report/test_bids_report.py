@@ -83,7 +83,7 @@ def shown(folder, files):
 def test_before_the_auction(tmp_path):
     report = shown(tmp_path, FILES)
     answer, facts = report.answer("Bids"), report.facts("Bids")
-    assert "enter the curves of bids/bids.csv" in answer and "buy 36.0 MWh" in answer
+    assert "enter the curves of bids/bids.csv" in answer and "net purchase of 36.0 MWh" in answer
     assert "below 45 EUR per MWh" in answer and "Cleared [MWh]" not in facts
     expected = {
         "Expected cost of the day [EUR]": 720,
@@ -100,10 +100,16 @@ def test_before_the_auction(tmp_path):
     assert series(curves)[0] == ("Bid for 02:00", [0, 45, 45.01, 80], [3, 3, 0, 0])
 
 
+def test_a_day_that_exports_is_called_a_sale(tmp_path):
+    summary = FILES["bids/summary.json"] | {"expected_mwh": -36}
+    answer = shown(tmp_path, FILES | {"bids/summary.json": summary}).answer("Bids")
+    assert "a net sale of 36.0 MWh" in answer
+
+
 def test_after_the_auction_and_a_backtest(tmp_path):
     report = shown(tmp_path, FILES | LATER)
     answer, facts = report.answer("Bids"), report.facts("Bids")
-    assert "cleared 72.0 MWh" in answer and "from 100 to 390 kg" in answer
+    assert "cleared a net purchase of 72.0 MWh" in answer and "from 100 to 390 kg" in answer
     assert "less than steady production: 75 %" in answer
     expected = {
         "Cost as cleared [EUR]": 2160,

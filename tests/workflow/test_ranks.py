@@ -22,6 +22,8 @@ from h2hub.scenarios.table import read_scenario_table
 from h2hub.studies.sizing.problem import BendersSizing
 from h2hub.studies.sizing.steps import solve
 
+pytestmark = pytest.mark.processes
+
 
 def solved(folder, scenarios, **sizing):
     write_scenarios(folder / "scenarios", scenarios)

@@ -47,6 +47,7 @@ def test_a_copied_folder_reruns_and_a_failed_run_marks_what_it_left(compared_run
     assert {"report", "summary"} <= copy.would_run(settings)
 
 
+@pytest.mark.processes
 def test_an_orphan_cannot_publish_over_a_later_run(project):
     as_table(ordinary(3, 168)).to_csv(project.folder / "years.csv", index=False)
     settings, target = (

@@ -186,6 +186,7 @@ def test_bad_settings_stop_before_anything_runs(project, settings, message):
     assert project.fail(settings, "--dry-run").count(message) == 1
 
 
+@pytest.mark.processes
 def test_a_run_killed_in_mid_solve_resumes(project):
     scenarios = ordinary(3, 168)
     settings = table_settings(project, scenarios) | {"sizing": {"method": "ef"}}
