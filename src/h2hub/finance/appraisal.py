@@ -74,26 +74,6 @@ def cash_flows(year: Year, owned: CashFlows) -> CashFlows:
     return owned.with_yearly(**{name: line for name, line in lines.items() if np.any(line)})
 
 
-def unmet_as_lost_sales(year: Year, hub: Hub) -> Year:
-    """The account if what is "bought" is neither paid for nor sold. It becomes `unmet_kg`."""
-    unmet = year["bought_kg"]
-    kg = year["demand_kg"] - unmet
-    carbon = (year["co2_offset_t"] - year["co2_credited_t"]) * hub.carbon.price_per_t
-    sales = unmet * hub.hydrogen.sale_price_per_kg
-    return {
-        **year,
-        "unmet_kg": unmet + year.get("unmet_kg", 0),
-        "bought_kg": 0 * unmet,
-        "demand_kg": kg * (kg > 1e-9 * year["demand_kg"]),
-        "hydrogen_purchases": 0 * unmet,
-        "vehicle_sales": year["vehicle_sales"] - sales,
-        "carbon_credit": year["carbon_credit"] + carbon,
-        "co2_credited_t": year["co2_offset_t"],
-        "revenue": year["revenue"] - sales + carbon,
-        "cost": year["cost"] - year["hydrogen_purchases"] + sales - carbon,
-    }
-
-
 def production(year: Year, owned: CashFlows) -> CashFlows:
     """Equipment, power and water."""
     return cash_flows(year, owned).scaled([*COSTS, *REVENUES, *SUPPORT], 0)

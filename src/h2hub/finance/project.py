@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from h2hub.config.finance import Cost, Finance
-from h2hub.finance.appraisal import Year, cash_flows, unmet_as_lost_sales
+from h2hub.finance.appraisal import Year, cash_flows
 from h2hub.finance.cash_flows import EQUIPMENT, CashFlows, one_unit
 from h2hub.finance.streams import SUPPORT, stream_of
+from h2hub.finance.totals import unmet_as_lost_sales
 from h2hub.hub.hub import Hub
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from h2hub.finance.totals import gross_cost, unmet_as_lost_sales
 from h2hub.report import blocks
 from h2hub.report.blocks import Fact, Part, Run
 from h2hub.report.rows import counted
@@ -48,16 +49,11 @@ def _range(run: Run, summary: Part, finance: Part, year: Part) -> str:
     years = run.table(_FRESH if fresh else _SIZED_ON)
     if "demand_kg" not in years:
         return ""
-    penalty, price = finance["purchase_is_penalty"], run.config.hub.carbon.price_per_t
 
     def per_kg(x: Any) -> Any:
-        cost, kg = x["cost"] + x["vehicle_sales"], x["demand_kg"]
-        if penalty:  # It is no money that is paid, and nothing is delivered for it.
-            cost = (
-                cost - x["hydrogen_purchases"] - price * (x["co2_offset_t"] - x["co2_credited_t"])
-            )
-            kg = kg - x["bought_kg"]
-        return cost / np.where(kg > 0, kg, np.nan)
+        if finance["purchase_is_penalty"]:  # The cost per kg never holds it, paid or not.
+            x = unmet_as_lost_sales(x, run.config.hub)
+        return gross_cost(x) / np.where(x["demand_kg"] > 0, x["demand_kg"], np.nan)
 
     costs = (finance["cost_per_kg_delivered"] + per_kg(years) - per_kg(year)).dropna()
     low, high = costs.quantile([0.05, 0.95] if fresh else [0, 1])
